@@ -1,0 +1,21 @@
+// Throws an Error with a formatted message, out of line so that hot callers stay small.
+#pragma once
+
+#include <fmt/core.h>
+
+#include "optcol/error.h"
+
+namespace optcol {
+
+template <class... Args>
+[[noreturn, gnu::cold, gnu::noinline]] void fail(Error::Kind kind, fmt::format_string<const Args&...> format,
+                                                 const Args&... args) {
+  throw Error(kind, fmt::vformat(format, fmt::make_format_args(args...)));
+}
+
+template <class... Args>
+[[noreturn, gnu::cold, gnu::noinline]] void corrupt(fmt::format_string<Args...> format, Args... args) {
+  throw Error(Error::Kind::corrupt, fmt::vformat(format, fmt::make_format_args(args...)));
+}
+
+}  // namespace optcol

@@ -1,0 +1,1 @@
+library_sources += files('buffer.cpp', 'column.cpp', 'kernel.cpp', 'types.cpp', 'utf8.cpp')

@@ -1,0 +1,46 @@
+// Facts about types that several layers share.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "optcol/batch.h"
+#include "optcol/schema.h"
+
+namespace optcol {
+
+__extension__ using UInt128 = unsigned __int128;
+
+inline constexpr unsigned kMaxDecimalDigits = 38;
+
+// Field metadata: as text, a float column's values all have this many decimals.
+inline constexpr std::string_view kDecimalsKey = "optcol.decimals";
+
+constexpr bool is_bytes(TypeId id) noexcept { return id == TypeId::string || id == TypeId::binary; }
+constexpr bool is_float(TypeId id) noexcept { return id == TypeId::float32 || id == TypeId::float64; }
+constexpr bool is_unsigned(TypeId id) noexcept { return id >= TypeId::uint8 && id <= TypeId::uint64; }
+
+// Bytes a value in Column::data; 0 for strings, binary and booleans.
+constexpr std::size_t value_width(TypeId id) noexcept {
+  constexpr std::uint8_t kWidths[] = {0, 0, 0, 1, 2, 4, 8, 1, 2, 4, 8, 4, 8, 16, 4, 8, 0};
+  return kWidths[static_cast<int>(id)];
+}
+
+constexpr Int128 power_of_ten(unsigned exponent) noexcept {
+  Int128 power = 1;
+  while (exponent-- > 0) power *= 10;
+  return power;
+}
+
+// A type's name without its parameters, and back.
+std::string_view type_id_name(TypeId id) noexcept;
+std::optional<TypeId> find_type_id(std::string_view name) noexcept;
+
+// False for an unknown type and for parameters out of range.
+bool is_valid_type(const Type& type) noexcept;
+
+// Gives `out` validity bits for `count` more rows, which are all values or all null. Leaves `rows` alone.
+void extend_validity(Column& out, bool valid, std::size_t count);
+
+}  // namespace optcol

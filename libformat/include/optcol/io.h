@@ -1,0 +1,48 @@
+// Where a reader's bytes come from and where a writer's bytes go.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "optcol/error.h"
+
+namespace optcol {
+
+// Positional reads. A reader calls these from several threads at once.
+class OPTCOL_API ByteSource {
+ public:
+  virtual ~ByteSource() = default;
+
+  virtual std::uint64_t size() const = 0;
+  // Fills all of `out`, or throws.
+  virtual void read(std::uint64_t position, std::span<std::uint8_t> out) const = 0;
+  // What error messages call this source.
+  virtual std::string name() const { return "input"; }
+  // All the bytes, if they are in memory and never change; a reader then uses them in place.
+  virtual std::span<const std::uint8_t> memory() const noexcept { return {}; }
+};
+
+// A file that is truncated or overwritten while open gives errors, never wrong values.
+OPTCOL_API std::shared_ptr<const ByteSource> open_file(const std::string& path);
+// Faster for point reads, but the process gets SIGBUS if the file is truncated while open.
+OPTCOL_API std::shared_ptr<const ByteSource> map_file(const std::string& path);
+// The bytes must outlive every reader of them.
+OPTCOL_API std::shared_ptr<const ByteSource> borrow_memory(std::span<const std::uint8_t> bytes);
+
+// Forward-only output. A writer calls these only from the thread that calls the writer.
+class OPTCOL_API ByteSink {
+ public:
+  virtual ~ByteSink() = default;
+
+  // Takes all of `bytes`, or throws.
+  virtual void write(std::span<const std::uint8_t> bytes) = 0;
+  // Called once, after the last byte of a whole file. Without it the output is to be discarded.
+  virtual void commit() {}
+};
+
+// `path` changes only on commit, atomically and durably; a sink destroyed before that leaves nothing.
+OPTCOL_API std::shared_ptr<ByteSink> create_file(const std::string& path);
+
+}  // namespace optcol

@@ -1,0 +1,67 @@
+// Reads an optcol file. Any number of threads may share a Reader; copies share its caches.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "optcol/batch.h"
+#include "optcol/io.h"
+#include "optcol/scan.h"
+#include "optcol/schema.h"
+
+namespace optcol {
+
+struct ReaderOptions {
+  std::size_t cache_bytes = std::size_t{256} << 20;  // For the chunk headers and pages of point reads.
+};
+
+// How one column is stored, summed over its chunks.
+struct ColumnReport {
+  std::uint64_t nulls = 0;
+  std::vector<std::string> encodings;  // Each once, in order of first use.
+  std::uint64_t raw_bytes = 0;         // The values that are not null, without offsets.
+  std::uint64_t table_bytes = 0;       // Symbol tables.
+  std::uint64_t code_bytes = 0;        // Codes, plain or compressed bytes, and packed numbers.
+  std::uint64_t offset_bytes = 0;      // Value lengths and references to anchors.
+  std::uint64_t stored_bytes = 0;      // All those, and headers, validity, filters and checksums.
+};
+
+class FileState;
+
+class OPTCOL_API Reader {
+ public:
+  // Reads and checks the footer, and nothing else.
+  explicit Reader(std::shared_ptr<const ByteSource> source, ReaderOptions options = {});
+
+  const Schema& schema() const noexcept;
+  std::uint64_t rows() const noexcept;
+  std::span<const RowRange> row_groups() const noexcept;
+
+  // One value. A string lives in `scratch`, until its next use. Nothing is allocated once the page
+  // is cached and `scratch` has grown.
+  Value get(std::uint64_t row, std::size_t column, Buffer& scratch) const;
+
+  // The given rows in the given order, repeats included. There is one batch, unless a column would
+  // pass kMaxColumnBytes. `threads` is as in ScanOptions; a small request starts none.
+  std::vector<Batch> take(std::span<const std::uint64_t> rows, const ColumnSelection& columns = {},
+                          unsigned threads = 0) const;
+
+  Scanner scan(ScanOptions options = {}) const;
+
+  // Reads all of the column's pages.
+  ColumnReport inspect(std::size_t column) const;
+
+  // Checks every byte and decodes every value. Throws the first fault, or passes each to `on_fault`.
+  void verify(const std::function<void(const Error&)>& on_fault = {}) const;
+
+ private:
+  std::shared_ptr<const FileState> state_;
+};
+
+}  // namespace optcol

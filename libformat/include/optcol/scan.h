@@ -1,0 +1,53 @@
+// Sequential reading in batches. A Scanner belongs to one thread at a time, and keeps its file open.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "optcol/batch.h"
+#include "optcol/schema.h"
+
+namespace optcol {
+
+struct RowRange {
+  std::uint64_t begin = 0;
+  std::uint64_t end = std::numeric_limits<std::uint64_t>::max();
+
+  bool operator==(const RowRange&) const = default;
+};
+
+// Column indexes in the order wanted; all columns if absent. An empty list gives only row counts.
+using ColumnSelection = std::optional<std::vector<std::size_t>>;
+
+struct ScanOptions {
+  ColumnSelection columns{};
+  RowRange rows{};  // Cut to the rows that the file has.
+  std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();
+  std::size_t batch_rows = 65'536;  // At most; batches of long values are shorter.
+  unsigned threads = 0;             // 0: one for each core. With 1, no thread is started.
+};
+
+class OPTCOL_API Scanner {
+ public:
+  Scanner(Scanner&&) noexcept;
+  Scanner& operator=(Scanner&&) noexcept;
+  ~Scanner();
+
+  // The fields of the batches.
+  const Schema& schema() const noexcept;
+
+  // Replaces `batch` with the next rows in file order, at least one, reusing its memory.
+  // Returns false at the end.
+  bool next(Batch& batch);
+
+ private:
+  friend class Reader;
+  class Impl;
+  explicit Scanner(std::unique_ptr<Impl> impl);
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace optcol

@@ -1,0 +1,38 @@
+// Turns codes into bytes. Immutable: safe to share between threads.
+//
+// Codes are not trusted: a code past the table, or an escape that ends a value, throws
+// Error::Kind::corrupt. kPadding readable bytes follow the codes, and `out` has room for
+// kMaxSymbolLength bytes a unit plus kPadding.
+#pragma once
+
+#include <span>
+
+#include "base/kernel.h"
+#include "symbols/table.h"
+
+namespace optcol::symbols {
+
+struct Decoded {
+  std::size_t size;
+  bool ascii;  // True only if no byte is above 127. May be false when in doubt.
+};
+
+class Decoder {
+ public:
+  explicit Decoder(const Table& table, Kernel kernel = active_kernel());
+
+  // One value: `count` units from unit `first` of `codes`.
+  Decoded decode_one(const std::uint8_t* codes, std::uint32_t first, std::uint32_t count,
+                     std::uint8_t* out) const;
+
+  // Consecutive values, the first of which starts at unit `first`. On entry `ends` holds the unit of
+  // `codes` at which each ends, in order; on return, `base` plus the byte of `out` at which each ends.
+  // `ends` is followed by kPadding usable bytes.
+  Decoded decode_block(const std::uint8_t* codes, std::uint32_t first, std::span<std::uint32_t> ends,
+                       std::uint32_t base, std::uint8_t* out) const;
+
+  // What a cache should charge for this object.
+  std::size_t memory_bytes() const noexcept;
+};
+
+}  // namespace optcol::symbols

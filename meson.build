@@ -1,0 +1,29 @@
+project(
+  'optcol',
+  'cpp',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>=1.0.0',
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'],
+)
+
+cpp = meson.get_compiler('cpp')
+if host_machine.endian() != 'little'
+  error('optcol needs a little-endian machine')
+endif
+
+# Fused multiply-adds would make results depend on the CPU.
+add_project_arguments('-ffp-contract=off', '-Wshadow', language: 'cpp')
+
+fmt_dep = dependency('fmt')
+lz4_dep = dependency('liblz4')
+threads_dep = dependency('threads')
+xxhash_dep = dependency('libxxhash')
+zstd_dep = dependency('libzstd')
+
+subdir('libformat')
+
+doctest_dep = dependency('doctest', required: get_option('tests'))
+if doctest_dep.found()
+  subdir('tests')
+endif

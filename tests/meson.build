@@ -1,0 +1,16 @@
+test_main = static_library('test_main', 'support/main.cpp', dependencies: doctest_dep)
+test_dep = declare_dependency(
+  link_with: test_main,
+  include_directories: include_directories('.'),
+  dependencies: [core_dep, doctest_dep],
+)
+
+# Each folder adds its sources under its own name, and becomes the program NAME_test.
+suites = {}
+
+subdir('base')
+
+foreach name, sources : suites
+  program = executable(name + '_test', sources, dependencies: test_dep, override_options: ['optimization=1'])
+  test(name, program, workdir: meson.project_source_root(), timeout: 900)
+endforeach

@@ -33,6 +33,9 @@ class Decoder {
 
   // What a cache should charge for this object.
   std::size_t memory_bytes() const noexcept;
+
+ private:
+  Table table_;
 };
 
 }  // namespace optcol::symbols

@@ -21,6 +21,9 @@ class Encoder {
   void encode(Strings values, Encoded& out) const;
   // The units that encode() would give, found without writing them.
   std::uint64_t count_units(Strings values) const;
+
+ private:
+  Table table_;
 };
 
 }  // namespace optcol::symbols

@@ -1,1 +1,1 @@
-library_sources += files()
+library_sources += files('decoder.cpp', 'encoder.cpp', 'table.cpp', 'train.cpp')

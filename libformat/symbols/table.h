@@ -9,6 +9,7 @@
 // A *unit* is what lengths count: a byte of 8-bit codes (an escape takes two), or one 12-bit code.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -20,6 +21,14 @@ enum class Width : std::uint8_t { bits8 = 8, bits12 = 12 };
 
 inline constexpr std::size_t kMaxSymbolLength = 8;
 
+inline constexpr std::uint8_t kEscape = 255;
+
+// How many symbols a table may store.
+constexpr std::size_t max_symbols(Width width) noexcept { return width == Width::bits8 ? 255 : 3840; }
+
+// The code of the first stored symbol.
+constexpr std::uint32_t first_code(Width width) noexcept { return width == Width::bits8 ? 0 : 256; }
+
 constexpr std::uint64_t code_bytes(Width width, std::uint64_t units) noexcept {
   return (units * static_cast<unsigned>(width) + 7) / 8;
 }
@@ -27,7 +36,24 @@ constexpr std::uint64_t code_bytes(Width width, std::uint64_t units) noexcept {
 struct Symbol {
   std::uint64_t bytes;  // Little-endian, and 0 past `length`.
   std::uint8_t length;
+
+  bool operator==(const Symbol&) const = default;
 };
+
+// The bits of a word that hold its first `length` bytes. Requires 1 to 8.
+constexpr std::uint64_t byte_mask(unsigned length) noexcept { return ~std::uint64_t{0} >> (64 - 8 * length); }
+
+// Dictionary order, in which a table takes the fewest bytes.
+constexpr bool precedes(Symbol a, Symbol b) noexcept {
+  return a.bytes != b.bytes ? __builtin_bswap64(a.bytes) < __builtin_bswap64(b.bytes) : a.length < b.length;
+}
+
+// How many first bytes two symbols have in common.
+constexpr unsigned shared_length(Symbol a, Symbol b) noexcept {
+  const auto same = static_cast<unsigned>(std::countr_zero(a.bytes ^ b.bytes)) / 8;
+  const unsigned shorter = a.length < b.length ? a.length : b.length;
+  return same < shorter ? same : shorter;
+}
 
 struct Table {
   Width width = Width::bits8;
@@ -35,6 +61,8 @@ struct Table {
 
   static Table parse(ByteReader& in, Width width);
   void write(Buffer& out) const;
+  // The bytes that write() appends.
+  std::size_t stored_bytes() const noexcept;
 };
 
 }  // namespace optcol::symbols

@@ -7,6 +7,7 @@ project(
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'],
 )
 
+fs = import('fs')
 cpp = meson.get_compiler('cpp')
 if host_machine.endian() != 'little'
   error('optcol needs a little-endian machine')
@@ -23,7 +24,12 @@ zstd_dep = dependency('libzstd')
 
 subdir('libformat')
 
-doctest_dep = dependency('doctest', required: get_option('tests'))
+# Debian's doctest has no pkg-config file.
+if cpp.has_header('doctest/doctest.h') and get_option('tests').allowed()
+  doctest_dep = declare_dependency()
+else
+  doctest_dep = dependency('doctest', required: get_option('tests'))
+endif
 if doctest_dep.found()
   subdir('tests')
 endif

@@ -12,14 +12,29 @@ subdir('encodings')
 
 subdir('file')
 
-core_library = static_library(
-  'optcol_core',
-  library_sources,
-  include_directories: [public_include, private_include],
-  dependencies: library_deps,
-  gnu_symbol_visibility: 'inlineshidden',
-  pic: true,
-)
+# One target a folder, so that a unity build joins only files that know each other's names. Kernel files
+# compile the same templates for different instruction sets, and are never joined.
+parts = {}
+foreach source : library_sources
+  is_kernel = fs.stem(source).split('_')[-1] in ['portable', 'avx2', 'avx512', 'neon']
+  part = is_kernel ? 'kernels' : fs.name(fs.parent(source))
+  parts += {part: parts.get(part, []) + [source]}
+endforeach
+
+library_objects = []
+foreach part, sources : parts
+  library_objects += static_library(
+    'optcol_' + part,
+    sources,
+    include_directories: [public_include, private_include],
+    dependencies: library_deps,
+    gnu_symbol_visibility: 'inlineshidden',
+    pic: true,
+    override_options: part == 'kernels' ? ['unity=off'] : [],
+  ).extract_all_objects(recursive: false)
+endforeach
+
+core_library = static_library('optcol_core', objects: library_objects, pic: true)
 
 # For the project's own programs and tests, which may use private headers.
 core_dep = declare_dependency(
@@ -27,3 +42,17 @@ core_dep = declare_dependency(
   include_directories: [public_include, private_include],
   dependencies: library_deps,
 )
+
+# For everyone else: only what the public headers mark with OPTCOL_API is exported.
+public_library = library(
+  'optcol',
+  objects: library_objects,
+  dependencies: library_deps,
+  version: meson.project_version(),
+  install: true,
+)
+install_subdir('include/optcol', install_dir: get_option('includedir'), install_tag: 'devel')
+import('pkgconfig').generate(public_library, description: 'A columnar file format with fast point reads')
+
+optcol_dep = declare_dependency(link_with: public_library, include_directories: public_include)
+meson.override_dependency('optcol', optcol_dep)

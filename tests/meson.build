@@ -1,6 +1,12 @@
-test_main = static_library('test_main', 'support/main.cpp', dependencies: doctest_dep)
+test_main = static_library(
+  'test_main',
+  'support/main.cpp',
+  dependencies: doctest_dep,
+  override_options: ['optimization=0'],
+)
 test_dep = declare_dependency(
   link_with: test_main,
+  compile_args: '-DDOCTEST_CONFIG_SUPER_FAST_ASSERTS',  # Quicker to compile and to run.
   include_directories: include_directories('.'),
   dependencies: [core_dep, doctest_dep],
 )

@@ -1,0 +1,29 @@
+# shellcheck shell=bash
+# Shared by the scripts in this folder, which run from the project's root.
+
+jobs=${OPTCOL_JOBS:-$(getconf _NPROCESSORS_ONLN)}
+
+# For builds that check the code and are not timed. Most compile time goes into the standard headers,
+# so each folder becomes one translation unit.
+# shellcheck disable=SC2034
+checking_build=(-Dtests=enabled -Dwerror=true -Dunity=on -Dunity_size=100 -Doptimization=1 -Ddebug=false)
+
+# configure FOLDER OPTION...: sets up a Meson build folder, unless that is done.
+configure() {
+  [[ -e $1/build.ninja ]] && return
+  local log
+  log=$(meson setup "$@" 2>&1) || { echo "$log" >&2 && return 1; }
+}
+
+# compile FOLDER TARGET...: silent when there is nothing to do.
+compile() {
+  [[ $(ninja -C "$1" -n "${@:2}" 2>&1) == *"no work to do"* ]] || ninja -j "$jobs" -C "$1" "${@:2}" >&2
+}
+
+# run_suites FOLDER [SUITE...] [MESON_TEST_OPTION...]: builds and runs C++ test programs.
+run_suites() {
+  MESON_TESTTHREADS=$jobs meson test -C "$1" --print-errorlogs "${@:2}"
+}
+
+# The machine that tools/test-cross emulates.
+other_machine() { if [[ $(uname -m) == aarch64 ]]; then echo x86_64; else echo aarch64; fi; }

@@ -12,6 +12,8 @@ subdir('encodings')
 
 subdir('file')
 
+subdir('arrow')
+
 # One target a folder, so that a unity build joins only files that know each other's names. Kernel files
 # compile the same templates for different instruction sets, and are never joined.
 parts = {}

@@ -1,0 +1,194 @@
+// Every exported structure owns its own memory, because a consumer may move a child out of its parent.
+#include <array>
+#include <cerrno>
+#include <utility>
+#include <vector>
+
+#include "arrow/layout.h"
+#include "base/fail.h"
+#include "base/types.h"
+#include "optcol/arrow.h"
+
+namespace optcol {
+namespace {
+
+template <class Holder, class T>
+void release_holder(T* self) {
+  delete static_cast<Holder*>(self->private_data);
+  self->release = nullptr;
+}
+
+template <class T>
+struct Children {
+  explicit Children(std::size_t count = 0) : items(count) {
+    pointers.reserve(count);
+    for (T& item : items) pointers.push_back(&item);
+  }
+
+  std::vector<arrow::Owned<T>> items;
+  std::vector<T*> pointers;
+};
+
+struct SchemaHolder {
+  std::string format;
+  std::string name;
+  std::string metadata;
+  Children<ArrowSchema> children;
+};
+
+void publish(std::unique_ptr<SchemaHolder> holder, std::int64_t flags, ArrowSchema* out) {
+  *out = {.format = holder->format.c_str(),
+          .name = holder->name.c_str(),
+          .metadata = holder->metadata.empty() ? nullptr : holder->metadata.data(),
+          .flags = flags,
+          .n_children = std::ssize(holder->children.items),
+          .children = holder->children.pointers.data(),
+          .dictionary = nullptr,
+          .release = release_holder<SchemaHolder>,
+          .private_data = holder.release()};
+}
+
+void export_field(const Field& field, ArrowSchema* out) {
+  if (field.type.id == TypeId::unknown) {
+    fail(Error::Kind::unsupported, "column \"{}\" has a type from a later version of optcol; leave it out",
+         field.name);
+  }
+  if (field.name.find('\0') != std::string::npos) {
+    fail(Error::Kind::unsupported, "the name of column \"{}\" goes on past a NUL, which Arrow cannot pass",
+         field.name.c_str());
+  }
+  auto holder = std::make_unique<SchemaHolder>();
+  holder->format = arrow::format_of(field.type);
+  holder->name = field.name;
+  holder->metadata = arrow::encode_metadata(field.metadata);
+  publish(std::move(holder), ARROW_FLAG_NULLABLE, out);
+}
+
+struct ColumnHolder {
+  Column column;
+  std::array<const void*, 3> buffers{};
+};
+
+void export_column(Column&& moved, ArrowArray* out) {
+  auto* holder = new ColumnHolder{std::move(moved)};
+  const Column& column = holder->column;
+  const bool bytes = is_bytes(column.type);
+  holder->buffers = {column.nulls == 0 ? nullptr : column.validity.data(),
+                     bytes ? column.offsets.data() : column.data.data(), column.data.data()};
+  *out = {};
+  out->length = static_cast<std::int64_t>(column.rows);
+  out->null_count = static_cast<std::int64_t>(column.nulls);
+  out->n_buffers = bytes ? 3 : 2;
+  out->buffers = holder->buffers.data();
+  out->release = release_holder<ColumnHolder>;
+  out->private_data = holder;
+}
+
+struct BatchHolder {
+  explicit BatchHolder(std::size_t columns) : children(columns) {}
+
+  Children<ArrowArray> children;
+  const void* no_validity = nullptr;
+};
+
+class StreamHolder {
+ public:
+  StreamHolder(Schema schema, std::function<bool(Batch&)> next)
+      : schema_(std::move(schema)), next_(std::move(next)) {}
+
+  static int get_schema(ArrowArrayStream* stream, ArrowSchema* out) {
+    StreamHolder& self = of(stream);
+    return self.attempt([&] { export_schema(self.schema_, out); });
+  }
+
+  static int get_next(ArrowArrayStream* stream, ArrowArray* out) {
+    StreamHolder& self = of(stream);
+    return self.attempt([&] {
+      *out = {};
+      if (Batch batch; self.next_(batch)) export_batch(std::move(batch), out);
+    });
+  }
+
+  static const char* get_last_error(ArrowArrayStream* stream) { return of(stream).message_.data(); }
+
+ private:
+  static StreamHolder& of(ArrowArrayStream* stream) {
+    return *static_cast<StreamHolder*>(stream->private_data);
+  }
+
+  static int errno_of(Error::Kind kind) {
+    if (kind == Error::Kind::unsupported) return ENOSYS;
+    return kind == Error::Kind::io || kind == Error::Kind::corrupt ? EIO : EINVAL;
+  }
+
+  // A stream that has failed stays failed, so that no consumer takes a part for the whole.
+  template <class Work>
+  int attempt(Work work) noexcept {
+    try {
+      if (status_ == 0) work();
+    } catch (const Error& error) {
+      set_error(errno_of(error.kind()), error.what());
+    } catch (const std::bad_alloc&) {
+      set_error(ENOMEM, "out of memory");
+    } catch (const std::exception& error) {
+      set_error(EIO, error.what());
+    } catch (...) {
+      set_error(EIO, "unknown error");
+    }
+    return status_;
+  }
+
+  void set_error(int status, std::string_view message) noexcept {
+    status_ = status;
+    message.copy(message_.data(), message_.size() - 1);
+  }
+
+  Schema schema_;
+  std::function<bool(Batch&)> next_;
+  int status_ = 0;
+  std::array<char, 4096> message_{};  // Fixed, because reporting an error must not fail.
+};
+
+}  // namespace
+
+void export_schema(const Schema& schema, ArrowSchema* out) {
+  auto holder = std::make_unique<SchemaHolder>();
+  holder->format = "+s";
+  holder->metadata = arrow::encode_metadata(schema.metadata);
+  holder->children = Children<ArrowSchema>(schema.fields.size());
+  for (std::size_t i = 0; i < schema.fields.size(); ++i) {
+    export_field(schema.fields[i], holder->children.pointers[i]);
+  }
+  publish(std::move(holder), 0, out);
+}
+
+void export_batch(Batch batch, ArrowArray* out) {
+  auto holder = std::make_unique<BatchHolder>(batch.columns.size());
+  for (std::size_t i = 0; i < batch.columns.size(); ++i) {
+    export_column(std::move(batch.columns[i]), holder->children.pointers[i]);
+  }
+  *out = {};
+  out->length = static_cast<std::int64_t>(batch.rows);
+  out->n_buffers = 1;
+  out->buffers = &holder->no_validity;
+  out->n_children = std::ssize(batch.columns);
+  out->children = holder->children.pointers.data();
+  out->release = release_holder<BatchHolder>;
+  out->private_data = holder.release();
+}
+
+void export_stream(Schema schema, std::function<bool(Batch&)> next, ArrowArrayStream* out) {
+  *out = {.get_schema = StreamHolder::get_schema,
+          .get_next = StreamHolder::get_next,
+          .get_last_error = StreamHolder::get_last_error,
+          .release = release_holder<StreamHolder>,
+          .private_data = new StreamHolder(std::move(schema), std::move(next))};
+}
+
+void export_stream(Scanner scanner, ArrowArrayStream* out) {
+  auto shared = std::make_shared<Scanner>(std::move(scanner));  // std::function must be copyable.
+  export_stream(
+      shared->schema(), [shared](Batch& batch) { return shared->next(batch); }, out);
+}
+
+}  // namespace optcol

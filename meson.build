@@ -17,9 +17,11 @@ endif
 add_project_arguments('-ffp-contract=off', '-Wshadow', language: 'cpp')
 
 fmt_dep = dependency('fmt')
+iconv_dep = dependency('iconv')
 lz4_dep = dependency('liblz4')
 threads_dep = dependency('threads')
 xxhash_dep = dependency('libxxhash')
+zlib_dep = dependency('zlib')
 zstd_dep = dependency('libzstd')
 
 subdir('libformat')

@@ -12,6 +12,8 @@ subdir('encodings')
 
 subdir('file')
 
+subdir('csv')
+
 subdir('arrow')
 
 # One target a folder, so that a unity build joins only files that know each other's names. Kernel files

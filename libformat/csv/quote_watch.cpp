@@ -1,0 +1,85 @@
+#include "csv/quote_watch.h"
+
+#include <algorithm>
+#include <map>
+
+#include "csv/splitter.h"
+
+namespace optcol::csv {
+namespace {
+
+// The most common number of cells in a row, and whether nearly all rows have it.
+std::pair<std::uint32_t, bool> usual_width(const Splitter& splitter) {
+  std::map<std::uint32_t, std::size_t> tally{{0, 0}};
+  std::uint32_t usual = 0;
+  std::size_t rows = 0;
+  for (std::size_t i = 0; i < splitter.rows(); ++i) {
+    const Row row = splitter.row(i);
+    if (row.count == 1 && splitter.raw(row.first).empty()) continue;
+    ++rows;
+    if (++tally[row.count] > tally[usual]) usual = row.count;
+  }
+  return {usual, tally[usual] * 10 >= rows * 9};
+}
+
+}  // namespace
+
+bool quotes_are_text(std::string_view text, bool whole, Dialect dialect, bool seen_inner) {
+  dialect.quote.reset();
+  Splitter plain(dialect);
+  plain.scan(text);
+  if (whole) plain.finish();
+  const auto [width, regular] = usual_width(plain);
+
+  dialect.quote = '"';
+  Splitter quoting(dialect);
+  quoting.scan(text);
+  const bool open = whole ? !quoting.finish() : quoting.in_quotes();
+  const bool runs_on =
+      open && (whole || (regular && text.size() - quoting.start(quoting.cells()) > text.size() / 4));
+
+  std::size_t proper = 0;                  // Quoted cells that a quoting program could have written.
+  std::size_t needed = 0;                  // Those of them that it had to quote.
+  std::size_t broken = runs_on ? 1 : 0;    // Those that it could not have written.
+  std::size_t inner = seen_inner ? 1 : 0;  // Bare cells with quotes, which most such programs would quote.
+  const char specials[] = {dialect.delimiter, '\n', '\r', '\0'};
+  for (std::size_t i = 0; i < quoting.rows(); ++i) {
+    const Row row = quoting.row(i);
+    for (std::uint32_t cell = row.first; cell < row.first + row.count; ++cell) {
+      const std::string_view raw = quoting.raw(cell);
+      if (!raw.starts_with('"')) {
+        inner += raw.find('"') != std::string_view::npos ? 1 : 0;
+        continue;
+      }
+      const bool spans = raw.find_first_of(specials) != std::string_view::npos;
+      const bool stray = std::binary_search(quoting.strays().begin(), quoting.strays().end(), cell) &&
+                         quoting.judge_stray(cell) != Splitter::Stray::spaces;
+      if (stray || (spans && regular && row.count != width)) {
+        ++broken;
+      } else {
+        ++proper;
+        needed += spans || quoting.needs_rewrite(cell) ? 1 : 0;
+      }
+    }
+  }
+  return needed != 0 ? broken > needed : broken + inner != 0 && proper < 4 * (broken + inner);
+}
+
+std::optional<Dialect> QuoteWatch::check(Window& window, std::size_t from, Dialect dialect) {
+  constexpr std::size_t kLookAhead = 1 << 20;
+  const std::string_view text = window.text();
+  for (std::size_t at = from; watching_ && (at = text.find('"', at)) != std::string_view::npos; ++at) {
+    if (at != 0 && text[at - 1] != dialect.delimiter && text[at - 1] != '\n' && text[at - 1] != '\r') {
+      seen_inner_ = true;
+      continue;
+    }
+    watching_ = false;
+    window.grow_to(at + kLookAhead);
+    if (quotes_are_text(window.text(), window.ended(), dialect, seen_inner_)) break;
+    dialect.quote = '"';
+    return dialect;
+  }
+  return std::nullopt;
+}
+
+}  // namespace optcol::csv

@@ -1,0 +1,29 @@
+// Tab- and pipe-separated files often do not quote, and then a quote at the start of a cell is text.
+// The two readings agree until such a quote appears, so the choice waits for it. Belongs to one thread.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "csv/scan.h"
+#include "csv/window.h"
+
+namespace optcol::csv {
+
+// Judges padded text that starts with a row. `seen_inner` says that earlier bare cells held quotes.
+bool quotes_are_text(std::string_view text, bool whole, Dialect dialect, bool seen_inner = false);
+
+class QuoteWatch {
+ public:
+  explicit QuoteWatch(bool watching) noexcept : watching_(watching) {}
+
+  // Looks at the window's text from `from` on, and may grow it. `dialect` has no quote; returns one
+  // with a quote if the text turns out to need it.
+  std::optional<Dialect> check(Window& window, std::size_t from, Dialect dialect);
+
+ private:
+  bool watching_;
+  bool seen_inner_ = false;
+};
+
+}  // namespace optcol::csv

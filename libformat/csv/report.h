@@ -1,0 +1,22 @@
+// Words for what happened to the columns: one note for each kind of guess, however many it concerns.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "csv/column_reader.h"
+#include "csv/notes.h"
+
+namespace optcol::csv {
+
+// Columns that turned to text from `late_line` on are reported, since they cost a second pass.
+void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names,
+                    std::uint64_t late_line, Notes& notes);
+
+// Throws Error::Kind::input if the column's type is stated and its values can be read in two ways.
+void refuse_doubt(const ColumnReader& column, const std::string& name, const Notes& notes);
+
+// Why `text` is not a value of a stated type.
+std::string describe_misfit(std::string_view text, const std::string& name, const Type& type);
+
+}  // namespace optcol::csv

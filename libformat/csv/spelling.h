@@ -1,0 +1,46 @@
+// What a cell looks like on its own. Text output asks too, to quote what would be misread. Pure functions.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace optcol::csv {
+
+// Without the spaces and tabs at its ends.
+inline std::string_view trim(std::string_view text) noexcept {
+  while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
+  while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
+  return text;
+}
+
+constexpr bool is_letter(char c) noexcept { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
+
+// Compares in any letter case. `lower` is in lower case.
+bool equals_folded(std::string_view text, std::string_view lower) noexcept;
+
+// NA, NULL and their kin.
+bool is_null_word(std::string_view text) noexcept;
+// NaN and the infinities.
+std::optional<double> parse_special(std::string_view text) noexcept;
+// true and false; if `loosely`, also t, f, yes, no, y, n, 1 and 0.
+std::optional<bool> parse_boolean(std::string_view text, bool loosely = false) noexcept;
+// \x and pairs of lower-case hex digits, as text output and PostgreSQL write binary values.
+bool is_hex(std::string_view text) noexcept;
+
+enum class Look : std::uint8_t { null, boolean, integer, real, time, hex, text };
+
+// Under any decimal mark and any order of day and month. Leading zeros do not count against a number.
+Look look_of(std::string_view cell) noexcept;
+
+// Alike for URLs, for addresses, and for codes of one pattern. Empty for what could be a column's name.
+std::string code_pattern(std::string_view cell);
+
+// Whether this one cell, bare and without options, makes its column text.
+bool is_plain_text(std::string_view cell) noexcept;
+
+// Whether a column's name must be quoted, lest the header be taken for data or split another way.
+bool could_be_data(std::string_view name);
+
+}  // namespace optcol::csv

@@ -16,6 +16,8 @@ suites = {}
 
 subdir('base')
 
+subdir('csv')
+
 foreach name, sources : suites
   program = executable(name + '_test', sources, dependencies: test_dep, override_options: ['optimization=1'])
   test(name, program, workdir: meson.project_source_root(), timeout: 900)

@@ -23,3 +23,11 @@ library_sources += files(
   'window.cpp',
 )
 library_deps += [iconv_dep, zlib_dep]
+
+library_sources += files(
+  'text_lines.cpp',
+  'text_scalar.cpp',
+  'text_table.cpp',
+  'text_width.cpp',
+  'text_writer.cpp',
+)

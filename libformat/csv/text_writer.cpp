@@ -1,0 +1,114 @@
+#include <algorithm>
+#include <deque>
+#include <future>
+#include <optional>
+#include <thread>
+
+#include "base/bytes.h"
+#include "csv/text_lines.h"
+#include "csv/text_table.h"
+#include "optcol/text.h"
+
+namespace optcol {
+
+class TextWriter::Impl {
+ public:
+  Impl(std::shared_ptr<ByteSink> sink, const Schema& schema, const TextOptions& options)
+      : sink_(std::move(sink)) {
+    for (const Field& field : schema.fields) types_.push_back(field.type.id);
+    if (options.format == TextFormat::table) {
+      table_.emplace(schema, options.width);
+    } else {
+      lines_.emplace(schema, options.format);
+    }
+    const unsigned threads = options.threads != 0 ? options.threads : std::thread::hardware_concurrency();
+    slices_.resize(std::clamp(threads, 1U, kMostThreads));
+  }
+
+  void write(const Batch& batch) {
+    const auto fits = [&](const Column& column, TypeId id) {
+      return column.type == id && column.rows == batch.rows;
+    };
+    if (!std::equal(batch.columns.begin(), batch.columns.end(), types_.begin(), types_.end(), fits)) {
+      fail(Error::Kind::usage, "a batch does not have the columns of the text writer's schema");
+    }
+    if (batch.rows == 0) return;
+    if (lines_) {
+      start(batch);
+      return write_lines(batch);
+    }
+    for (std::size_t row = 0; row < batch.rows; ++row) {
+      table_->add_row(batch, row, slices_[0]);
+      flush(slices_[0]);
+    }
+  }
+
+  void finish() {
+    if (lines_) start({});
+    if (table_) table_->finish(slices_[0]);
+    flush(slices_[0]);
+    sink_->commit();
+  }
+
+ private:
+  // Enough work to be worth a thread, and little enough to stay in its cache.
+  static constexpr std::size_t kSliceBound = 4 << 20;
+  static constexpr unsigned kMostThreads = 8;  // One thread's writes keep up with no more.
+
+  void flush(Buffer& text) {
+    if (!text.empty()) sink_->write(bytes_of(text));
+    text.clear();
+  }
+
+  void start(const Batch& first) {
+    if (std::exchange(started_, true)) return;
+    lines_->start(first, slices_[0]);
+    flush(slices_[0]);
+  }
+
+  std::size_t slice_end(const Batch& batch, std::size_t begin) const {
+    std::size_t rows = batch.rows - begin;
+    while (rows > 1 && lines_->bound(batch, begin, begin + rows) > kSliceBound) rows -= rows / 2;
+    return begin + rows;
+  }
+
+  // Other threads spell the next slices while this one writes.
+  void write_lines(const Batch& batch) {
+    std::deque<std::future<Buffer*>> pending;
+    const auto write_oldest = [&] {
+      flush(*pending.front().get());
+      pending.pop_front();
+    };
+    for (std::size_t begin = 0, count = 0; begin < batch.rows; ++count) {
+      if (pending.size() == slices_.size()) write_oldest();
+      const std::size_t end = slice_end(batch, begin);
+      Buffer* text = &slices_[count % slices_.size()];
+      const bool alone = slices_.size() == 1 || end - begin == batch.rows;
+      pending.push_back(std::async(alone ? std::launch::deferred : std::launch::async | std::launch::deferred,
+                                   [this, &batch, begin, end, text] {
+                                     lines_->put_rows(batch, begin, end, *text);
+                                     return text;
+                                   }));
+      begin = end;
+    }
+    while (!pending.empty()) write_oldest();
+  }
+
+  std::shared_ptr<ByteSink> sink_;
+  std::vector<TypeId> types_;
+  std::optional<output::LineFormat> lines_;  // Exactly one of these two is set.
+  std::optional<output::TableFormat> table_;
+  std::vector<Buffer> slices_;  // One for each thread.
+  bool started_ = false;
+};
+
+TextWriter::TextWriter(std::shared_ptr<ByteSink> sink, const Schema& schema, TextOptions options)
+    : impl_(std::make_unique<Impl>(std::move(sink), schema, options)) {}
+TextWriter::TextWriter(TextWriter&&) noexcept = default;
+TextWriter& TextWriter::operator=(TextWriter&&) noexcept = default;
+TextWriter::~TextWriter() = default;
+
+void TextWriter::write(const Batch& batch) { impl_->write(batch); }
+void TextWriter::finish() { impl_->finish(); }
+
+}  // namespace optcol

@@ -15,6 +15,7 @@ test_dep = declare_dependency(
 suites = {}
 
 subdir('base')
+subdir('symbols')
 
 subdir('csv')
 

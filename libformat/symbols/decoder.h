@@ -8,14 +8,9 @@
 #include <span>
 
 #include "base/kernel.h"
-#include "symbols/table.h"
+#include "symbols/dictionary.h"
 
 namespace optcol::symbols {
-
-struct Decoded {
-  std::size_t size;
-  bool ascii;  // True only if no byte is above 127. May be false when in doubt.
-};
 
 class Decoder {
  public:
@@ -23,19 +18,24 @@ class Decoder {
 
   // One value: `count` units from unit `first` of `codes`.
   Decoded decode_one(const std::uint8_t* codes, std::uint32_t first, std::uint32_t count,
-                     std::uint8_t* out) const;
+                     std::uint8_t* out) const {
+    return kernel_.one(dictionary_, codes, first, count, out);
+  }
 
   // Consecutive values, the first of which starts at unit `first`. On entry `ends` holds the unit of
   // `codes` at which each ends, in order; on return, `base` plus the byte of `out` at which each ends.
   // `ends` is followed by kPadding usable bytes.
   Decoded decode_block(const std::uint8_t* codes, std::uint32_t first, std::span<std::uint32_t> ends,
-                       std::uint32_t base, std::uint8_t* out) const;
+                       std::uint32_t base, std::uint8_t* out) const {
+    return ends.empty() ? Decoded{0, true} : kernel_.block(dictionary_, codes, first, ends, base, out);
+  }
 
   // What a cache should charge for this object.
-  std::size_t memory_bytes() const noexcept;
+  std::size_t memory_bytes() const noexcept { return sizeof *this + dictionary_.heap_bytes(); }
 
  private:
-  Table table_;
+  DecodeKernel kernel_;
+  Dictionary dictionary_;
 };
 
 }  // namespace optcol::symbols

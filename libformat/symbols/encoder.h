@@ -3,9 +3,12 @@
 
 #include "base/kernel.h"
 #include "base/strings.h"
+#include "symbols/matcher.h"
 #include "symbols/table.h"
 
 namespace optcol::symbols {
+
+struct Kernels;
 
 // Codes run on from value to value without padding; spare bits of the last byte are 0.
 struct Encoded {
@@ -23,7 +26,9 @@ class Encoder {
   std::uint64_t count_units(Strings values) const;
 
  private:
-  Table table_;
+  Matcher matcher_;
+  const Kernels* kernels_;
+  Width width_;
 };
 
 }  // namespace optcol::symbols

@@ -1,5 +1,7 @@
 #include "symbols/table.h"
 
+#include <algorithm>
+
 namespace optcol::symbols {
 
 Table Table::parse(ByteReader& in, Width width) {
@@ -45,6 +47,10 @@ void Table::write(Buffer& out) const {
     out.append(reinterpret_cast<const std::uint8_t*>(&symbol.bytes) + shared, symbol.length - shared);
     previous = symbol;
   }
+}
+
+void Table::sort() {
+  std::sort(symbols.begin(), symbols.end(), [](Symbol a, Symbol b) { return precedes(a, b); });
 }
 
 std::size_t Table::stored_bytes() const noexcept {

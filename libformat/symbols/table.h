@@ -61,6 +61,8 @@ struct Table {
 
   static Table parse(ByteReader& in, Width width);
   void write(Buffer& out) const;
+  // Puts the symbols in dictionary order.
+  void sort();
   // The bytes that write() appends.
   std::size_t stored_bytes() const noexcept;
 };

@@ -7,10 +7,18 @@
 
 namespace optcol::symbols {
 
+// The paper's three changes to FSST's training. Only its ablation turns them off.
+struct Recipe {
+  bool optimal_parse = true;
+  bool triples = true;
+  bool pruning = true;
+};
+
 struct TrainOptions {
   Width width = Width::bits8;
   Effort effort = Effort::normal;
   const Table* start = nullptr;  // A table of the same width, trained on earlier values, to start from.
+  Recipe recipe{};
 };
 
 // Takes its own sample across all of `values`, so its time is bounded, and is small for few values.

@@ -1,0 +1,15 @@
+// The training of the OptFSST paper. Each generation parses the sample with the table so far, counts the
+// codes and their runs of two and three, and makes the next table of those that cover the most bytes.
+#pragma once
+
+#include "symbols/sample.h"
+#include "symbols/train.h"
+
+namespace optcol::symbols {
+
+inline constexpr int kGenerations = 5;
+
+// Runs the last `generations` of kGenerations on `table`. The symbols come back in dictionary order.
+Table evolve(const Sample& sample, Table table, int generations, Recipe recipe = {});
+
+}  // namespace optcol::symbols

@@ -1,0 +1,185 @@
+// Decoding with one 8-byte store a code. See lanes.h for how to include this.
+//
+// A block is decoded a tile at a time: vectors turn its codes into checked dictionary entries, so the loop
+// that copies symbols has no branch and is the same for both widths.
+#pragma once
+
+#include "symbols/kernels/lanes.h"
+
+namespace optcol::symbols {
+
+template <class Isa>
+struct WordDecoder {
+  using L = Lanes<Isa>;
+  using Vector = typename Isa::Vector;
+  static constexpr std::size_t kCount = L::kCount;
+  static constexpr std::size_t kTile = 1024;
+
+  // Short values mostly take one round of 8 codes, whose spare places hold the escape's empty entry.
+  static Decoded one8(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+                      std::uint32_t count, std::uint8_t* out) {
+    using Eight = std::uint8_t __attribute__((vector_size(8)));
+    const std::uint64_t* const words = dictionary.words() + Dictionary::kFirstSymbol;
+    const std::uint8_t* const lengths = dictionary.lengths() + Dictionary::kFirstSymbol;
+    const auto symbols = static_cast<std::uint8_t>(dictionary.symbols());
+    std::size_t size = 0;
+    std::uint64_t seen = 0;
+    codes += first;
+    for (std::int64_t left = count; left > 0; left -= 8, codes += 8) {
+      const std::uint64_t live = byte_mask(static_cast<unsigned>(std::min<std::int64_t>(left, 8)));
+      if ((std::bit_cast<std::uint64_t>(load<Eight>(codes) >= symbols) & live) != 0) [[unlikely]] {
+        const Decoded rest = decode8_slowly(dictionary, codes, static_cast<std::size_t>(left), out + size);
+        return {size + rest.size, rest.ascii && (seen & kHighBits) == 0};
+      }
+      const std::uint64_t eight = load<std::uint64_t>(codes) | ~live;
+#pragma GCC unroll 8
+      for (unsigned k = 0; k < 8; ++k) {
+        const std::size_t code = eight >> 8 * k & 255;
+        seen |= words[code];
+        store(out + size, words[code]);
+        size += lengths[code];
+      }
+    }
+    return {size, (seen & kHighBits) == 0};
+  }
+
+  // Rounds of 4 codes, whose spare places hold code 0: one zero byte each.
+  static Decoded one12(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+                       std::uint32_t count, std::uint8_t* out) {
+    const std::uint64_t* const words = dictionary.words();
+    const std::uint8_t* const lengths = dictionary.lengths();
+    const std::size_t entries = Dictionary::kFirstSymbol + dictionary.symbols();
+    std::size_t size = 0;
+    std::uint64_t seen = 0;
+    codes += std::size_t{first} * 3 / 2;
+    std::int64_t left = count;
+    for (; left > 0; left -= 4, codes += 6) {
+      const std::uint64_t live = (std::uint64_t{1} << 12 * std::min<std::int64_t>(left, 4)) - 1;
+      const std::uint64_t four = load<std::uint64_t>(codes) >> first % 2 * 4 & live;
+#pragma GCC unroll 4
+      for (unsigned k = 0; k < 4; ++k) {
+        const std::size_t code = four >> 12 * k & 4095;
+        if (code >= entries) fail_unknown_code();
+        seen |= words[code];
+        store(out + size, words[code]);
+        size += lengths[code];
+      }
+    }
+    return {size - static_cast<std::size_t>(-left), (seen & kHighBits) == 0};
+  }
+
+  template <Width kWidth>
+  static Decoded block(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+                       std::span<std::uint32_t> ends, std::uint32_t base, std::uint8_t* out) {
+    alignas(64) std::uint16_t unpacked[kTile + 2 * kCount];
+    alignas(64) std::uint16_t places[kTile + 2 * kPadding];
+    const std::size_t last = ends.back();
+    std::size_t size = 0;
+    std::uint64_t seen = 0;
+    for (std::size_t at = first; !ends.empty();) {
+      std::size_t count = std::min(kTile, last - at);
+      std::uint16_t* entries = unpacked;
+      bool escapes = false;
+      if constexpr (kWidth == Width::bits8) {
+        escapes = unpack8(codes + at, count, entries);
+        if (count != 0 && entries[count - 1] == Dictionary::kEscapeEntry) {
+          if (at + count == last) fail_last_escape();
+          --count;
+        }
+      } else {
+        const std::uint8_t* const pairs = codes + at / 2 * 3;
+        for (std::size_t i = 0; i <= count; i += kCount / 2) Isa::unpack12(pairs + i / 2 * 3, unpacked + i);
+        entries += at % 2;
+      }
+      std::memset(entries + count, 0, 8 * sizeof *entries);
+      check<kWidth>(dictionary, entries, count);
+
+      const auto here = ends.first(count_at_most(ends, at + count));
+      ends = ends.subspan(here.size());
+      const auto start = static_cast<std::uint32_t>(base + size);
+      if (here.empty() || here.front() == at + count) {
+        const std::size_t bytes = copy<false>(dictionary, entries, count, out + size, places, seen);
+        std::fill(here.begin(), here.end(), static_cast<std::uint32_t>(start + bytes));
+        size += bytes;
+      } else {
+        size += copy<true>(dictionary, entries, count, out + size, places, seen);
+        if (escapes) check_ends(entries, here, at);
+        Isa::look_up_ends(places, here, static_cast<std::uint32_t>(at), start);
+      }
+      at += count;
+    }
+    return {size, (seen & kHighBits) == 0};
+  }
+
+ private:
+  // Returns whether there may be an escape. Fills whole vectors of entries.
+  static bool unpack8(const std::uint8_t* codes, std::size_t count, std::uint16_t* entries) {
+    Vector escapes{};
+    Vector doubled{};
+    Vector before = L::template pass_on<true>(L::read(codes), 0);
+    for (std::size_t i = 0; i < count; i += kCount) {
+      const Vector code = L::read(codes + i);
+      if (i != 0) before = L::read(codes + i - 1);
+      const auto literal = Vector(before == kEscape);
+      escapes |= literal;
+      doubled |= literal & Vector(code == kEscape);
+      L::write_pairs(entries + i, code, literal + 1);
+    }
+    if (Isa::any(doubled)) [[unlikely]] {  // In a run of 255s, only every other one is an escape.
+      bool literal = false;
+      for (std::size_t i = 0; i < count; ++i) {
+        entries[i] = literal ? codes[i] : Dictionary::kFirstSymbol + codes[i];
+        literal = entries[i] == Dictionary::kEscapeEntry;
+      }
+    }
+    return Isa::any(escapes);
+  }
+
+  template <Width kWidth>
+  static void check(const Dictionary& dictionary, const std::uint16_t* entries, std::size_t count) {
+    if (dictionary.symbols() == max_symbols(kWidth)) return;
+    constexpr int kMask = kWidth == Width::bits8 ? Dictionary::kEscapeEntry : 8191;  // Wraps the escape to 0.
+    std::int16_t needed = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      needed = std::max(needed, static_cast<std::int16_t>((entries[i] + 1) & kMask));
+    }
+    if (static_cast<std::size_t>(needed) > Dictionary::kFirstSymbol + dictionary.symbols())
+      fail_unknown_code();
+  }
+
+  static void check_ends(const std::uint16_t* entries, std::span<const std::uint32_t> ends, std::size_t at) {
+    while (!ends.empty() && ends.front() == at) ends = ends.subspan(1);
+#pragma GCC unroll 4
+    for (const std::uint32_t end : ends) {
+      if (entries[end - at - 1] == Dictionary::kEscapeEntry) fail_last_escape();
+    }
+  }
+
+  // Returns the bytes written. With kPlaces, places[i] gets those before entry i, up to i = count.
+  template <bool kPlaces>
+  static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries, std::size_t count,
+                          std::uint8_t* out, std::uint16_t* places, std::uint64_t& seen) {
+    const std::uint64_t* const words = dictionary.words();
+    const std::uint8_t* const lengths = dictionary.lengths();
+    std::uint64_t all = 0;
+    std::size_t size = 0;
+    std::size_t i = 0;
+    for (; i < count; i += 8) {
+#pragma GCC unroll 8
+      for (std::size_t k = 0; k < 8; ++k) {
+        const std::size_t entry = entries[i + k];
+        const std::uint64_t word = words[entry];
+        if (kPlaces) places[i + k] = static_cast<std::uint16_t>(size);
+        store(out + size, word);
+        size += lengths[entry];
+        all |= word;
+      }
+    }
+    size -= i - count;  // Entry 0 fills the last round.
+    places[count] = static_cast<std::uint16_t>(size);
+    seen |= all;
+    return size;
+  }
+};
+
+}  // namespace optcol::symbols

@@ -1,0 +1,76 @@
+#include "symbols/kernels.h"
+
+#if defined(__x86_64__)
+// g++ 12 warns about the undefined vectors in its own intrinsics.
+#if !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+#include <immintrin.h>
+
+OPTCOL_AVX512_BEGIN
+#include "symbols/kernels/assemble.h"
+#include "symbols/kernels/planes_avx512.h"
+
+namespace optcol::symbols {
+namespace {
+
+struct Avx512 {
+  using Vector = std::uint8_t __attribute__((vector_size(64)));
+
+  static __m128i load16(const void* from) { return _mm_loadu_si128(static_cast<const __m128i*>(from)); }
+  static void store16(void* to, __m128i bytes) { _mm_storeu_si128(static_cast<__m128i*>(to), bytes); }
+
+  static bool any(Vector vector) { return _mm512_test_epi8_mask(__m512i(vector), __m512i(vector)) != 0; }
+  static Vector load_parts(const std::uint8_t* from, std::size_t stride) {
+    const __m256i low = _mm256_set_m128i(load16(from + stride), load16(from));
+    const __m256i high = _mm256_set_m128i(load16(from + 3 * stride), load16(from + 2 * stride));
+    return Vector(_mm512_inserti64x4(_mm512_castsi256_si512(low), high, 1));
+  }
+  static void store_parts(std::uint8_t* to, std::size_t stride, Vector vector) {
+    const __m256i low = _mm512_castsi512_si256(__m512i(vector));
+    const __m256i high = _mm512_extracti64x4_epi64(__m512i(vector), 1);
+    store16(to, _mm256_castsi256_si128(low));
+    store16(to + stride, _mm256_extracti128_si256(low, 1));
+    store16(to + 2 * stride, _mm256_castsi256_si128(high));
+    store16(to + 3 * stride, _mm256_extracti128_si256(high, 1));
+  }
+
+  static std::size_t list_tokens(const std::uint8_t* path, const std::uint8_t* text,
+                                 const std::uint16_t* tokens, std::size_t size, std::uint8_t literal,
+                                 std::uint16_t* out) {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < size; i += 32) {
+      const __m512i steps = _mm512_cvtepu8_epi16(_mm256_loadu_epi8(path + i));
+      const __m512i token = _mm512_mask_cvtepu8_epi16(
+          _mm512_loadu_si512(tokens + i) | (steps & _mm512_set1_epi16(7)),
+          _mm512_cmpeq_epi16_mask(steps, _mm512_set1_epi16(literal)), _mm256_loadu_epi8(text + i));
+      const __mmask32 starts = _mm512_test_epi16_mask(steps, steps);
+      _mm512_storeu_si512(out + count, _mm512_mask_compress_epi16(token, starts, token));
+      count += _mm_popcnt_u32(starts);
+    }
+    return count;
+  }
+
+  static void unpack12(const std::uint8_t* codes, std::uint16_t* out) {
+    const __m512i lanes = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+    const __m512i spread = _mm512_add_epi32(_mm512_mullo_epi32(lanes, _mm512_set1_epi32(0x03030303)),
+                                            _mm512_set1_epi32(0x02010100));
+    const __m512i pairs = _mm512_permutexvar_epi8(spread, _mm512_loadu_si512(codes));
+    _mm512_storeu_si512(out, _mm512_srli_epi16(_mm512_mullo_epi16(pairs, _mm512_set1_epi32(0x00010010)), 4));
+  }
+
+  static void look_up_ends(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
+                           std::uint32_t base) {
+    look_up_near_ends<Avx512>(places, ends, at, base);
+  }
+};
+
+}  // namespace
+
+constinit const Kernels kAvx512Kernels =
+    assemble_kernels<Avx512>({PlaneDecoder<Avx512>::one, PlaneDecoder<Avx512>::block});
+
+}  // namespace optcol::symbols
+OPTCOL_TARGET_END
+#endif

@@ -4,20 +4,22 @@
 #include <limits>
 #include <new>
 
+#include "base/memory.h"
+
 namespace optcol {
 
 alignas(64) const std::uint8_t Buffer::kNothing[kPadding] = {};
 
 void Buffer::reallocate(std::size_t size) {
   if (size > std::numeric_limits<std::size_t>::max() / 4) throw std::bad_alloc();
-  const std::size_t wanted = (std::max(size + 1, allocated_ * 2) + 63) / 64 * 64;
-  auto* block = static_cast<std::uint8_t*>(::operator new (wanted + kPadding, std::align_val_t{64}));
-  std::memcpy(block, data_, size_);
+  const std::span<std::uint8_t> block =
+      allocate_block(std::max(size + 1, allocated_ + allocated_ / 2) + kPadding);
+  std::memcpy(block.data(), data_, size_);
   if (allocated_ != 0) release();
-  data_ = block;
-  allocated_ = wanted;
+  data_ = block.data();
+  allocated_ = block.size() - kPadding;
 }
 
-void Buffer::release() noexcept { ::operator delete (data_, std::align_val_t{64}); }
+void Buffer::release() noexcept { free_block({data_, allocated_ + kPadding}); }
 
 }  // namespace optcol

@@ -33,6 +33,16 @@ void store(void* to, T value) noexcept {
   std::memcpy(to, &value, sizeof value);
 }
 
+// Copies in whole steps, so that a short copy takes no branch on its size. Both sides are padded.
+[[gnu::always_inline]] inline void copy_padded(std::uint8_t* to, const std::uint8_t* from,
+                                               std::size_t size) noexcept {
+  std::size_t done = 0;
+  do {
+    std::memcpy(to + done, from + done, kPadding);
+    done += kPadding;
+  } while (done < size);
+}
+
 constexpr std::uint64_t ceil_div(std::uint64_t a, std::uint64_t b) noexcept { return (a + b - 1) / b; }
 
 constexpr std::uint64_t zigzag(std::int64_t value) noexcept {

@@ -3,9 +3,15 @@
 
 #include <fmt/core.h>
 
+#include <string>
+#include <string_view>
+
 #include "optcol/error.h"
 
 namespace optcol {
+
+// A name from a file or a user, in quotes, cut short and with control characters and bad UTF-8 escaped.
+std::string in_quotes(std::string_view name);
 
 template <class... Args>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(Error::Kind kind, fmt::format_string<const Args&...> format,

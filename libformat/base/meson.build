@@ -1,2 +1,15 @@
-library_sources += files('buffer.cpp', 'column.cpp', 'kernel.cpp', 'types.cpp', 'utf8.cpp')
-library_sources += files('moment.cpp', 'number.cpp')
+library_sources += files(
+  'buffer.cpp',
+  'column.cpp',
+  'fail.cpp',
+  'hash.cpp',
+  'kernel.cpp',
+  'kernels_avx2.cpp',
+  'kernels_avx512.cpp',
+  'kernels_neon.cpp',
+  'memory.cpp',
+  'moment.cpp',
+  'number.cpp',
+  'types.cpp',
+  'utf8.cpp',
+)

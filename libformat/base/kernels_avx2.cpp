@@ -1,0 +1,42 @@
+#if defined(__x86_64__)
+
+#include <immintrin.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+
+#include "base/kernel.h"
+#include "base/kernels.h"
+
+OPTCOL_AVX2_BEGIN
+
+#define XXH_INLINE_ALL
+#define XXH_VECTOR XXH_AVX2
+#include <xxhash.h>
+
+namespace optcol::avx2 {
+namespace {
+
+using Vector = std::uint8_t __attribute__((vector_size(32)));
+
+inline bool any_high(Vector bytes) noexcept {
+  return _mm256_movemask_epi8(reinterpret_cast<__m256i>(bytes)) != 0;
+}
+
+#include "base/load_near.inc"
+#include "base/utf8_vector.inc"
+
+}  // namespace
+
+std::uint64_t xxh3(Bytes bytes, std::uint64_t seed) noexcept {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+TextKind classify(Bytes text) noexcept { return classify_vectors(text); }
+
+}  // namespace optcol::avx2
+
+OPTCOL_TARGET_END
+
+#endif

@@ -1,0 +1,48 @@
+#if defined(__x86_64__)
+
+#include "base/x86.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+
+#include "base/kernel.h"
+#include "base/kernels.h"
+
+OPTCOL_AVX512_BEGIN
+
+#define XXH_INLINE_ALL
+#define XXH_VECTOR XXH_AVX512
+#include <xxhash.h>
+
+namespace optcol::avx512 {
+namespace {
+
+using Vector = std::uint8_t __attribute__((vector_size(64)));
+
+inline bool any_high(Vector bytes) noexcept {
+  return _mm512_movepi8_mask(reinterpret_cast<__m512i>(bytes)) != 0;
+}
+
+// Requires -64 < at <= text.size().
+inline Vector load_near(Bytes text, std::ptrdiff_t at) noexcept {
+  const std::uint64_t inside = _bzhi_u64(~0ULL, std::min<std::ptrdiff_t>(std::ssize(text) - at, 64)) &
+                               ~0ULL << std::max<std::ptrdiff_t>(-at, 0);
+  const auto address = reinterpret_cast<std::uintptr_t>(text.data()) + at;
+  return reinterpret_cast<Vector>(_mm512_maskz_loadu_epi8(inside, reinterpret_cast<const void*>(address)));
+}
+#include "base/utf8_vector.inc"
+
+}  // namespace
+
+std::uint64_t xxh3(Bytes bytes, std::uint64_t seed) noexcept {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+TextKind classify(Bytes text) noexcept { return classify_vectors(text); }
+
+}  // namespace optcol::avx512
+
+OPTCOL_TARGET_END
+
+#endif

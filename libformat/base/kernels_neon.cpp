@@ -1,0 +1,26 @@
+#if defined(__aarch64__)
+
+#include <arm_neon.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "base/kernels.h"
+
+namespace optcol::neon {
+namespace {
+
+using Vector = std::uint8_t __attribute__((vector_size(16)));
+
+inline bool any_high(Vector bytes) noexcept { return vmaxvq_u8(reinterpret_cast<uint8x16_t>(bytes)) > 127; }
+
+#include "base/load_near.inc"
+#include "base/utf8_vector.inc"
+
+}  // namespace
+
+TextKind classify(Bytes text) noexcept { return classify_vectors(text); }
+
+}  // namespace optcol::neon
+
+#endif

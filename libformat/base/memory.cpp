@@ -1,0 +1,118 @@
+#include "base/memory.h"
+
+#include <pthread.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <mutex>
+#include <new>
+
+namespace optcol {
+namespace {
+
+using Block = std::span<std::uint8_t>;
+
+#if defined(__SANITIZE_ADDRESS__)
+#define OPTCOL_ASAN
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define OPTCOL_ASAN
+#endif
+#endif
+
+#if defined(OPTCOL_ASAN)
+constexpr std::size_t kLarge = ~std::size_t{0};  // Every block gets red zones.
+#else
+constexpr std::size_t kLarge = std::size_t{128} << 10;
+#endif
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+constexpr std::size_t kKeptBytes = std::size_t{64} << 20;
+
+constexpr std::size_t round_up(std::size_t size, std::size_t unit) { return (size + unit - 1) / unit * unit; }
+
+Block map(std::size_t size) {
+  const std::size_t slack = size >= kHugePage ? kHugePage : 0;
+  void* mapped = mmap(nullptr, size + slack, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapped == MAP_FAILED) throw std::bad_alloc();
+  auto* start = static_cast<std::uint8_t*>(mapped);
+  if (slack == 0) return {start, size};
+  const auto address = reinterpret_cast<std::uintptr_t>(start);
+  const std::size_t before = round_up(address, kHugePage) - address;
+  if (before != 0) munmap(start, before);
+  munmap(start + before + size, slack - before);
+#if defined(MADV_HUGEPAGE)
+  madvise(start + before, size, MADV_HUGEPAGE);
+#endif
+  return {start + before, size};
+}
+
+// Freed large blocks, oldest first.
+class Pool {
+ public:
+  // Never destroyed, since buffers may outlive static destructors.
+  static Pool& instance() {
+    static Pool* const pool = [] {
+      pthread_atfork([] { instance().mutex_.lock(); }, [] { instance().mutex_.unlock(); },
+                     [] { instance().mutex_.unlock(); });
+      return new Pool;
+    }();
+    return *pool;
+  }
+
+  Block take(std::size_t size) {
+    const std::lock_guard lock(mutex_);
+    for (std::size_t i = count_; i-- > 0;) {
+      if (blocks_[i].size() >= size && blocks_[i].size() <= size + size / 2) return remove(i);
+    }
+    return {};
+  }
+
+  void keep(Block block) {
+    const std::lock_guard lock(mutex_);
+    while (count_ == blocks_.size() || bytes_ + block.size() > kKeptBytes) {
+      const Block oldest = remove(0);
+      munmap(oldest.data(), oldest.size());
+    }
+    blocks_[count_++] = block;
+    bytes_ += block.size();
+  }
+
+ private:
+  Block remove(std::size_t i) {
+    const Block block = blocks_[i];
+    std::copy(blocks_.begin() + i + 1, blocks_.begin() + count_, blocks_.begin() + i);
+    --count_;
+    bytes_ -= block.size();
+    return block;
+  }
+
+  std::mutex mutex_;
+  std::array<Block, 256> blocks_;
+  std::size_t count_ = 0;
+  std::size_t bytes_ = 0;
+};
+
+}  // namespace
+
+Block allocate_block(std::size_t size) {
+  size = round_up(size, 64);
+  if (size < kLarge) return {static_cast<std::uint8_t*>(::operator new (size, std::align_val_t{64})), size};
+  // Few sizes make reuse likely, and 64 KiB is a whole number of pages on every system.
+  size = round_up(size, std::max<std::size_t>(std::bit_floor(size) / 8, 64 << 10));
+  const Block kept = Pool::instance().take(size);
+  return kept.empty() ? map(size) : kept;
+}
+
+void free_block(Block block) noexcept {
+  if (block.size() < kLarge) {
+    ::operator delete (block.data(), std::align_val_t{64});
+  } else if (block.size() > kKeptBytes) {
+    munmap(block.data(), block.size());
+  } else {
+    Pool::instance().keep(block);
+  }
+}
+
+}  // namespace optcol

@@ -1,0 +1,50 @@
+// A block stores a known count of 64-bit integers, any one of which is found in constant time.
+// It is a small tree. All arithmetic wraps around, and a block of no integers has no bytes.
+//
+//   0..64  packed  base:signed  bits              base + the i-th number of that many bits
+//   65     step    base:signed  step:varint  A    base + step * A[i]
+//   66     line    slope:signed  part:u16  A      A[i] + i * slope + i * part / 65536
+//   67     frames  shift:u8  A  B                 A[i >> shift] + B[i]
+//   68     runs    starts:subset  A               A[starts up to i, less 1]
+//   69     split   subset  A  B                   the next of B for a member, else the next of A
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "encodings/page.h"
+
+namespace optcol {
+
+enum class BlockKind : std::uint8_t { packed = 64, step, line, frames, runs, split };
+
+inline constexpr unsigned kMaxBlockDepth = 8;
+
+// Appends the smallest tree that a greedy search finds. There are at most kMaxPageRows values.
+void write_block(std::span<const std::int64_t> values, Buffer& out);
+
+// Each of these moves `in` past the block.
+
+// Checks the block, and returns a mask with bit (kind - packed) set for each kind that it uses,
+// and kConstantBlock set instead of the bit for `packed` if its values are all the same.
+unsigned check_block(ByteReader& in, std::uint32_t count);
+inline constexpr unsigned kConstantBlock = 1U << 6;
+
+// Right once check_block() has passed, and safe before.
+std::uint64_t block_value(ByteReader& in, std::uint32_t count, std::uint32_t index);
+
+// Checks the block and fills `out`, which is followed by kPadding writable bytes.
+void read_block(ByteReader& in, std::span<std::uint64_t> out);
+
+// Fills `out` from `others` and `members`, as the bits say. Both are followed by a readable element.
+template <class T>
+void interleave(const std::uint8_t* bits, const T* others, const T* members, std::span<T> out) {
+  for (std::size_t i = 0; i < out.size(); ++i) {
+    const unsigned member = bits[i / 8] >> i % 8 & 1;
+    out[i] = *(member != 0 ? members : others);
+    members += member;
+    others += 1 - member;
+  }
+}
+
+}  // namespace optcol

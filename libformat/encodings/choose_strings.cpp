@@ -1,0 +1,290 @@
+// The search for strings has two steps. It ranks the *layouts* (values or a dictionary in some order,
+// shared or not) by what a quickly trained table makes of a sample. Then it trains properly on the best
+// few, encodes them whole with both code widths and as plain bytes, and keeps the smallest.
+#include <algorithm>
+#include <bitset>
+
+#include "encodings/choose.h"
+#include "encodings/shared.h"
+#include "symbols/train.h"
+
+namespace optcol {
+namespace {
+
+using symbols::Width;
+
+// The strings to be stored: a chunk's values, or the entries of their dictionary.
+class Source {
+ public:
+  Source(Strings values, Rows rows) : values_(values), rows_(rows) {}
+
+  Source(Strings values, Rows rows, Dictionary<Strings>& dictionary, Order order) : order_(order) {
+    Dictionary<Strings>::Numbered numbered = dictionary.number(order, rows);
+    for (const std::uint32_t i : numbered.entries) entries_.push(values[i]);
+    indices_ = std::move(numbered.indices);
+    values_ = entries_.view();
+    rows_ = {values_.size()};
+  }
+
+  Order order() const { return order_; }
+  Strings values() const { return values_; }
+  std::size_t index_bytes() const { return indices_ ? indices_->size() : 0; }
+
+  Strings pieces(bool shared) {
+    if (shared && !sharing_) sharing_ = find_anchors(values_);
+    return shared ? sharing_->pieces.view() : values_;
+  }
+
+  EncodedChunk write(bool shared, std::shared_ptr<const Coder> coder) {
+    symbols::Encoded storage;
+    const Units units = coder ? coded_units(pieces(shared), *coder, storage) : plain_units(pieces(shared));
+    return {indices_,
+            shared ? write_shared(*sharing_, units, rows_) : write_units(units, rows_),
+            {.order = order_, .shared = shared, .coder = std::move(coder)}};
+  }
+
+  EncodedChunk write_zstd() const {
+    return {indices_, optcol::write_zstd(values_, rows_), {.order = order_, .zstd = true, .coder = nullptr}};
+  }
+
+ private:
+  Order order_ = Order::none;
+  std::optional<Stream> indices_;
+  StringList entries_;
+  Strings values_{};
+  Rows rows_{};
+  std::optional<Sharing> sharing_;
+};
+
+std::shared_ptr<const Coder> train_coder(Strings values, Width width, Effort effort,
+                                         const Coder* start = nullptr) {
+  const bool same = start != nullptr && start->table.width == width;
+  return std::make_shared<const Coder>(
+      symbols::train(values, {width, effort, same ? &start->table : nullptr}));
+}
+
+std::uint64_t weight(Strings values) { return values.bytes() + values.size(); }
+
+// Runs of neighbours from across the values, since sharing works between neighbours.
+Strings sample_of(Strings values, StringList& storage) {
+  constexpr std::size_t kRuns = 16;
+  constexpr std::size_t kRunBytes = 16 << 10;
+  if (weight(values) <= kRuns * kRunBytes) return values;
+  std::size_t i = 0;
+  for (std::size_t run = 0; run < kRuns; ++run) {
+    // Runs start at even steps of bytes, so that a few long values are not missed.
+    const std::uint64_t from = values.offsets[0] + values.bytes() * (2 * run + 1) / (2 * kRuns);
+    const std::size_t holder =
+        std::upper_bound(values.offsets.begin(), values.offsets.end(), from) - values.offsets.begin() - 1;
+    i = std::max(i, values.bytes() == 0 ? 0 : holder);
+    for (std::size_t taken = 0; i < values.size() && taken < kRunBytes; ++i) {
+      storage.push(values[i].substr(0, kRunBytes));
+      taken += values.length(i) + 1;
+    }
+  }
+  return storage.view();
+}
+
+// Whether pairs of bytes repeat no more than by chance, in which case no table can help.
+bool looks_random(Strings values) {
+  constexpr std::uint64_t kRun = 32;
+  const std::uint64_t runs = std::min<std::uint64_t>(256, values.bytes() / (kRun + 1));
+  if (runs < 64) return false;
+  std::bitset<65'536> seen;
+  for (std::uint64_t run = 0; run < runs; ++run) {
+    const std::uint8_t* from = values.data + values.offsets[0] + values.bytes() / runs * run;
+    for (std::uint64_t k = 0; k < kRun; ++k) seen.set(load<std::uint16_t>(from + k));
+  }
+  const std::uint64_t pairs = runs * kRun;
+  return pairs - seen.count() <= pairs * pairs / 131'072 + pairs / 64;
+}
+
+class StringSearch {
+ public:
+  StringSearch(Strings values, Rows rows, Effort effort) : values_(values), rows_(rows), effort_(effort) {}
+
+  EncodedChunk forced(Width width, const Recipe* earlier) {
+    Source source(values_, rows_);
+    if (earlier != nullptr) return reuse(source, *earlier);
+    return stamped(source.write(false, train_coder(values_, width, effort_)));
+  }
+
+  EncodedChunk automatic(const Recipe* earlier) {
+    repeats_ = repeat_percent(values_);
+    if (earlier != nullptr && (earlier->order == Order::none || has_dictionary())) {
+      const std::unique_ptr<Source> source = make_source(earlier->order);
+      EncodedChunk chunk = reuse(*source, *earlier);
+      // The size of plain bytes says nothing about their content, so there only a search can tell.
+      const bool telling = earlier->coder || earlier->zstd || source->values().bytes() * 8 < chunk.size();
+      const bool suits = telling && still_suits(*earlier, rate(chunk), repeats_);
+      offer(std::move(chunk));
+      if (suits) return finish();
+    }
+    search();
+    best_ = stamped(finish());
+    best_->recipe.searched_rate = best_->recipe.trained_rate;
+    best_->recipe.repeat_percent = repeats_;
+    return std::move(*best_);
+  }
+
+ private:
+  struct Layout {
+    Source* source;
+    bool shared;
+    std::uint64_t estimate;
+  };
+
+  std::uint64_t rate(const EncodedChunk& chunk) const {
+    return (std::uint64_t{chunk.size()} << 16) / weight(values_);
+  }
+
+  EncodedChunk stamped(EncodedChunk chunk) const {
+    chunk.recipe.trained_rate = rate(chunk);
+    return chunk;
+  }
+
+  bool has_dictionary() {
+    if (!dictionary_ && repeats_ >= kLeastRepeatPercent && !looked_)
+      dictionary_ = Dictionary<Strings>::of(values_);
+    looked_ = true;
+    return dictionary_.has_value();
+  }
+
+  std::unique_ptr<Source> make_source(Order order) {
+    if (order == Order::none) return std::make_unique<Source>(values_, rows_);
+    return std::make_unique<Source>(values_, rows_, *dictionary_, order);
+  }
+
+  // Follows the recipe, and trains its table further if that no longer does as well as it did.
+  EncodedChunk reuse(Source& source, const Recipe& earlier) const {
+    EncodedChunk chunk = earlier.zstd ? source.write_zstd() : source.write(earlier.shared, earlier.coder);
+    chunk.recipe = earlier;
+    const std::uint64_t was = earlier.trained_rate;
+    if (!earlier.coder || (rate(chunk) <= was + was / 32 && rate(chunk) >= was - was / 8)) return chunk;
+    const Coder& old = *earlier.coder;
+    EncodedChunk again = source.write(
+        earlier.shared, train_coder(source.pieces(earlier.shared), old.table.width, effort_, &old));
+    if (again.size() < chunk.size()) {
+      chunk.values = std::move(again.values);
+      chunk.recipe.coder = std::move(again.recipe.coder);
+    }
+    return stamped(std::move(chunk));
+  }
+
+  // Reading gets slower with a dictionary, with sharing and with zstd, so each has to save a little.
+  static std::uint64_t charged(std::uint64_t size, const Recipe& recipe) {
+    return size + (recipe.order != Order::none ? size / 128 : 0) + (recipe.shared ? size / 50 : 0) +
+           (recipe.zstd ? size / 8 : 0);
+  }
+
+  void offer(EncodedChunk chunk) {
+    if (!best_ || charged(chunk.size(), chunk.recipe) < charged(best_->size(), best_->recipe))
+      best_ = std::move(chunk);
+  }
+
+  EncodedChunk finish() {
+    if (best_->size() > values_.bytes()) offer(Source(values_, rows_).write(false, nullptr));
+    return std::move(*best_);
+  }
+
+  // Adds the source's layouts. `whole` is a table for its values as they are, or null until there is one.
+  void estimate(Source& source, std::shared_ptr<const Coder>& whole, std::vector<Layout>& layouts) const {
+    StringList storage;
+    const Strings sample = sample_of(source.values(), storage);
+    Source part(sample, {sample.size()});
+    for (const bool shared : {false, true}) {
+      const Strings pieces = part.pieces(shared);
+      if (shared && pieces.bytes() + pieces.size() / 2 + 16 >= sample.bytes() - sample.bytes() / 16) break;
+      std::shared_ptr<const Coder> coder = shared ? nullptr : whole;
+      if (!coder && !looks_random(pieces)) coder = train_coder(pieces, Width::bits8, Effort::fast);
+      if (!shared) whole = coder;
+      const auto scaled = [&](const EncodedChunk& chunk) {
+        const std::uint64_t fixed = chunk.values.encoding.size();
+        return fixed + (chunk.size() - fixed) * weight(source.values()) / weight(sample);
+      };
+      std::uint64_t size = scaled(part.write(shared, nullptr));
+      if (coder) size = std::min(size, scaled(part.write(shared, coder)));
+      layouts.push_back({&source, shared,
+                         charged(size + source.index_bytes(),
+                                 {.order = source.order(), .shared = shared, .coder = nullptr})});
+    }
+  }
+
+  void try_layout(const Layout& layout) {
+    Source& source = *layout.source;
+    const Strings pieces = source.pieces(layout.shared);
+    const bool worth_a_table = pieces.bytes() >= kLeastTableBytes && !looks_random(pieces);
+    for (const Width width : {Width::bits8, Width::bits12}) {
+      if (worth_a_table) offer(source.write(layout.shared, train_coder(pieces, width, effort_)));
+    }
+    if (!best_ || best_->size() > pieces.bytes() + source.index_bytes())
+      offer(source.write(layout.shared, nullptr));
+
+    // A point read inflates a whole zstd page, which is fair only if that holds a handful of values.
+    constexpr std::size_t kHandful = 8;
+    const Strings values = source.values();
+    if (values.bytes() / values.size() < kPageBytes / kHandful) return;
+    EncodedChunk zstd = source.write_zstd();
+    if (zstd.values.size() / values.size() >= kPageBytes / kHandful) offer(std::move(zstd));
+  }
+
+  void search() {
+    std::vector<std::unique_ptr<Source>> sources;
+    std::vector<Layout> layouts;
+    std::shared_ptr<const Coder> value_coder;
+    std::shared_ptr<const Coder> entry_coder;
+    for (const Order order : {Order::none, Order::first_seen, Order::sorted, Order::frequent}) {
+      if (order != Order::none && !has_dictionary()) break;
+      estimate(*sources.emplace_back(make_source(order)), order == Order::none ? value_coder : entry_coder,
+               layouts);
+    }
+    std::stable_sort(layouts.begin(), layouts.end(),
+                     [](const Layout& a, const Layout& b) { return a.estimate < b.estimate; });
+
+    // Better tables find some of the repeats that the other layouts remove, so the plainer gain more.
+    const std::uint64_t least = layouts.front().estimate;
+    unsigned tried = 0;
+    for (const Layout& layout : layouts) {
+      const unsigned kind = (layout.source->order() != Order::none ? 1 : 0) + (layout.shared ? 2 : 0);
+      const std::uint64_t margin = effort_ == Effort::max || kind == 0 ? least / 4
+                                   : kind == 1                         ? least / 10
+                                                                       : least / 50;
+      if ((tried >> kind & 1) != 0 || layout.estimate > least + margin) continue;
+      tried |= 1U << kind;
+      try_layout(layout);
+    }
+  }
+
+  static constexpr std::size_t kLeastTableBytes = 12;
+
+  Strings values_;
+  Rows rows_;
+  Effort effort_;
+  unsigned repeats_ = 0;
+  bool looked_ = false;
+  std::optional<Dictionary<Strings>> dictionary_;
+  std::optional<EncodedChunk> best_;
+};
+
+}  // namespace
+
+EncodedChunk encode_strings(Strings values, Rows rows, const WriterOptions& options, const Recipe* earlier) {
+  StringSearch search(values, rows, options.effort);
+  switch (options.codec) {
+    case Codec::optfsst:
+      return search.forced(Width::bits8, earlier);
+    case Codec::optfsst12:
+      return search.forced(Width::bits12, earlier);
+    case Codec::plain:
+      return {std::nullopt, write_units(plain_units(values), rows), {}};
+    case Codec::zstd:
+      return {std::nullopt, write_zstd(values, rows), {}};
+    case Codec::lz4:
+      return {std::nullopt, write_lz4(values, rows), {}};
+    case Codec::automatic:
+      break;
+  }
+  return search.automatic(earlier);
+}
+
+}  // namespace optcol

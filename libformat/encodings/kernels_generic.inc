@@ -1,0 +1,98 @@
+// The page kernels in plain C++, compiled once for each instruction set.
+namespace generic {
+
+inline Extent locate(Planes planes, std::uint32_t k) {
+  const std::uint64_t below = (std::uint64_t{1} << k) - 1;
+  Extent extent{0, 0};
+  for (std::uint32_t j = 0; j < planes.width; ++j) {
+    const auto plane = load<std::uint64_t>(planes.data + std::size_t{j} * planes.stride);
+    extent.first += static_cast<std::uint32_t>(__builtin_popcountll(plane & below)) << j;
+    extent.count += static_cast<std::uint32_t>(plane >> k & 1) << j;
+  }
+  return extent;
+}
+
+// Byte k of entry b is bit k of b.
+inline constexpr auto kSpread = [] {
+  std::array<std::uint64_t, 256> table{};
+  for (unsigned b = 0; b < 256; ++b) {
+    for (unsigned k = 0; k < 8; ++k) table[b] |= std::uint64_t{b >> k & 1} << 8 * k;
+  }
+  return table;
+}();
+
+inline void add_up(Planes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums) {
+  // The low bytes of all 64 numbers, then the high bytes.
+  std::array<std::uint64_t, 16> words{};
+  for (std::uint32_t j = 0; j < planes.width; ++j) {
+    const std::uint8_t* plane = planes.data + std::size_t{j} * planes.stride;
+    for (unsigned i = 0; i < 8; ++i) words[(j & 8) + i] |= kSpread[plane[i]] << j % 8;
+  }
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(words.data());
+  std::array<std::uint32_t, 64> lengths;
+  for (unsigned k = 0; k < 64; ++k) lengths[k] = least + bytes[k] + (bytes[64 + k] << 8);
+#pragma GCC unroll 8
+  for (unsigned k = 0; k < 64; ++k) sums[k] = start += lengths[k];
+}
+
+inline std::uint32_t count_bits(const std::uint8_t* bits, std::uint32_t count) {
+  std::uint32_t total = 0;
+  for (; count >= 64; count -= 64, bits += 8) total += __builtin_popcountll(load<std::uint64_t>(bits));
+  return total + __builtin_popcountll(load<std::uint64_t>(bits) & low_bits(count));
+}
+
+inline void unpack(const std::uint8_t* bits, unsigned width, std::uint64_t base,
+                   std::span<std::uint64_t> out) {
+  const std::uint64_t mask = low_bits(width);
+  if (width > 56) {
+    for (std::size_t i = 0; i < out.size(); ++i) out[i] = base + (load_bits(bits, i * width) & mask);
+    return;
+  }
+  // Eight numbers fill whole bytes, so their offsets and shifts are the same in every round.
+  std::uint64_t* to = out.data();
+  for (std::size_t i = 0; i < out.size(); i += 8, bits += width) {
+#pragma GCC unroll 8
+    for (unsigned k = 0; k < 8; ++k) {
+      to[i + k] = base + (load<std::uint64_t>(bits + k * width / 8) >> k * width % 8 & mask);
+    }
+  }
+}
+
+inline void gather(Strings entries, std::span<const std::uint32_t> indices, std::uint8_t* out) {
+  for (const std::uint32_t index : indices) {
+    const std::uint32_t length = entries.length(index);
+    copy_padded(out, entries.data + entries.offsets[index], length);
+    out += length;
+  }
+}
+
+inline Overlap overlap(std::string_view a, std::string_view b) {
+  const std::size_t most = std::min(a.size(), b.size());
+  std::size_t prefix = 0;
+  for (; prefix < most; prefix += 8) {
+    const auto differ = load<std::uint64_t>(a.data() + prefix) ^ load<std::uint64_t>(b.data() + prefix);
+    if (differ != 0) {
+      prefix += __builtin_ctzll(differ) / 8;
+      break;
+    }
+  }
+  prefix = std::min(prefix, most);
+  const char* a_end = a.data() + a.size();
+  const char* b_end = b.data() + b.size();
+  std::size_t suffix = 0;
+  for (; suffix + 8 <= most; suffix += 8) {
+    const auto differ = load<std::uint64_t>(a_end - suffix - 8) ^ load<std::uint64_t>(b_end - suffix - 8);
+    if (differ != 0) {
+      suffix += __builtin_clzll(differ) / 8;
+      break;
+    }
+  }
+  while (suffix < most && *(a_end - suffix - 1) == *(b_end - suffix - 1)) ++suffix;
+  return {static_cast<std::uint16_t>(prefix), static_cast<std::uint16_t>(std::min(suffix, most - prefix))};
+}
+
+inline void overlaps(std::string_view value, std::span<const std::string_view> others, Overlap* out) {
+  for (const std::string_view other : others) *out++ = overlap(value, other);
+}
+
+}  // namespace generic

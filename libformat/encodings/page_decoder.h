@@ -1,0 +1,61 @@
+// Reads the values in the pages of one stream. Immutable: safe to share between threads.
+// Every fault in the stored bytes throws Error::Kind::corrupt.
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "encodings/page.h"
+#include "optcol/batch.h"
+#include "optcol/reader.h"
+
+namespace optcol {
+
+// What a stream's values must be.
+struct ValueRules {
+  TypeId type;
+  std::uint8_t precision = 0;    // Of a decimal.
+  std::uint32_t most_bytes = 0;  // Of all its strings together. Bounds what a page can make us allocate.
+};
+
+class PageDecoder {
+ public:
+  virtual ~PageDecoder() = default;
+
+  // Checks the page's structure, without decoding its values.
+  virtual void check(PageValues page) const = 0;
+
+  // One value of a page that has passed check(). A string is appended to `bytes`, and viewed there.
+  virtual Value get(PageValues page, std::uint32_t index, Buffer& bytes) const = 0;
+
+  // Checks the page and appends all its values to `out`, whose validity it leaves alone.
+  virtual void decode(PageValues page, Column& out) const = 0;
+
+  // Adds to a report what the page holds, and what the encoding's parameters do.
+  virtual void report_page(PageValues page, ColumnReport& report) const = 0;
+  virtual void report_parameters(ColumnReport& report) const = 0;
+
+  // What a cache should charge for this object.
+  virtual std::size_t memory_bytes() const noexcept { return 64; }
+};
+
+// Adds `name` to the report's encodings unless it is there.
+void report_encoding(ColumnReport& report, std::string_view name);
+
+struct Encoding {
+  static Encoding read(ByteReader& in) {
+    const std::string_view name = text_of(in.blob());
+    return {name, in.blob()};
+  }
+
+  std::string_view name;
+  Bytes parameters;
+};
+
+// The pages of a dictionary's stream hold indices, and the stream of its entries follows it.
+inline constexpr std::string_view kDictionary = "dictionary";
+
+// Throws Error::Kind::unsupported for a name that this library does not know.
+std::unique_ptr<PageDecoder> make_decoder(const Encoding& encoding, const ValueRules& rules);
+
+}  // namespace optcol

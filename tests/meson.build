@@ -4,8 +4,15 @@ test_main = static_library(
   dependencies: doctest_dep,
   override_options: ['optimization=0'],
 )
+test_support = static_library(
+  'test_support',
+  'support/files.cpp',
+  'support/samples.cpp',
+  dependencies: core_dep,
+  override_options: ['optimization=1'],
+)
 test_dep = declare_dependency(
-  link_with: test_main,
+  link_with: [test_main, test_support],
   compile_args: '-DDOCTEST_CONFIG_SUPER_FAST_ASSERTS',  # Quicker to compile and to run.
   include_directories: include_directories('.'),
   dependencies: [core_dep, doctest_dep],
@@ -18,6 +25,8 @@ subdir('base')
 subdir('symbols')
 
 subdir('csv')
+subdir('encodings')
+subdir('file')
 
 foreach name, sources : suites
   program = executable(name + '_test', sources, dependencies: test_dep, override_options: ['optimization=1'])

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <optional>
@@ -28,6 +29,13 @@ struct ScanOptions {
   std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();
   std::size_t batch_rows = 65'536;  // At most; batches of long values are shorter.
   unsigned threads = 0;             // 0: one for each core. With 1, no thread is started.
+
+  // Scanner::next calls these on its own thread. They may throw, which ends the scan.
+
+  // If set, rows that damage makes unreadable are left out and reported here; `lost` may be empty.
+  std::function<void(const Error& error, RowRange lost)> on_damage{};
+  // Called often, also while no rows come.
+  std::function<void()> on_progress{};
 };
 
 class OPTCOL_API Scanner {

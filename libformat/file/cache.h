@@ -1,0 +1,52 @@
+// A reader's bounded memory for chunk headers and pages. Safe to share between threads.
+//
+// The first headers and pages to be used become *resident*: they stay until the reader goes, so
+// reading them takes no lock and counts no reference. What comes later shares the last quarter of
+// the budget, least recently used first out, so a working set that moves is still served.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <list>
+#include <memory>
+#include <mutex>
+#include <unordered_map>
+#include <vector>
+
+#include "optcol/buffer.h"
+
+namespace optcol {
+
+class Cache {
+ public:
+  explicit Cache(std::size_t budget)
+      : header_room_(budget / 4), page_room_(budget / 2), recent_budget_(budget / 4) {}
+
+  // Whether a header of this size may become resident. If so, it has been charged.
+  bool admit_header(std::size_t bytes);
+  // Resident and padded memory for a page, or null if there is no room left.
+  std::uint8_t* admit_page(std::size_t bytes);
+
+  // The rest is known by its position in the file.
+  std::shared_ptr<const void> find(std::uint64_t position);
+  void insert(std::uint64_t position, std::shared_ptr<const void> item, std::size_t bytes);
+
+ private:
+  struct Recent {
+    std::uint64_t position;
+    std::size_t bytes;
+    std::shared_ptr<const void> item;
+  };
+
+  std::mutex mutex_;
+  std::size_t header_room_;
+  std::size_t page_room_;
+  std::size_t recent_budget_;
+  std::size_t recent_bytes_ = 0;
+  std::vector<Buffer> slabs_;  // Resident pages fill the last one.
+  std::size_t slab_used_ = 0;
+  std::list<Recent> recent_;  // Newest first.
+  std::unordered_map<std::uint64_t, std::list<Recent>::iterator> places_;
+};
+
+}  // namespace optcol

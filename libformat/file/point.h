@@ -1,0 +1,18 @@
+// Point reads: one value from one page, through the cache. Safe to call from any thread.
+#pragma once
+
+#include "file/file_state.h"
+
+namespace optcol {
+
+// `row` counts from the start of the row group. A string is appended to `bytes`, and viewed there.
+Value read_value(const FileState& file, ChunkId id, std::uint32_t row, Buffer& bytes);
+
+// Appends that value to `out`. Returns false instead if `out` would pass kMaxColumnBytes.
+bool append_value(const FileState& file, ChunkId id, std::uint32_t row, Column& out);
+
+// Throws Damage for a row whose index lies past the dictionary.
+[[noreturn]] void refuse_index(const FileState& file, ChunkId id, const Chunk& chunk, std::uint32_t row,
+                               std::uint64_t index);
+
+}  // namespace optcol

@@ -1,0 +1,21 @@
+#include "optcol/reader.h"
+
+#include "file/point.h"
+
+namespace optcol {
+
+Reader::Reader(std::shared_ptr<const ByteSource> source, ReaderOptions options) {
+  if (!source) fail(Error::Kind::usage, "a reader needs a source");
+  try {
+    state_ = std::make_shared<const FileState>(source, options);
+  } catch (const Error& error) {
+    if (error.kind() == Error::Kind::usage) throw;
+    throw Error(error.kind(), fmt::format("{}: {}", source->name(), error.what()), error.system_code());
+  }
+}
+
+const Schema& Reader::schema() const noexcept { return state_->footer().schema; }
+std::uint64_t Reader::rows() const noexcept { return state_->groups().rows(); }
+std::span<const RowRange> Reader::row_groups() const noexcept { return state_->footer().groups; }
+
+}  // namespace optcol

@@ -1,0 +1,75 @@
+// Reader::take: point reads, column by column.
+#include <algorithm>
+
+#include "file/point.h"
+#include "file/task_pool.h"
+#include "file/threads.h"
+
+namespace optcol {
+namespace {
+
+struct RowPlace {
+  std::size_t group;
+  std::uint32_t row;
+};
+
+// Stops early if the column is full.
+void take_column(const FileState& file, std::span<const RowPlace> places, std::size_t column, Column& out) {
+  for (const RowPlace& place : places) {
+    if (!append_value(file, {place.group, column}, place.row, out)) break;
+  }
+}
+
+Batch take_batch(const FileState& file, std::span<const RowPlace> places,
+                 std::span<const std::size_t> columns, unsigned threads) {
+  Batch batch{places.size(), {}};
+  for (const std::size_t column : columns) batch.columns.emplace_back(file.field(column).type.id);
+  // Starting a thread costs as much as a few hundred cached values.
+  constexpr std::size_t kValuesPerThread = 1024;
+  const std::size_t useful = std::min(columns.size(), places.size() * columns.size() / kValuesPerThread);
+  {
+    TaskPool pool(useful < 2 ? 1
+                             : static_cast<unsigned>(std::min<std::size_t>(useful, thread_count(threads))));
+    std::vector<std::future<void>> tasks;
+    tasks.reserve(columns.size());
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      tasks.push_back(pool.submit([&, i] {
+        // Neighbours in the batch would share cache lines between threads.
+        Column column(batch.columns[i].type);
+        take_column(file, places, columns[i], column);
+        batch.columns[i] = std::move(column);
+      }));
+    }
+    for (std::future<void>& task : tasks) task.get();
+  }
+  for (const Column& column : batch.columns) batch.rows = std::min(batch.rows, column.rows);
+  for (Column& column : batch.columns) {
+    if (column.rows == batch.rows) continue;
+    Column head(column.type);
+    head.append(column, 0, batch.rows);
+    column = std::move(head);
+  }
+  return batch;
+}
+
+}  // namespace
+
+std::vector<Batch> Reader::take(std::span<const std::uint64_t> rows, const ColumnSelection& columns,
+                                unsigned threads) const {
+  const FileState& file = *state_;
+  const std::vector<std::size_t> selected = file.select(columns);
+  std::vector<RowPlace> places;
+  places.reserve(rows.size());
+  for (const std::uint64_t row : rows) {
+    const std::size_t group = file.group_of(row);
+    places.push_back({group, static_cast<std::uint32_t>(row - file.groups().start(group))});
+  }
+  std::vector<Batch> batches;
+  std::span<const RowPlace> left = places;
+  do {
+    left = left.subspan(batches.emplace_back(take_batch(file, left, selected, threads)).rows);
+  } while (!left.empty());
+  return batches;
+}
+
+}  // namespace optcol

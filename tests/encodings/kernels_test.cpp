@@ -1,0 +1,84 @@
+#include "encodings/kernels.h"
+
+#include <doctest/doctest.h>
+
+#include "base/bits.h"
+#include "support/samples.h"
+
+namespace optcol::test {
+
+TEST_CASE("every page kernel does what its definition says") {
+  for (const Kernel kernel : supported_kernels()) {
+    CAPTURE(static_cast<int>(kernel));
+    const PageKernels& kernels = page_kernels(kernel);
+    Random random(1);
+    Buffer noise;
+    noise.append(random_bytes(random, 1024));
+    const std::uint8_t* bits = noise.data();
+
+    for (std::uint32_t width = 0; width <= 16; ++width) {
+      for (std::uint32_t stride = 1; stride <= 8; ++stride) {
+        std::uint32_t sums[64];
+        kernels.add_up({bits, stride, width}, 7, 1000, sums);
+        for (std::uint32_t k = 0, sum = 0; k < 8 * stride; ++k) {
+          std::uint32_t number = 0;
+          for (std::uint32_t j = 0; j < width; ++j)
+            number |= std::uint32_t{get_bit(bits, 8 * stride * j + k)} << j;
+          const Extent extent = kernels.locate({bits, stride, width}, k);
+          REQUIRE(extent.first == sum);
+          REQUIRE(extent.count == number);
+          sum += number;
+          REQUIRE(sums[k] == 1000 + 7 * (k + 1) + sum);
+        }
+      }
+    }
+
+    for (std::uint32_t count = 0, set = 0; count < 600; ++count) {
+      REQUIRE(kernels.count_bits(bits, count) == set);
+      set += get_bit(bits, count) ? 1 : 0;
+    }
+
+    for (unsigned width = 1; width <= 64; ++width) {
+      Buffer out((1 + random() % 100) * sizeof(std::uint64_t));
+      const auto numbers = out.as<std::uint64_t>();
+      kernels.unpack(bits, width, 5, numbers);
+      for (std::size_t i = 0; i < numbers.size(); ++i) {
+        std::uint64_t number = 0;
+        for (unsigned j = 0; j < width; ++j) number |= std::uint64_t{get_bit(bits, i * width + j)} << j;
+        REQUIRE(numbers[i] == number + 5);
+      }
+    }
+
+    StringList list;
+    for (int i = 0; i < 60; ++i) {
+      std::string value(random() % 200, 'a');
+      if (!value.empty() && i % 4 != 0) value[random() % value.size()] = 'b';
+      list.push(value);
+    }
+    std::vector<std::string_view> values;
+    std::vector<std::uint32_t> indices;
+    std::string joined;
+    for (std::size_t i = 0; i < 60; ++i) {
+      values.push_back(list.view()[i]);
+      joined += list.view()[indices.emplace_back(random() % 60)];
+    }
+    Buffer gathered(joined.size());
+    kernels.gather(list.view(), indices, gathered.data());
+    CHECK((gathered.view() == joined));
+
+    for (const std::string_view a : values) {
+      Overlap overlaps[60];
+      kernels.overlaps(a, values, overlaps);
+      for (std::size_t i = 0; i < 60; ++i) {
+        const std::string_view b = values[i];
+        const auto prefix = std::mismatch(a.begin(), a.end(), b.begin(), b.end()).first - a.begin();
+        const auto suffix =
+            std::mismatch(a.rbegin(), a.rend() - prefix, b.rbegin(), b.rend() - prefix).first - a.rbegin();
+        REQUIRE(overlaps[i].prefix == prefix);
+        REQUIRE(overlaps[i].suffix == suffix);
+      }
+    }
+  }
+}
+
+}  // namespace optcol::test

@@ -1,0 +1,1 @@
+suites += {'encodings': files('block_test.cpp', 'kernels_test.cpp')}

@@ -1,0 +1,140 @@
+#include "support/samples.h"
+
+#include <array>
+#include <bit>
+
+#include "base/types.h"
+
+namespace optcol::test {
+namespace {
+
+// Low numbers are the likeliest.
+std::size_t skewed(Random& random, std::size_t count) {
+  const std::size_t limit = random() % count + 1;
+  return random() % limit;
+}
+
+std::string pick_words(Random& random, std::size_t count) {
+  constexpr std::array kWords = {"the",    "river",  "north", "bridge",  "of", "stone",   "market", "and",
+                                 "winter", "garden", "old",   "harbour", "a",  "lantern", "road",   "mill"};
+  std::string text;
+  for (std::size_t i = 0; i < count; ++i)
+    text.append(i == 0 ? 0 : 1, ' ').append(kWords.at(skewed(random, 16)));
+  return text;
+}
+
+std::string make_path(std::uint64_t number) {
+  std::string path = "https://example.org/";
+  for (const std::uint64_t factor : {0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F})
+    path += std::to_string((number / 24 + 1) * factor) + '/';
+  return path + std::to_string(number * 7919 % 1000) + (number % 24 < 12 ? "/index.html" : "");
+}
+
+bool is_null_row(Random& random, NullShape shape, std::size_t row, std::size_t rows) {
+  switch (shape) {
+    case NullShape::rare:
+      return random() % 50 == 0;
+    case NullShape::half:
+      return random() % 2 == 0;
+    case NullShape::most:
+      return random() % 50 != 0;
+    case NullShape::stretches:
+      return row * 5 / rows % 2 == 0;
+    default:
+      return shape == NullShape::all;
+  }
+}
+
+Value typed(TypeId type, NumberShape shape, std::int64_t number) {
+  const bool any = shape == NumberShape::any;
+  const bool odd = shape == NumberShape::prices && number % 97 == 0;
+  const double real = odd ? static_cast<double>(number) / 7 : static_cast<double>(number) / 100;
+  switch (type) {
+    case TypeId::boolean:
+      return (number & 1) != 0;
+    case TypeId::float32:
+      return any ? std::bit_cast<float>(static_cast<std::uint32_t>(number)) : static_cast<float>(real);
+    case TypeId::float64:
+      return any ? std::bit_cast<double>(number) : real;
+    case TypeId::decimal:
+      return any ? Int128{number} * (number >> 8) : Int128{number};
+    default:
+      break;
+  }
+  const unsigned spare = 64 - 8 * value_width(type);
+  const std::uint64_t top = static_cast<std::uint64_t>(number) << spare;
+  return is_unsigned(type) ? Value{top >> spare} : Value{static_cast<std::int64_t>(top) >> spare};
+}
+
+}  // namespace
+
+std::string random_bytes(Random& random, std::size_t size) {
+  std::string bytes(size, '\0');
+  for (char& byte : bytes) byte = static_cast<char>(random());
+  return bytes;
+}
+
+std::vector<std::string> make_text(Random& random, TextShape shape, std::size_t count) {
+  constexpr std::array kLetters = {"a", "é", "ß", "語", "本", "한", "😀", " "};
+  std::vector<std::string> values(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    if (shape == TextShape::words) values[i] = pick_words(random, random() % 9);
+    if (shape == TextShape::few) values[i] = make_path(skewed(random, 6) * 24);
+    if (shape == TextShape::paths) values[i] = make_path(i);
+    if (shape == TextShape::repeated_paths) values[i] = make_path(random() % (count / 4 + 1));
+    for (std::size_t k = shape == TextShape::unicode ? random() % 20 : 0; k != 0; --k)
+      values[i] += kLetters.at(random() % 8);
+  }
+  return values;
+}
+
+std::vector<std::int64_t> make_numbers(Random& random, NumberShape shape, std::size_t count) {
+  std::vector<std::int64_t> values;
+  std::uint64_t level = random() % 100'000;
+  const auto next = [&](std::uint64_t i) -> std::uint64_t {
+    switch (shape) {
+      case NumberShape::small:
+        return random() % 100 - 50;
+      case NumberShape::any:
+        return random();
+      case NumberShape::counter:
+        return level - 3 * i;
+      case NumberShape::clock:
+        return 1000 * (1'700'000'000 + i * 61 / 2 + random() % 4);
+      case NumberShape::drift:
+        level = i % 64 == 0 ? random() % 1'000'000 : level;
+        return level + random() % 8;
+      case NumberShape::runs:
+        return level = random() % 20 == 0 ? random() % 100'000 : level;
+      case NumberShape::outliers:
+        return random() % 30 == 0 ? random() : random() % 16;
+      case NumberShape::few:
+        return skewed(random, 7) * 0x9E3779B97F4A7C15 >> 20;
+      case NumberShape::prices:
+        return random() % 100'000;
+      default:
+        return level;
+    }
+  };
+  for (std::size_t i = 0; i < count; ++i) values.push_back(static_cast<std::int64_t>(next(i)));
+  return values;
+}
+
+Column make_column(Random& random, TypeId type, unsigned shape, NullShape nulls, std::size_t rows) {
+  const auto text_shape = static_cast<TextShape>(shape % static_cast<unsigned>(TextShape::count));
+  const auto number_shape = static_cast<NumberShape>(shape % static_cast<unsigned>(NumberShape::count));
+  const std::vector<std::string> text = make_text(random, text_shape, is_bytes(type) ? rows : 0);
+  const std::vector<std::int64_t> numbers = make_numbers(random, number_shape, is_bytes(type) ? 0 : rows);
+  Column column(type);
+  for (std::size_t row = 0; row < rows; ++row) {
+    if (is_null_row(random, nulls, row, rows)) {
+      column.append(Value{});
+    } else {
+      column.append(is_bytes(type) ? Value{std::string_view(text[row])}
+                                   : typed(type, number_shape, numbers[row]));
+    }
+  }
+  return column;
+}
+
+}  // namespace optcol::test

@@ -1,0 +1,41 @@
+// Seeded columns of many shapes, so that tests reach every encoding.
+#pragma once
+
+#include <random>
+#include <string>
+#include <vector>
+
+#include "optcol/batch.h"
+
+namespace optcol::test {
+
+// Its output is the same in every standard library, unlike that of the distributions.
+using Random = std::mt19937_64;
+
+enum class TextShape : std::uint8_t { words, few, paths, repeated_paths, unicode, empty, count };
+enum class NumberShape : std::uint8_t {
+  constant,
+  small,
+  any,
+  counter,
+  clock,
+  drift,
+  runs,
+  outliers,
+  few,
+  prices,
+  count
+};
+enum class NullShape : std::uint8_t { none, rare, half, most, stretches, all, count };
+
+std::vector<std::string> make_text(Random& random, TextShape shape, std::size_t count);
+std::vector<std::int64_t> make_numbers(Random& random, NumberShape shape, std::size_t count);
+
+// `shape` is a TextShape or a NumberShape, as the type needs, taken modulo their number.
+Column make_column(Random& random, TypeId type, unsigned shape, NullShape nulls, std::size_t rows);
+
+std::string random_bytes(Random& random, std::size_t size);
+
+inline constexpr unsigned kTypeCount = static_cast<unsigned>(TypeId::unknown);
+
+}  // namespace optcol::test

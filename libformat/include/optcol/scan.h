@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "optcol/batch.h"
+#include "optcol/predicate.h"
 #include "optcol/schema.h"
 
 namespace optcol {
@@ -26,7 +27,12 @@ using ColumnSelection = std::optional<std::vector<std::size_t>>;
 struct ScanOptions {
   ColumnSelection columns{};
   RowRange rows{};  // Cut to the rows that the file has.
-  std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();
+  // Keeps the rows that match, and may test columns that are not selected.
+  std::optional<Predicate> where{};
+  // Adds a first column of uint64: each row's number in the file. Its name is "row", with as many
+  // underscores in front as set it apart from the file's columns.
+  bool row_numbers = false;
+  std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();  // Of rows that match.
   std::size_t batch_rows = 65'536;  // At most; batches of long values are shorter.
   unsigned threads = 0;             // 0: one for each core. With 1, no thread is started.
 

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "base/bytes.h"
 #include "base/number.h"
 
 namespace optcol {
@@ -14,32 +13,7 @@ bool take_char(std::string_view& text, char c) noexcept {
   return true;
 }
 
-// Reads eight bytes such as "12:34:56" or "24-01-31" at once.
-bool three_pairs(const char* at, char separator, int (&pairs)[3]) noexcept {
-  constexpr std::uint64_t kSeparators = 0x0000'0100'0001'0000;
-  constexpr std::uint64_t kDigits = 0x0101'0001'0100'0101;
-  const std::uint64_t word =
-      load<std::uint64_t>(at) ^ (kDigits * '0' + kSeparators * static_cast<std::uint8_t>(separator));
-  if (((word | (word + kDigits * 6)) & (kDigits * 0xF0 + kSeparators * 0xFF)) != 0) return false;
-  const std::uint64_t sums = word * 10 + (word >> 8);
-  for (int i = 0; i < 3; ++i) pairs[i] = static_cast<int>(sums >> (24 * i) & 0xFF);
-  return true;
-}
-
 }  // namespace
-
-std::optional<std::int64_t> days_of(std::int64_t year, std::int64_t month, std::int64_t day) noexcept {
-  constexpr std::uint8_t kLengths[] = {31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-  if (month < 1 || month > 12 || day < 1 || day > kLengths[month - 1]) return std::nullopt;
-  if (month == 2 && day == 29 && (year % 4 != 0 || (year % 100 == 0 && year % 400 != 0))) return std::nullopt;
-  // Years start in March, so that the leap day comes last, and whole cycles of 400 make them positive.
-  constexpr std::uint16_t kSinceMarch[] = {306, 337, 0, 31, 61, 92, 122, 153, 184, 214, 245, 275};
-  constexpr std::int64_t kCycles = 2'500'000'001;
-  constexpr std::int64_t kEpoch = kCycles * 146'097 + 719'468;
-  const auto years = static_cast<std::uint64_t>(year - (month <= 2 ? 1 : 0) + kCycles * 400);
-  const auto start = static_cast<std::int64_t>(years * 365 + years / 4 - years / 100 + years / 400);
-  return start + kSinceMarch[month - 1] + day - 1 - kEpoch;
-}
 
 std::int64_t take_integer(std::string_view& text, std::size_t least, std::size_t most) noexcept {
   std::int64_t value = 0;
@@ -81,7 +55,7 @@ bool take_offset(std::string_view& text, Moment& moment) noexcept {
 bool parse_clock(std::string_view text, Moment& moment) noexcept {
   int parts[3] = {};
   auto& [hour, minute, second] = parts;
-  bool has_seconds = text.size() >= 8 && three_pairs(text.data(), ':', parts);
+  bool has_seconds = text.size() >= 8 && parse_three_pairs(text.data(), ':', parts);
   if (has_seconds) {
     text.remove_prefix(8);
   } else {
@@ -109,7 +83,7 @@ std::optional<Moment> parse_iso(std::string_view text) noexcept {
   std::optional<std::int64_t> days;
   int parts[3];
   if (text.size() >= 10 && is_digit(text[0]) && is_digit(text[1]) &&
-      three_pairs(text.data() + 2, '-', parts)) {
+      parse_three_pairs(text.data() + 2, '-', parts)) {
     days = days_of((text[0] - '0') * 1000 + (text[1] - '0') * 100 + parts[0], parts[1], parts[2]);
     text.remove_prefix(10);
   } else if (const bool negative = take_char(text, '-'); negative || take_char(text, '+')) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string_view>
 
+#include "base/bytes.h"
 #include "optcol/schema.h"
 
 namespace optcol {
@@ -25,7 +26,30 @@ struct Moment {
 };
 
 // Days since 1970-01-01, if there is such a date. Requires a year of at most 12 digits.
-std::optional<std::int64_t> days_of(std::int64_t year, std::int64_t month, std::int64_t day) noexcept;
+inline std::optional<std::int64_t> days_of(std::int64_t year, std::int64_t month, std::int64_t day) noexcept {
+  static constexpr std::uint8_t kLengths[] = {31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+  if (month < 1 || month > 12 || day < 1 || day > kLengths[month - 1]) return std::nullopt;
+  if (month == 2 && day == 29 && (year % 4 != 0 || (year % 100 == 0 && year % 400 != 0))) return std::nullopt;
+  // Years start in March, so that the leap day comes last, and whole cycles of 400 make them positive.
+  static constexpr std::uint16_t kSinceMarch[] = {306, 337, 0, 31, 61, 92, 122, 153, 184, 214, 245, 275};
+  constexpr std::int64_t kCycles = 2'500'000'001;
+  constexpr std::int64_t kEpoch = kCycles * 146'097 + 719'468;
+  const auto years = static_cast<std::uint64_t>(year - (month <= 2 ? 1 : 0) + kCycles * 400);
+  const auto start = static_cast<std::int64_t>(years * 365 + years / 4 - years / 100 + years / 400);
+  return start + kSinceMarch[month - 1] + day - 1 - kEpoch;
+}
+
+// Reads eight bytes such as "12:34:56" or "24-01-31" at once.
+inline bool parse_three_pairs(const char* at, char separator, int (&pairs)[3]) noexcept {
+  constexpr std::uint64_t kSeparators = 0x0000'0100'0001'0000;
+  constexpr std::uint64_t kDigits = 0x0101'0001'0100'0101;
+  const std::uint64_t word =
+      load<std::uint64_t>(at) ^ (kDigits * '0' + kSeparators * static_cast<std::uint8_t>(separator));
+  if (((word | (word + kDigits * 6)) & (kDigits * 0xF0 + kSeparators * 0xFF)) != 0) return false;
+  const std::uint64_t sums = word * 10 + (word >> 8);
+  for (int i = 0; i < 3; ++i) pairs[i] = static_cast<int>(sums >> (24 * i) & 0xFF);
+  return true;
+}
 
 // These take something from the front of `text`, and leave `text` in any state if they fail.
 // A run of `least` to `most` digits, or -1.

@@ -6,7 +6,7 @@
 
 #include "base/bits.h"
 #include "base/types.h"
-#include "csv/plain_number.h"
+#include "csv/shortcuts.h"
 #include "csv/spelling.h"
 
 namespace optcol::csv {
@@ -17,22 +17,6 @@ void set_null(Column& out, std::size_t row) {
   if (out.nulls++ == 0) append_same_bits(out.validity, 0, true, out.rows);
   out.validity.data()[row / 8] &= static_cast<std::uint8_t>(~(1U << (row % 8)));
 }
-
-// Remembers which sorts of plain number the guess has been shown.
-class Sorts {
- public:
-  // False the first time.
-  bool known(const PlainNumber& number, const Cell& cell) noexcept {
-    const std::uint64_t bit = std::uint64_t{1}
-                              << (number.decimals * 4 + (number.negative ? 2 : 0) + (cell.quoted ? 1 : 0));
-    return (std::exchange(seen_, seen_ | bit) & bit) != 0;
-  }
-
- private:
-  std::uint64_t seen_ = 0;
-};
-
-constexpr auto kNeverQuick = [](const Cell&, auto&) { return false; };
 
 }  // namespace
 
@@ -128,10 +112,10 @@ std::optional<std::size_t> ColumnReader::read_binary(std::span<const Cell> cells
   return std::nullopt;
 }
 
-// `quick` may take a cell that has nothing to teach; `convert` takes the value of one that was learnt.
-template <class T, class Quick, class Convert>
-std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells, Column& out, Quick quick,
-                                                     Convert convert) {
+// `convert` gives the value of a cell that the shortcut declined.
+template <class T, class Shortcut, class Convert>
+std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells, Column& out,
+                                                     Shortcut shortcut, Convert convert) {
   T* values = out.data.extend<T>(cells.size());
   const bool has_null_words = !rules_.nulls.empty();
   for (std::size_t row = 0; row < cells.size(); ++row) {
@@ -139,7 +123,7 @@ std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells
     if (cell.missing() || (has_null_words && is_null(cell))) {
       values[row] = {};
       set_null(out, row);
-    } else if (!quick(cell, values[row])) {
+    } else if (!shortcut.take(cell, values[row])) {
       const Guess::Fit fit = learn(cell, row);
       // NaN is a null word, but not among floats.
       if (fit == Guess::Fit::null_word && !(std::is_floating_point_v<T> && parsed_->reals[kPoint])) {
@@ -150,6 +134,7 @@ std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells
       const std::optional<T> value = fit == Guess::Fit::misfit ? std::nullopt : convert(*parsed_);
       if (!value) return row;
       values[row] = *value;
+      shortcut.learn(cell, *value);
     }
   }
   return std::nullopt;
@@ -157,38 +142,15 @@ std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells
 
 template <class T>
 std::optional<std::size_t> ColumnReader::read_integers(std::span<const Cell> cells, Column& out) {
-  const auto quick = [this, sorts = Sorts()](const Cell& cell, T& value) mutable {
-    PlainNumber number;
-    if (!parse_plain(cell, 0, number) || !sorts.known(number, cell)) return false;
-    if (guess_.versions().possible()) guess_.versions().add(number.mantissa, 0);
-    const auto wide = static_cast<std::int64_t>(number.negative ? 0 - number.mantissa : number.mantissa);
-    value = static_cast<T>(wide);
-    return std::in_range<T>(wide);
-  };
-  return read_values<T>(cells, out, quick, [mark = reading_.mark](const Parsed& parsed) -> std::optional<T> {
-    const std::optional<Int128> value =
-        parsed.numbers[mark] ? to_scaled(*parsed.numbers[mark], kMaxDecimalDigits, 0) : std::nullopt;
-    if (!value || *value < std::numeric_limits<T>::min() || *value > std::numeric_limits<T>::max())
-      return std::nullopt;
-    return static_cast<T>(*value);
-  });
-}
-
-std::optional<std::size_t> ColumnReader::read_doubles(std::span<const Cell> cells, Column& out) {
-  static constexpr double kScales[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
-                                       1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
-  const DecimalMark mark = reading_.mark;
-  const char plain_mark = !guess_.knows_mark() ? '\0' : mark == kPoint ? '.' : ',';
-  const auto quick = [this, plain_mark, sorts = Sorts()](const Cell& cell, double& value) mutable {
-    PlainNumber number;
-    if (!parse_plain(cell, plain_mark, number) || !sorts.known(number, cell)) return false;
-    if (guess_.versions().possible()) guess_.versions().add(number.mantissa, number.decimals);
-    // Both operands are exact, so the quotient is rounded correctly.
-    const auto wide = static_cast<std::int64_t>(number.negative ? 0 - number.mantissa : number.mantissa);
-    value = static_cast<double>(wide) / kScales[number.decimals];
-    return true;
-  };
-  return read_values<double>(cells, out, quick, [mark](const Parsed& parsed) { return parsed.reals[mark]; });
+  return read_values<T>(
+      cells, out, NumberShortcut<T>(guess_, reading_.mark),
+      [mark = reading_.mark](const Parsed& parsed) -> std::optional<T> {
+        const std::optional<Int128> value =
+            parsed.numbers[mark] ? to_scaled(*parsed.numbers[mark], kMaxDecimalDigits, 0) : std::nullopt;
+        if (!value || *value < std::numeric_limits<T>::min() || *value > std::numeric_limits<T>::max())
+          return std::nullopt;
+        return static_cast<T>(*value);
+      });
 }
 
 std::optional<std::size_t> ColumnReader::read_typed(std::span<const Cell> cells, Column& out) {
@@ -213,29 +175,33 @@ std::optional<std::size_t> ColumnReader::read_typed(std::span<const Cell> cells,
     case TypeId::uint64:
       return read_integers<std::uint64_t>(cells, out);
     case TypeId::float64:
-      return read_doubles(cells, out);
+      return read_values<double>(cells, out, NumberShortcut<double>(guess_, mark),
+                                 [&](const Parsed& parsed) { return parsed.reals[mark]; });
     case TypeId::float32:
-      return read_values<float>(cells, out, kNeverQuick, [&](const Parsed& parsed) -> std::optional<float> {
-        if (parsed.numbers[mark] || !parsed.reals[mark])
-          return parsed.numbers[mark] ? to_float(*parsed.numbers[mark]) : std::nullopt;
-        return static_cast<float>(*parsed.reals[mark]);
-      });
+      return read_values<float>(
+          cells, out, NoShortcut<float>(), [&](const Parsed& parsed) -> std::optional<float> {
+            if (parsed.numbers[mark] || !parsed.reals[mark])
+              return parsed.numbers[mark] ? to_float(*parsed.numbers[mark]) : std::nullopt;
+            return static_cast<float>(*parsed.reals[mark]);
+          });
     case TypeId::decimal:
-      return read_values<Int128>(cells, out, kNeverQuick, [&](const Parsed& parsed) {
+      return read_values<Int128>(cells, out, NoShortcut<Int128>(), [&](const Parsed& parsed) {
         return parsed.numbers[mark] ? to_scaled(*parsed.numbers[mark], type.precision, type.scale)
                                     : std::nullopt;
       });
     case TypeId::date:
-      return read_values<std::int32_t>(cells, out, kNeverQuick, [&](const Parsed& parsed) {
+      return read_values<std::int32_t>(cells, out, DateShortcut(rules_), [&](const Parsed& parsed) {
         return parsed.date.moments[order] ? to_date(*parsed.date.moments[order]) : std::nullopt;
       });
     case TypeId::timestamp:
-      return read_values<std::int64_t>(cells, out, kNeverQuick, [&](const Parsed& parsed) {
-        return parsed.date.moments[order] ? to_timestamp(*parsed.date.moments[order], type) : std::nullopt;
-      });
+      return read_values<std::int64_t>(
+          cells, out, TimestampShortcut(rules_, type.unit), [&](const Parsed& parsed) {
+            return parsed.date.moments[order] ? to_timestamp(*parsed.date.moments[order], type)
+                                              : std::nullopt;
+          });
     case TypeId::boolean: {
-      if (const auto misfit =
-              read_values<bool>(cells, out, kNeverQuick, [](const Parsed& parsed) { return parsed.boolean; }))
+      if (const auto misfit = read_values<bool>(cells, out, BooleanShortcut(),
+                                                [](const Parsed& parsed) { return parsed.boolean; }))
         return misfit;
       // Packs in place: bit i lies no later than byte i.
       for (std::size_t row = 0; row < cells.size(); row += 8) {

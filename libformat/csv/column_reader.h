@@ -57,12 +57,12 @@ class ColumnReader {
 
   void read_text(std::span<const Cell> cells, Column& out) const;
   std::optional<std::size_t> read_binary(std::span<const Cell> cells, Column& out);
-  template <class T, class Quick, class Convert>
-  std::optional<std::size_t> read_values(std::span<const Cell> cells, Column& out, Quick quick,
+  template <class T, class Shortcut, class Convert>
+  std::optional<std::size_t> read_values(std::span<const Cell> cells, Column& out, Shortcut shortcut,
                                          Convert convert);
   template <class T>
   std::optional<std::size_t> read_integers(std::span<const Cell> cells, Column& out);
-  std::optional<std::size_t> read_doubles(std::span<const Cell> cells, Column& out);
+
   std::optional<std::size_t> read_typed(std::span<const Cell> cells, Column& out);
 
   const Rules& rules_;

@@ -142,6 +142,7 @@ void refuse_other_formats(std::string_view head, const std::string& name) {
       {"PAR1\x15", "a Parquet file; read it with pyarrow and pass the table to optcol.write"},
       {"ARROW1\0"sv, "an Arrow file; read it with pyarrow and pass the table to optcol.write"},
       {"SQLite format 3\0"sv, "a SQLite database; export a table as CSV"},
+      {"\x89OCOL", "an optcol file already; optcol scan reads it"},
       {"%PDF-1.", "a PDF document"},
       {"\xFD\x37\x7A\x58\x5A", "xz data; pipe it through xz -dc"},
       {"\x02\x21\x4C\x18", "lz4 data in the legacy format; pipe it through lz4 -dc"},

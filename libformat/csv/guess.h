@@ -93,8 +93,8 @@ class Guess {
   // How many decimals every number has, or 0.
   unsigned fixed_decimals(DecimalMark mark) const noexcept;
 
-  // Plain numbers of up to 15 digits that agree in sign, decimals and quotes teach the same, so one may
-  // stand for all: always if they have no decimals, and else if this is true. The spotter needs them all.
+  // For the shortcuts.
+  bool may_be_real(DecimalMark mark) const noexcept { return !stated_ && numbers_[mark].reals; }
   bool knows_mark() const noexcept { return (open_ & kNumbers) != kNumbers; }
   VersionSpotter& versions() noexcept { return versions_; }
 

@@ -81,7 +81,9 @@ std::size_t score(const Candidate& candidate) {
     }
   }
   if (split * 2 <= rows.size() && candidate.dialect.delimiter != ',') return 0;
-  return 1 + 1000 * fit / rows.size() + 1500 * clean / cells + (candidate.titles == 0 ? 500 : 0);
+  // Prose has a space after its commas too.
+  return (candidate.dialect.spaced ? 1 : 100) + 1000 * fit / rows.size() + 1500 * clean / cells +
+         (candidate.titles == 0 ? 500 : 0);
 }
 
 Candidate choose_delimiter(const Window& window, const CsvOptions& options) {

@@ -1,6 +1,7 @@
 library_sources += files(
   'charset.cpp',
   'column_reader.cpp',
+  'converter.cpp',
   'dates.cpp',
   'decompress.cpp',
   'guess.cpp',

@@ -123,15 +123,20 @@ Cell Splitter::rewrite(std::uint32_t index, Buffer& scratch) const {
   scratch.reserve(text_.size());
   char* const first = scratch.extend<char>(text.size());
   char* out = first;
-  const int quote = quoted ? *dialect_.quote : 256;
-  const int escape = dialect_.escape ? *dialect_.escape : 256;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char c = text[i];
-    if (c == escape && i + 1 < text.size()) {
-      out = unescape(c, text[++i], out);
-    } else {
-      *out++ = c;
-      if (c == quote) ++i;
+  if (!dialect_.escape) {
+    for (std::size_t at = 0; quoted && (at = text.find(*dialect_.quote)) != std::string_view::npos;
+         text.remove_prefix(at + 2)) {
+      out += text.copy(out, at + 1);
+    }
+    out += text.copy(out, text.size());
+  } else {
+    for (std::size_t i = 0; i < text.size(); ++i) {
+      if (text[i] == dialect_.escape && i + 1 < text.size()) {
+        out = unescape(*dialect_.escape, text[++i], out);
+      } else {
+        *out++ = text[i];
+        if (quoted && text[i] == dialect_.quote) ++i;
+      }
     }
   }
   return {first, static_cast<std::uint32_t>(out - first), quoted};

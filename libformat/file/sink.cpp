@@ -1,4 +1,6 @@
 // A file that appears whole or not at all: written under no name or a hidden one, synced, then renamed.
+#include "file/sink.h"
+
 #include <fcntl.h>
 #include <sys/stat.h>
 
@@ -54,8 +56,16 @@ class FileSink final : public ByteSink {
 
   FileSink(const FileSink&) = delete;
   ~FileSink() override {
+    remove_hidden();
+    forget_hidden();
+  }
+
+  void remove_hidden() const noexcept {
     if (!hidden_name_.empty()) unlinkat(folder_.get(), hidden_name_.c_str(), 0);
   }
+
+  // Set from just before a hidden name is claimed, and only while the name does not change.
+  static inline std::atomic<const FileSink*> newest_hidden = nullptr;
 
   void write(Bytes bytes) override {
     constexpr std::size_t kGathered = 64 << 10;
@@ -80,7 +90,7 @@ class FileSink final : public ByteSink {
         renameat(folder_.get(), hidden_name_.c_str(), folder_.get(), name_.c_str()) != 0) {
       fail_with("cannot replace it");
     }
-    hidden_name_.clear();
+    forget_hidden();
     // The new file is in place, whatever this says; some file systems cannot sync a folder.
     fsync(folder_.get());
   }
@@ -111,13 +121,18 @@ class FileSink final : public ByteSink {
   void hide(Claim claim) {
     static std::atomic<unsigned> counter = 0;
     while (true) {
-      std::string name = fmt::format(".optcol-{}-{}.tmp", getpid(), counter++);
-      if (claim(name.c_str())) {
-        hidden_name_ = std::move(name);
-        return;
-      }
+      hidden_name_ = fmt::format(".optcol-{}-{}.tmp", getpid(), counter++);
+      newest_hidden = this;
+      if (claim(hidden_name_.c_str())) return;
+      forget_hidden();
       if (errno != EEXIST) fail_with("cannot create it");
     }
+  }
+
+  void forget_hidden() noexcept {
+    const FileSink* self = this;
+    newest_hidden.compare_exchange_strong(self, nullptr);
+    hidden_name_.clear();
   }
 
   void flush() {
@@ -154,6 +169,10 @@ class FileSink final : public ByteSink {
 };
 
 }  // namespace
+
+void remove_unfinished_file() noexcept {
+  if (const FileSink* sink = FileSink::newest_hidden) sink->remove_hidden();
+}
 
 std::shared_ptr<ByteSink> create_file(const std::string& path) { return std::make_shared<FileSink>(path); }
 

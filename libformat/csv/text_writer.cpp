@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <deque>
-#include <future>
 #include <optional>
-#include <thread>
 
 #include "base/bytes.h"
 #include "csv/text_lines.h"
 #include "csv/text_table.h"
+#include "file/task_pool.h"
+#include "file/threads.h"
 #include "optcol/text.h"
 
 namespace optcol {
@@ -14,15 +14,13 @@ namespace optcol {
 class TextWriter::Impl {
  public:
   Impl(std::shared_ptr<ByteSink> sink, const Schema& schema, const TextOptions& options)
-      : sink_(std::move(sink)) {
+      : sink_(std::move(sink)), slices_(std::min(thread_count(options.threads), kMostThreads)) {
     for (const Field& field : schema.fields) types_.push_back(field.type.id);
     if (options.format == TextFormat::table) {
       table_.emplace(schema, options.width);
     } else {
       lines_.emplace(schema, options.format);
     }
-    const unsigned threads = options.threads != 0 ? options.threads : std::thread::hardware_concurrency();
-    slices_.resize(std::clamp(threads, 1U, kMostThreads));
   }
 
   void write(const Batch& batch) {
@@ -74,24 +72,23 @@ class TextWriter::Impl {
 
   // Other threads spell the next slices while this one writes.
   void write_lines(const Batch& batch) {
-    std::deque<std::future<Buffer*>> pending;
-    const auto write_oldest = [&] {
-      flush(*pending.front().get());
-      pending.pop_front();
-    };
-    for (std::size_t begin = 0, count = 0; begin < batch.rows; ++count) {
-      if (pending.size() == slices_.size()) write_oldest();
+    const bool one_slice = slice_end(batch, 0) == batch.rows;
+    TaskPool pool(one_slice ? 1 : static_cast<unsigned>(slices_.size()));  // No task outlives the batch.
+    std::deque<std::future<void>> pending;
+    std::size_t written = 0;
+    for (std::size_t begin = 0; begin < batch.rows || !pending.empty();) {
+      if (begin == batch.rows || pending.size() == slices_.size()) {
+        pending.front().get();
+        pending.pop_front();
+        flush(slices_[written++ % slices_.size()]);
+        continue;
+      }
       const std::size_t end = slice_end(batch, begin);
-      Buffer* text = &slices_[count % slices_.size()];
-      const bool alone = slices_.size() == 1 || end - begin == batch.rows;
-      pending.push_back(std::async(alone ? std::launch::deferred : std::launch::async | std::launch::deferred,
-                                   [this, &batch, begin, end, text] {
-                                     lines_->put_rows(batch, begin, end, *text);
-                                     return text;
-                                   }));
+      Buffer& text = slices_[(written + pending.size()) % slices_.size()];
+      pending.push_back(
+          pool.submit([this, &batch, &text, begin, end] { lines_->put_rows(batch, begin, end, text); }));
       begin = end;
     }
-    while (!pending.empty()) write_oldest();
   }
 
   std::shared_ptr<ByteSink> sink_;

@@ -25,6 +25,7 @@ zlib_dep = dependency('zlib')
 zstd_dep = dependency('libzstd')
 
 subdir('libformat')
+subdir('tools')
 
 # Debian's doctest has no pkg-config file.
 if cpp.has_header('doctest/doctest.h') and get_option('tests').allowed()

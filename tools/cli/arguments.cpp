@@ -1,0 +1,228 @@
+// The only file that includes CLI11, which is slow to compile.
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "base/fail.h"
+#include "cli/commands.h"
+#include "cli/terminal.h"
+#include "cli/values.h"
+
+namespace optcol::cli {
+namespace {
+
+constexpr std::uint64_t kAnyCount = std::numeric_limits<std::uint64_t>::max();
+
+// Each in the order of its enum.
+constexpr std::string_view kCodecs[] = {"auto", "optfsst", "optfsst12", "plain", "zstd", "lz4"};
+constexpr std::string_view kEfforts[] = {"fast", "default", "max"};
+constexpr std::string_view kFormats[] = {"csv", "tsv", "jsonl", "table", "excel"};
+
+using Text = const std::string&;
+
+// Options show only the name of their value, and positional arguments need no other label than theirs.
+class HelpFormatter : public CLI::Formatter {
+ public:
+  HelpFormatter() { column_width(24); }
+  std::string make_option_opts(const CLI::Option* option) const override {
+    return option->get_positional() ? "" : " " + option->get_type_name();
+  }
+};
+
+// Calls `take` for each use of the option, in order, and names the option in its errors.
+CLI::Option* option(CLI::App& app, Text name, Text value, Text help, const std::function<void(Text)>& take) {
+  const auto take_all = [name, take](const CLI::results_t& texts) {
+    try {
+      for (Text text : texts) take(text);
+    } catch (const Error& error) {
+      fail(Error::Kind::usage, "{}: {}", name, error.what());
+    }
+    return true;
+  };
+  return app.add_option(name, CLI::callback_t(take_all), help)->type_name(value)->take_all();
+}
+
+CLI::Option* flag(CLI::App& app, Text name, Text help, const std::function<void()>& take) {
+  return app.add_flag_callback(name, take, help)->type_name("");
+}
+
+CLI::App& command(CLI::App& app, Request& request, int (*run)(const Request&), Text name, Text help,
+                  Text examples) {
+  CLI::App& sub = *app.add_subcommand(name, help)->footer("Examples:\n" + examples);
+  sub.callback([&request, run] { request.command = run; });
+  option(sub, run == write_command ? "IN" : "FILE", "",
+         run == write_command ? "A CSV file, perhaps compressed, or - for standard input" : "An optcol file",
+         [&](Text text) { request.file = text; })
+      ->required();
+  return sub;
+}
+
+void add_threads(CLI::App& app, Request& request) {
+  option(app, "--threads", "N", "Threads to use (default: one for each core)",
+         [&](Text text) { request.threads = static_cast<unsigned>(parse_count(text, 1, 1024)); });
+}
+
+void add_output(CLI::App& app, Request& request) {
+  option(app, "--columns", "A,B", "Only these columns, in this order",
+         [&](Text text) { request.columns.push_back(text); });
+  option(app, "--format", "F", "csv (in a pipe), table (on a terminal), tsv, jsonl\nor excel",
+         [&](Text text) { request.format = static_cast<TextFormat>(parse_choice(text, kFormats)); });
+  add_threads(app, request);
+}
+
+void add_storage(CLI::App& app, WriterOptions& writer) {
+  app.option_defaults()->group("Storage");
+  option(app, "--codec", "NAME",
+         "For strings: auto (the smallest; default), optfsst,\noptfsst12, plain, zstd or lz4",
+         [&](Text text) { writer.codec = static_cast<Codec>(parse_choice(text, kCodecs)); });
+  option(app, "--effort", "NAME", "fast, default or max: a slower write, a smaller file",
+         [&](Text text) { writer.effort = static_cast<Effort>(parse_choice(text, kEfforts)); });
+  option(app, "--row-group-rows", "N",
+         fmt::format("Most rows in a row group (default: {})", writer.row_group_rows),
+         [&](Text text) { writer.row_group_rows = parse_count(text, 1, kAnyCount); });
+  option(app, "--bloom", "A,B", "Add Bloom filters, to find keys in these columns", [&](Text text) {
+    for (Text name : parse_names(text)) writer.bloom_columns.push_back(name);
+  });
+}
+
+void add_dialect(CLI::App& app, CsvOptions& csv) {
+  app.option_defaults()->group("Dialect (found from the input unless given)");
+  option(app, "--delimiter", "C", "The character between cells, or tab",
+         [&](Text text) { csv.delimiter = parse_character(text); });
+  option(app, "--quote", "C|none", "The character around cells; none makes it plain text",
+         [&](Text text) { csv.quote = text == "none" ? CsvOptions::kNoQuote : parse_character(text); });
+  option(app, "--escape", "C", "The character that escapes the next (never guessed)",
+         [&](Text text) { csv.escape = parse_character(text); });
+  option(app, "--encoding", "NAME", "Any name that iconv knows, such as windows-1252",
+         [&](Text text) { csv.encoding = text; });
+  option(app, "--skip", "N", "Lines above the table",
+         [&](Text text) { csv.skip = parse_count(text, 0, kAnyCount); });
+  const auto set_header = [&csv](bool header) {
+    if (csv.header == !header) fail(Error::Kind::usage, "give --header or --no-header, not both");
+    csv.header = header;
+  };
+  flag(app, "--header", "The first row names the columns", [=] { set_header(true); });
+  flag(app, "--no-header", "The first row is data", [=] { set_header(false); });
+}
+
+void add_types(CLI::App& app, CsvOptions& csv) {
+  app.option_defaults()->group("Types (found from the values unless given)");
+  flag(app, "--all-text", "Keep every cell's text exactly", [&] { csv.all_text = true; });
+  option(
+      app, "--type", "COL=TYPE",
+      "string, binary, bool, int8..int64, uint8..uint64,\nfloat32, float64, decimal(DIGITS,SCALE), date or\n"
+      "timestamp(s|ms|us|ns[,ZONE]); may be repeated",
+      [&](Text text) {
+        const std::size_t equals = text.rfind('=');
+        if (equals == std::string::npos)
+          fail(Error::Kind::usage, "\"{}\" is not COL=TYPE, as in zip=string", text);
+        csv.types.emplace_back(text.substr(0, equals), Type::parse(text.substr(equals + 1)));
+      });
+  option(app, "--null", "TEXT", "Null, instead of NA, NULL and so on; may be repeated",
+         [&](Text text) { csv.nulls.push_back(text); });
+  option(app, "--decimal", "C", "The decimal mark: a point or a comma",
+         [&](Text text) { csv.decimal = text == "point" ? '.' : parse_character(text); });
+  option(app, "--date-format", "F", "As for strptime, such as %d/%m/%Y",
+         [&](Text text) { csv.date_format = text; });
+}
+
+void add_write(CLI::App& app, Request& request) {
+  CLI::App& write = command(app, request, write_command, "write", "Convert CSV to an optcol file",
+                            "  optcol write orders.csv orders.ocol\n"
+                            "  optcol write orders.csv.gz orders.ocol --type zip=string --bloom order_id");
+  option(write, "OUT", "", "The optcol file; it changes only if all goes well", [&](Text text) {
+    request.output = text;
+  })->required();
+  add_threads(write, request);
+  add_storage(write, request.writer);
+  add_dialect(write, request.csv);
+  add_types(write, request.csv);
+}
+
+void add_get(CLI::App& app, Request& request) {
+  CLI::App& get = command(app, request, get_command, "get", "Print rows by number",
+                          "  optcol get orders.ocol 7 3 10:20 --columns order_id,total\n"
+                          "  seq 0 100 999 | optcol get orders.ocol --rows-from - --format jsonl");
+  option(get, "ROW", "", "Rows count from 0; 10:20 is rows 10 to 19",
+         [&](Text text) { request.rows.push_back(text); })
+      ->expected(0, -1)
+      ->allow_extra_args();
+  option(get, "--rows-from", "FILE|-", "Read more rows from a file or standard input",
+         [&](Text text) { request.rows_from = text; });
+  add_output(get, request);
+}
+
+void add_scan(CLI::App& app, Request& request) {
+  CLI::App& scan =
+      command(app, request, scan_command, "scan", "Print all rows, or those that match",
+              "  optcol scan orders.ocol > orders.csv\n"
+              "  optcol scan log.ocol --where \"url contains 'github' and status >= 400\" --count");
+  option(scan, "--where", "TEST",
+         "Tests of columns: = != < <= > >= in (...), is null,\nstarts with, ends with, contains, like; and, "
+         "or, not",
+         [&](Text text) {
+           if (request.where) fail(Error::Kind::usage, "give it once, and join the tests with \"and\"");
+           request.where = text;
+         });
+  option(scan, "--limit", "N", "Stop after N rows",
+         [&](Text text) { request.limit = parse_count(text, 0, kAnyCount); });
+  flag(scan, "--count", "Print only the number of rows", [&] { request.count = true; });
+  flag(scan, "--row-numbers", "Add the number that get takes", [&] { request.row_numbers = true; });
+  flag(scan, "--skip-damaged", "Print what is readable, and name the lost rows",
+       [&] { request.skip_damaged = true; });
+  add_output(scan, request);
+}
+
+[[noreturn]] void refuse(const CLI::App& app, const CLI::ParseError& error) {
+  const std::vector<CLI::App*> used = app.get_subcommands();
+  const std::string help = used.empty() ? "optcol --help" : "optcol " + used[0]->get_name() + " --help";
+  const std::vector<std::string> unused = app.remaining(true);
+  const auto odd = std::find_if(unused.begin(), unused.end(), [](Text text) { return text != "--"; });
+  if (odd != unused.end()) {
+    const char* fault = odd->starts_with('-') ? "there is no option"
+                        : used.empty()        ? "there is no command"
+                                              : "nothing takes";
+    fail(Error::Kind::usage, "{} \"{}\"; see {}", fault, *odd, help);
+  }
+  if (used.empty())
+    fail(Error::Kind::usage, "give a command: write, get, scan, inspect or verify; see {}", help);
+  fail(Error::Kind::usage, "{}; see {}", error.what(), help);
+}
+
+}  // namespace
+
+Request parse_arguments(std::span<const std::string> arguments) {
+  Request request;
+  CLI::App app("Small columnar files, in which any row is read at once.", "optcol");
+  app.formatter(std::make_shared<HelpFormatter>());
+  app.set_help_flag("-h,--help", "Print this help");
+  app.set_version_flag("--version", "optcol " OPTCOL_VERSION)->description("Print the version");
+  app.require_subcommand(1)->group("Commands");
+  add_write(app, request);
+  add_get(app, request);
+  add_scan(app, request);
+  CLI::App& inspect =
+      command(app, request, inspect_command, "inspect", "Show each column's type, encodings and size",
+              "  optcol inspect orders.ocol\n  optcol inspect orders.ocol --json");
+  flag(inspect, "--json", "Print one JSON object, with more detail", [&] { request.json = true; });
+  command(app, request, verify_command, "verify", "Check every byte of a file",
+          "  optcol verify orders.ocol");
+  app.footer(
+      "Examples:\n  optcol write orders.csv orders.ocol\n  optcol get orders.ocol 0 10:20\n  optcol scan "
+      "--help\n\n"
+      "The exit status is 1 for bad data or I/O, and 2 for bad usage.");
+
+  try {
+    std::vector<std::string> reversed(arguments.rbegin(), arguments.rend());
+    app.parse(reversed);
+  } catch (const CLI::CallForVersion& version) {
+    print(std::string(version.what()) + "\n");
+  } catch (const CLI::Success&) {
+    print(app.help());
+  } catch (const CLI::ParseError& error) {
+    refuse(app, error);
+  }
+  return request;
+}
+
+}  // namespace optcol::cli

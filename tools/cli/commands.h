@@ -1,0 +1,49 @@
+// What the command line asks for, and the commands that do it. Each returns the exit status, or throws.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "optcol/csv.h"
+#include "optcol/text.h"
+
+namespace optcol::cli {
+
+inline constexpr int kBadData = 1;
+inline constexpr int kBadUsage = 2;
+
+struct Request {
+  int (*command)(const Request&) = nullptr;
+  std::string file;  // For write, IN.
+  unsigned threads = 0;
+
+  std::string output;
+  CsvOptions csv;
+  WriterOptions writer;
+
+  std::vector<std::string> columns;  // Each is a list.
+  std::optional<TextFormat> format;
+  std::vector<std::string> rows;
+  std::optional<std::string> rows_from;
+  std::optional<std::string> where;
+  std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();
+  bool count = false;
+  bool row_numbers = false;
+  bool skip_damaged = false;
+  bool json = false;
+};
+
+// Prints help or the version if asked to, and then leaves `command` null. Throws Error::Kind::usage.
+Request parse_arguments(std::span<const std::string> arguments);
+
+int write_command(const Request& request);
+int get_command(const Request& request);
+int scan_command(const Request& request);
+int inspect_command(const Request& request);
+int verify_command(const Request& request);
+
+}  // namespace optcol::cli

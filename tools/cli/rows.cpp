@@ -1,0 +1,158 @@
+// The commands that print rows: get and scan.
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <string_view>
+#include <unordered_map>
+
+#include "cli/commands.h"
+#include "cli/files.h"
+#include "cli/terminal.h"
+#include "cli/values.h"
+#include "optcol/reader.h"
+
+namespace optcol::cli {
+namespace {
+
+constexpr std::size_t kRowsPerTake = 16'384;
+constexpr std::uint64_t kRowsWorthAScan = 1024;
+
+ColumnSelection select_columns(const Schema& schema, const Request& request) {
+  if (request.columns.empty()) return std::nullopt;
+  std::unordered_map<std::string_view, std::size_t> indexes;
+  for (std::size_t i = 0; i < schema.fields.size(); ++i) indexes.emplace(schema.fields[i].name, i);
+  std::vector<std::size_t> columns;
+  std::vector<bool> chosen(schema.fields.size());
+  for (const std::string& list : request.columns) {
+    for (const std::string& name : indexes.contains(list) ? std::vector{list} : parse_names(list)) {
+      const auto found = indexes.find(name);
+      columns.push_back(found != indexes.end() ? found->second : schema.index_of(name));
+      if (chosen[columns.back()]) fail(Error::Kind::usage, "--columns names \"{}\" twice", name);
+      chosen[columns.back()] = true;
+    }
+  }
+  return columns;
+}
+
+TextWriter make_printer(const Schema& schema, const Request& request) {
+  const std::optional<std::size_t> width = terminal_width(STDOUT_FILENO);
+  const TextFormat format = request.format.value_or(width ? TextFormat::table : TextFormat::csv);
+  return {standard_output(), schema, {format, width.value_or(0), request.threads}};
+}
+
+void print_all(Scanner scanner, TextWriter& printer) {
+  for (Batch batch; scanner.next(batch);) printer.write(batch);
+}
+
+struct DamageReport {
+  void add(const Error& error, RowRange lost) {
+    ++faults;
+    rows += lost.end - lost.begin;
+    report(lost.begin == lost.end
+               ? error.what()
+               : fmt::format("{}; lost rows {} to {}", error.what(), lost.begin, lost.end - 1));
+  }
+
+  std::uint64_t faults = 0;
+  std::uint64_t rows = 0;
+};
+
+// Rows and ranges, between white space or commas.
+void read_rows(const std::string& path, std::uint64_t rows, std::vector<RowRange>& ranges) {
+  const std::string name = path == "-" ? "stdin" : path;
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> opened(
+      path == "-" ? nullptr : std::fopen(path.c_str(), "r"), std::fclose);
+  std::FILE* file = path == "-" ? stdin : opened.get();
+  std::string word;
+  for (std::uint64_t line = 1; file != nullptr;) {
+    const int next = getc_unlocked(file);
+    if (next == EOF && std::ferror(file) != 0) break;
+    const bool ends_word = next == EOF || next == ',' || next == ' ' || (next >= '\t' && next <= '\r');
+    if (!ends_word) word += static_cast<char>(next);
+    if (line == 1 && word == "\xEF\xBB\xBF") word.clear();
+    if ((ends_word && !word.empty()) || word.size() > 100) {
+      try {
+        ranges.push_back(parse_rows(word, rows));
+      } catch (const Error& error) {
+        fail(Error::Kind::input, "{}:{}: {}", name, line, error.what());
+      }
+      word.clear();
+    }
+    if (next == EOF) return;
+    if (next == '\n') ++line;
+  }
+  fail(Error::Kind::io, "{}: cannot read the row numbers: {}", name, std::strerror(errno));
+}
+
+}  // namespace
+
+int get_command(const Request& request) {
+  if (request.rows.empty() && !request.rows_from) {
+    fail(Error::Kind::usage, "give rows, such as 0 or 10:20, or --rows-from; optcol scan prints all rows");
+  }
+  const Reader reader(open_argument(request.file));
+  const ColumnSelection columns = select_columns(reader.schema(), request);
+  // All are checked before the first is printed.
+  std::vector<RowRange> ranges;
+  ranges.reserve(request.rows.size());
+  for (const std::string& text : request.rows) ranges.push_back(parse_rows(text, reader.rows()));
+  if (request.rows_from) read_rows(*request.rows_from, reader.rows(), ranges);
+
+  Schema schema = columns ? Schema{} : reader.schema();
+  for (const std::size_t column : columns.value_or(std::vector<std::size_t>{})) {
+    schema.fields.push_back(reader.schema().fields[column]);
+  }
+  TextWriter printer = make_printer(schema, request);
+  std::vector<std::uint64_t> rows;
+  const auto print_rows = [&] {
+    if (rows.empty()) return;
+    for (const Batch& batch : reader.take(rows, columns, request.threads)) printer.write(batch);
+    rows.clear();
+  };
+  for (const RowRange& range : ranges) {
+    if (range.end - range.begin >= kRowsWorthAScan) {
+      print_rows();
+      print_all(reader.scan({.columns = columns, .rows = range, .threads = request.threads}), printer);
+      continue;
+    }
+    for (std::uint64_t row = range.begin; row < range.end; ++row) rows.push_back(row);
+    if (rows.size() >= kRowsPerTake) print_rows();
+  }
+  print_rows();
+  printer.finish();
+  return 0;
+}
+
+int scan_command(const Request& request) {
+  const Reader reader(open_argument(request.file));
+  ScanOptions options;
+  options.columns = select_columns(reader.schema(), request);
+  options.limit = request.limit;
+  options.threads = request.threads;
+
+  if (request.where || request.row_numbers)
+    fail(Error::Kind::usage, "this version cannot filter or number rows");
+  DamageReport damage;
+  if (request.skip_damaged)
+    options.on_damage = [&](const Error& error, RowRange lost) { damage.add(error, lost); };
+  // Counting needs no column, unless it is to leave out the rows that cannot be read.
+  if (request.count && !request.skip_damaged) options.columns.emplace();
+
+  Scanner scanner = reader.scan(options);
+  if (request.count) {
+    std::uint64_t rows = 0;
+    for (Batch batch; scanner.next(batch);) rows += batch.rows;
+    print(std::to_string(rows) + '\n');
+  } else {
+    TextWriter printer = make_printer(scanner.schema(), request);
+    print_all(std::move(scanner), printer);
+    printer.finish();
+  }
+  if (damage.faults == 0) return 0;
+  fail(Error::Kind::corrupt, "{}: {} of {} lost to {}", request.file, grouped(damage.rows),
+       counted(reader.rows(), "row"), counted(damage.faults, "fault"));
+}
+
+}  // namespace optcol::cli

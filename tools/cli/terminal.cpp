@@ -1,0 +1,119 @@
+#include "cli/terminal.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cerrno>
+#include <cmath>
+#include <cstdlib>
+#include <cstring>
+
+#include "base/bytes.h"
+#include "csv/text_width.h"
+
+namespace optcol::cli {
+namespace {
+
+std::atomic<bool> status_shown = false;
+
+// Returns errno, or 0.
+int write_all(int descriptor, std::string_view text) noexcept {
+  while (!text.empty()) {
+    const ssize_t written = ::write(descriptor, text.data(), text.size());
+    if (written >= 0) {
+      text.remove_prefix(written);
+    } else if (errno == EAGAIN) {
+      pollfd writable{descriptor, POLLOUT, 0};
+      poll(&writable, 1, -1);
+    } else if (errno != EINTR) {
+      return errno;
+    }
+  }
+  return 0;
+}
+
+class StandardOutput : public ByteSink {
+ public:
+  void write(Bytes bytes) override { print(text_of(bytes)); }
+};
+
+}  // namespace
+
+std::shared_ptr<ByteSink> standard_output() {
+#ifdef F_SETPIPE_SZ
+  fcntl(STDOUT_FILENO, F_SETPIPE_SZ, 1 << 20);  // If it is a pipe: fewer turns with its reader.
+#endif
+  return std::make_shared<StandardOutput>();
+}
+
+void print(std::string_view text) {
+  const int code = write_all(STDOUT_FILENO, text);
+  if (code == EPIPE) throw ClosedPipe{};
+  if (code != 0) {
+    throw Error(Error::Kind::io, std::string("cannot write to standard output: ") + std::strerror(code),
+                code);
+  }
+}
+
+void report(std::string_view message) {
+  clear_status();
+  std::string text = "optcol: ";
+  for (std::size_t begin = 0, end = 0; end < message.size(); begin = end + 1) {
+    end = std::min(message.find('\n', begin), message.size());
+    text += output::show(message.substr(begin, end - begin)).text + '\n';
+  }
+  write_all(STDERR_FILENO, text);
+}
+
+void show_status(std::string_view line) {
+  const std::optional<std::size_t> width = terminal_width(STDERR_FILENO);
+  const char* kind = std::getenv("TERM");
+  if (!width || (kind != nullptr && std::string_view(kind) == "dumb")) return;
+  status_shown = true;
+  // A line that wrapped could not be replaced.
+  write_all(STDERR_FILENO, '\r' + output::show(line, (*width > 1 ? *width : 80) - 1).text + "\x1b[K");
+}
+
+void clear_status() noexcept {
+  if (status_shown.exchange(false)) write_all(STDERR_FILENO, "\r\x1b[K");
+}
+
+std::optional<std::size_t> terminal_width(int descriptor) {
+  if (isatty(descriptor) == 0) return std::nullopt;
+  winsize size{};
+  ioctl(descriptor, TIOCGWINSZ, &size);
+  return size.ws_col;
+}
+
+std::string grouped(std::uint64_t number) {
+  std::string text = std::to_string(number);
+  for (std::size_t at = text.size(); at > 3;) text.insert(at -= 3, ",");
+  return text;
+}
+
+std::string counted(std::uint64_t number, std::string_view noun) {
+  return fmt::format("{} {}{}", grouped(number), noun, number == 1 ? "" : "s");
+}
+
+std::string size_text(std::uint64_t bytes) {
+  if (bytes < 1000) return fmt::format("{} B", bytes);
+  double size = static_cast<double>(bytes) / 1000;
+  const char* prefix = "kMGTPE";
+  for (; size >= 999.95; size /= 1000) ++prefix;
+  return fmt::format("{:.1f} {}B", size, *prefix);
+}
+
+std::string bar(double share, std::size_t cells) {
+  constexpr std::string_view kEighths[] = {"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"};
+  auto eighths = static_cast<std::size_t>(std::ceil(std::min(share, 1.0) * static_cast<double>(8 * cells)));
+  std::string text;
+  for (; eighths >= 8; eighths -= 8) text += "█";
+  return text.append(kEighths[eighths]);
+}
+
+}  // namespace optcol::cli

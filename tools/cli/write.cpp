@@ -1,0 +1,81 @@
+#include <fmt/core.h>
+
+#include <chrono>
+#include <csignal>
+
+#include "base/fail.h"
+#include "cli/commands.h"
+#include "cli/terminal.h"
+#include "csv/text_width.h"
+#include "file/sink.h"
+
+namespace optcol::cli {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+class ProgressLine {
+ public:
+  ProgressLine() = default;
+  ProgressLine(const ProgressLine&) = delete;
+  ProgressLine& operator=(const ProgressLine&) = delete;
+  ~ProgressLine() { clear_status(); }
+
+  void update(const CsvProgress& progress) {
+    constexpr std::size_t kBarCells = 20;
+    const Clock::time_point now = Clock::now();
+    if (now < next_) return;
+    next_ = now + std::chrono::milliseconds(100);
+    std::string line = counted(progress.rows, "row") + ", " + size_text(progress.bytes_read);
+    if (progress.bytes_total != 0) {
+      const double share =
+          std::min(static_cast<double>(progress.bytes_read) / static_cast<double>(progress.bytes_total), 1.0);
+      line = fmt::format("{:3}% [{:{}}] {} of {}", static_cast<int>(100 * share), bar(share, kBarCells),
+                         kBarCells, line, size_text(progress.bytes_total));
+    }
+    show_status(progress.pass == 1 ? line : line + ", reading again");
+  }
+
+ private:
+  Clock::time_point next_;
+};
+
+// Unwinding would have to wait for an encoder, a sync or a pipe. The process dies of the signal itself, so
+// that a shell stops its script too.
+void stop(int signal) {
+  remove_unfinished_file();
+  clear_status();
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+void leave_nothing_when_stopped() {
+  for (const int signal : {SIGHUP, SIGINT, SIGQUIT, SIGTERM}) {
+    if (std::signal(signal, stop) == SIG_IGN) std::signal(signal, SIG_IGN);  // As under nohup.
+  }
+}
+
+CsvResult convert(const Request& request) {
+  ProgressLine line;
+  CsvOptions csv = request.csv;
+  csv.on_note = report;
+  csv.on_progress = [&](const CsvProgress& progress) { line.update(progress); };
+  WriterOptions writer = request.writer;
+  writer.threads = request.threads;
+  return convert_csv(request.file, request.output, csv, writer);
+}
+
+}  // namespace
+
+int write_command(const Request& request) {
+  if (request.output == "-") fail(Error::Kind::usage, "OUT cannot be -; give the path of a file");
+  leave_nothing_when_stopped();
+  const CsvResult result = convert(request);
+  print(fmt::format("{}: {}, {}, {} -> {} ({:.2f}x)\n", output::show(request.output).text,
+                    counted(result.rows, "row"), counted(result.columns, "column"),
+                    size_text(result.input_bytes), size_text(result.output_bytes),
+                    static_cast<double>(result.input_bytes) / static_cast<double>(result.output_bytes)));
+  return 0;
+}
+
+}  // namespace optcol::cli

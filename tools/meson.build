@@ -1,0 +1,24 @@
+cli11_dep = dependency('CLI11', required: get_option('cli'), include_type: 'system')
+if not cli11_dep.found()
+  subdir_done()
+endif
+
+# A library, so that the Python package can offer the same command. The work is all in libformat.
+cli_library = static_library(
+  'optcol_cli',
+  'cli/arguments.cpp',
+  'cli/cli.cpp',
+  'cli/inspect.cpp',
+  'cli/rows.cpp',
+  'cli/terminal.cpp',
+  'cli/values.cpp',
+  'cli/write.cpp',
+  cpp_args: '-DOPTCOL_VERSION="@0@"'.format(meson.project_version()),
+  dependencies: [core_dep, cli11_dep],
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['optimization=1'],
+  pic: true,
+)
+cli_dep = declare_dependency(link_with: cli_library, include_directories: '.', dependencies: core_dep)
+
+executable('optcol', 'cli/main.cpp', dependencies: cli_dep, install: true)

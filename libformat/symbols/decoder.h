@@ -34,8 +34,8 @@ class Decoder {
   std::size_t memory_bytes() const noexcept { return sizeof *this + dictionary_.heap_bytes(); }
 
  private:
-  DecodeKernel kernel_;
   Dictionary dictionary_;
+  DecodeKernel kernel_;
 };
 
 }  // namespace optcol::symbols

@@ -77,6 +77,14 @@ inline std::size_t count_at_most(std::span<const std::uint32_t> numbers, std::si
   return first;
 }
 
+// For each unit of a tile and for its end, the number of bytes that the tile decodes to before it.
+template <std::size_t kUnits>
+struct Places {
+  std::uint16_t* begin() noexcept { return room + 31; }  // All but the first are written as aligned vectors.
+
+  alignas(64) std::uint16_t room[32 + kUnits + 128];
+};
+
 inline void look_up_each_end(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
                              std::uint32_t base) noexcept {
 #pragma GCC unroll 4
@@ -110,8 +118,10 @@ struct Kernels {
   // What it would cost to do without each code of the optimal parse, plus 1; elsewhere 0.
   std::size_t (*find_losses)(const std::uint8_t* masks, std::size_t size, Planes losses);
 
-  DecodeKernel decode8;
-  DecodeKernel decode12;
+  // Whether decoding 8-bit codes takes a Dictionary's planes.
+  bool planes;
+  DecodeKernel (*decode8)(const Dictionary& dictionary);
+  DecodeKernel (*decode12)(const Dictionary& dictionary);
 };
 
 const Kernels& kernels_for(Kernel kernel);

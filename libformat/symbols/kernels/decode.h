@@ -15,6 +15,9 @@ struct WordDecoder {
   static constexpr std::size_t kCount = L::kCount;
   static constexpr std::size_t kTile = 1024;
 
+  static DecodeKernel choose8(const Dictionary& /*dictionary*/) { return {one8, block<Width::bits8>}; }
+  static DecodeKernel choose12(const Dictionary& /*dictionary*/) { return {one12, block<Width::bits12>}; }
+
   // Short values mostly take one round of 8 codes, whose spare places hold the escape's empty entry.
   static Decoded one8(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
                       std::uint32_t count, std::uint8_t* out) {
@@ -68,11 +71,13 @@ struct WordDecoder {
     return {size - static_cast<std::size_t>(-left), (seen & kHighBits) == 0};
   }
 
-  template <Width kWidth>
+  // `Copier` may bring a faster copy().
+  template <Width kWidth, class Copier = WordDecoder>
   static Decoded block(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
                        std::span<std::uint32_t> ends, std::uint32_t base, std::uint8_t* out) {
     alignas(64) std::uint16_t unpacked[kTile + 2 * kCount];
-    alignas(64) std::uint16_t places[kTile + 2 * kPadding];
+    Places<kTile> room;
+    std::uint16_t* const places = room.begin();
     const std::size_t last = ends.back();
     std::size_t size = 0;
     std::uint64_t seen = 0;
@@ -98,11 +103,12 @@ struct WordDecoder {
       ends = ends.subspan(here.size());
       const auto start = static_cast<std::uint32_t>(base + size);
       if (here.empty() || here.front() == at + count) {
-        const std::size_t bytes = copy<false>(dictionary, entries, count, out + size, places, seen);
+        const std::size_t bytes =
+            Copier::template copy<false>(dictionary, entries, count, out + size, places, seen);
         std::fill(here.begin(), here.end(), static_cast<std::uint32_t>(start + bytes));
         size += bytes;
       } else {
-        size += copy<true>(dictionary, entries, count, out + size, places, seen);
+        size += Copier::template copy<true>(dictionary, entries, count, out + size, places, seen);
         if (escapes) check_ends(entries, here, at);
         Isa::look_up_ends(places, here, static_cast<std::uint32_t>(at), start);
       }

@@ -62,7 +62,7 @@ struct Avx2 {
 
 }  // namespace
 
-constinit const Kernels kAvx2Kernels = assemble_kernels<Avx2>(kWordDecoder8<Avx2>);
+constinit const Kernels kAvx2Kernels = assemble_kernels<Avx2>();
 
 }  // namespace optcol::symbols
 OPTCOL_TARGET_END

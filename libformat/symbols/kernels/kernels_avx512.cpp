@@ -10,7 +10,8 @@
 
 OPTCOL_AVX512_BEGIN
 #include "symbols/kernels/assemble.h"
-#include "symbols/kernels/planes_avx512.h"
+#include "symbols/kernels/decode12_avx512.h"
+#include "symbols/kernels/decode8_avx512.h"
 
 namespace optcol::symbols {
 namespace {
@@ -62,14 +63,38 @@ struct Avx512 {
 
   static void look_up_ends(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
                            std::uint32_t base) {
-    look_up_near_ends<Avx512>(places, ends, at, base);
+    look_up_near_ends(places, ends, at, base);
   }
 };
 
+DecodeKernel choose8(const Dictionary& dictionary) {
+  switch (dictionary.planes_by_code()) {
+    case 2:
+      return PlaneDecoder<2>::kKernel;
+    case 3:
+      return PlaneDecoder<3>::kKernel;
+    case 4:
+      return PlaneDecoder<4>::kKernel;
+    default:
+      return PlaneDecoder<8>::kKernel;
+  }
+}
+
+DecodeKernel choose12(const Dictionary& dictionary) {
+  using Words = WordDecoder<Avx512>;
+  if (dictionary.has_zeros()) return Words::choose12(dictionary);
+  return {Words::one12, Words::block<Width::bits12, WordPacker>};
+}
+
 }  // namespace
 
-constinit const Kernels kAvx512Kernels =
-    assemble_kernels<Avx512>({PlaneDecoder<Avx512>::one, PlaneDecoder<Avx512>::block});
+constinit const Kernels kAvx512Kernels = [] {
+  Kernels kernels = assemble_kernels<Avx512>();
+  kernels.planes = true;
+  kernels.decode8 = choose8;
+  kernels.decode12 = choose12;
+  return kernels;
+}();
 
 }  // namespace optcol::symbols
 OPTCOL_TARGET_END

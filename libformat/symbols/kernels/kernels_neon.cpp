@@ -57,7 +57,7 @@ struct Neon {
 
 }  // namespace
 
-constinit const Kernels kNeonKernels = assemble_kernels<Neon>(kWordDecoder8<Neon>);
+constinit const Kernels kNeonKernels = assemble_kernels<Neon>();
 
 }  // namespace optcol::symbols
 #endif

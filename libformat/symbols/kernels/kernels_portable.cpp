@@ -55,6 +55,6 @@ struct Portable {
 
 }  // namespace
 
-constinit const Kernels kPortableKernels = assemble_kernels<Portable>(kWordDecoder8<Portable>);
+constinit const Kernels kPortableKernels = assemble_kernels<Portable>();
 
 }  // namespace optcol::symbols

@@ -26,6 +26,7 @@ zstd_dep = dependency('libzstd')
 
 subdir('libformat')
 subdir('tools')
+subdir('tools/bench/codec')
 
 # Debian's doctest has no pkg-config file.
 if cpp.has_header('doctest/doctest.h') and get_option('tests').allowed()

@@ -1,0 +1,16 @@
+executable(
+  'codec_bench',
+  'ablation.cpp',
+  'block_codecs.cpp',
+  'codec.cpp',
+  'corpus.cpp',
+  'file.cpp',
+  'main.cpp',
+  'measure.cpp',
+  'ours.cpp',
+  'rust_peers.cpp',
+  'trie.cpp',
+  dependencies: [core_dep, cpp.find_library('dl', required: false)],
+  override_options: ['optimization=2'],
+  build_by_default: false,
+)

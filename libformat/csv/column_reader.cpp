@@ -18,6 +18,20 @@ void set_null(Column& out, std::size_t row) {
   out.validity.data()[row / 8] &= static_cast<std::uint8_t>(~(1U << (row % 8)));
 }
 
+// Whether the cell is text among values that are nearly all of other types.
+bool is_odd_one(std::span<const Cell> cells, std::size_t row) {
+  constexpr std::size_t kNeighbours = 200;
+  if (look_of(cells[row].text()) != Look::text) return false;
+  std::size_t typed = 0;
+  std::size_t text = 0;
+  for (std::size_t i = row - std::min(row, kNeighbours);
+       i < std::min(cells.size(), row + kNeighbours) && text < 20; ++i) {
+    const Look look = look_of(cells[i].text());
+    if (look != Look::null) ++(look == Look::text || is_plain_text(cells[i].text()) ? text : typed);
+  }
+  return typed >= 8 * text;
+}
+
 }  // namespace
 
 bool ColumnReader::is_null(const Cell& cell) const noexcept {
@@ -42,10 +56,10 @@ const Sighting* ColumnReader::sighting(Event event) const noexcept {
 
 Guess::Fit ColumnReader::learn(const Cell& cell, std::size_t row) {
   const Parsed& parsed = *parsed_;
-  const bool had_values = guess_.has_values();
+
   const Guess::Fit fit = guess_.add(cell, *parsed_);
   if (fit == Guess::Fit::misfit) {
-    if (had_values) sight(kTurnedText, cell, row);
+    if (!guess_.is_stated() && is_odd_one(cells_, row)) sight(kOddOne, cell, row);
   } else if (fit == Guess::Fit::null_word) {
     if (cell.size != 0) sight(parsed.reals[kPoint] ? kNan : kNullWord, cell, row);
   } else {
@@ -222,7 +236,7 @@ std::optional<std::size_t> ColumnReader::read(Records& records, std::size_t inde
   Parsed parsed;
   records_ = &records;
   parsed_ = &parsed;
-  const std::span<const Cell> cells = records.column(index);
+  const std::span<const Cell> cells = cells_ = records.column(index);
   all_missing_ = all_missing_ &&
                  std::all_of(cells.begin(), cells.end(), [](const Cell& cell) { return cell.size == 0; });
   out.reset(reading_.type.id);

@@ -30,7 +30,7 @@ class ColumnReader {
     kPointRespelled,  // A number that is not plain, if the decimal mark is a point.
     kCommaRespelled,
     kDateRespelled,
-    kTurnedText,  // After values of another type.
+    kOddOne,  // The text that cost the column its type.
   };
 
   ColumnReader(const Rules& rules, std::optional<Type> stated, std::string_view name)
@@ -74,6 +74,7 @@ class ColumnReader {
 
   // During read().
   Records* records_ = nullptr;
+  std::span<const Cell> cells_;
   Parsed* parsed_ = nullptr;
 };
 

@@ -164,7 +164,6 @@ class Converter {
     pass.records.set_columns(names_, named_, layout_.header);
     while (!settled() && pass.records.bytes_consumed() < limits_.head_bytes && pass.records.next()) {
       learn(pass.records);
-      late_line_ = pass.records.line(pass.records.rows() - 1) + 1;
     }
   }
 
@@ -231,7 +230,7 @@ class Converter {
                  fmt::format("the last column has no name, so it is {}", excerpt(names_[width_ - 1])));
     }
     records.report();
-    report_columns(columns_, names_, late_line_, notes_);
+    report_columns(columns_, names_, notes_);
     const auto holds_dates = [](const ColumnReader& column) {
       return column.reading().type.id == TypeId::date || column.reading().type.id == TypeId::timestamp;
     };
@@ -255,9 +254,8 @@ class Converter {
   Rules rules_;
   std::vector<std::string> names_;
   std::vector<ColumnReader> columns_;
-  std::size_t named_ = 0;        // Columns from here on are dropped if they stay empty.
-  std::size_t width_ = 0;        // The columns to write.
-  std::uint64_t late_line_ = 0;  // The first after the head.
+  std::size_t named_ = 0;  // Columns from here on are dropped if they stay empty.
+  std::size_t width_ = 0;  // The columns to write.
 };
 
 }  // namespace

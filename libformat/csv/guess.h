@@ -84,7 +84,7 @@ class Guess {
   Reading reading(bool comma_locale) const;
   // Whether the column is text, whatever follows.
   bool settled() const noexcept { return open_ == 0; }
-  bool has_values() const noexcept { return has_values_; }
+
   bool is_stated() const noexcept { return stated_.has_value(); }
   bool has_decimal_commas() const noexcept {
     return (open_ & kNumbers) == kCommaNumber && numbers_[kComma].has(Number::kMark);

@@ -132,8 +132,9 @@ std::size_t below_narrow_rows(SampleRows rows, char delimiter) {
   // As the header of a single column, such a title would make every row an error.
   const bool lone_title = above.size() <= 3 && delimiter == ',' && start->filled >= 3 && votes.data == 0 &&
                           all_above([](const SampleRow& row) { return row.count == 1; });
-  const bool set_off = start->after_blank && start->filled >= 2 && (titles || votes.data == 0);
-  const bool names = !below.empty() && (votes.only_header() || set_off || lone_title);
+  const bool set_off = start->gap != 0 && start->filled >= 2 && (titles || votes.data == 0);
+  const bool plain_header = votes.only_header() && start->filled * 4 >= start->reach * 3 - 2;
+  const bool names = !below.empty() && (plain_header || set_off || lone_title);
   return names || all_above(is_comment) ? above.size() : 0;
 }
 
@@ -145,8 +146,7 @@ std::size_t below_blank_line(SampleRows rows) {
   for (std::size_t i = 1; i < 20 && i + 1 < rows.size(); ++i) {
     const SampleRow& row = rows[i];
     const SampleRows below = rows.subspan(i + 1);
-    if (!row.after_blank || row.count < 2 || row.filled != usual_count(below) ||
-        !vote(row, below).only_header())
+    if (row.gap != 1 || row.count < 2 || row.filled != usual_count(below) || !vote(row, below).only_header())
       continue;
     if (i == 1 && rows[0].reach == row.reach && vote(rows[0], below).only_header()) return 0;
     const SampleRows above = rows.first(i);

@@ -73,10 +73,12 @@ std::size_t score(const Candidate& candidate) {
   for (const SampleRow& row : rows) {
     split += row.count > 1 ? 1 : 0;
     fit += row.count == 1 || row.reach > width ? 0 : row.count < width ? 2 : 3;
+  }
+  for (const SampleRow& row : candidate.sample.rows()) {
     for (const SampleCell& cell : row.cells) {
       const bool suspect = !cell.quoted && cell.look == Look::text &&
                            cell.text().find_first_of("\t;,|\"") != std::string_view::npos;
-      ++cells;
+      cells += suspect && cell.text().find('\t') != std::string_view::npos ? 3 : 1;  // Text seldom has tabs.
       clean += suspect ? 0 : 1;
     }
   }

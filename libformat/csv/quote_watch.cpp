@@ -54,7 +54,7 @@ bool quotes_are_text(std::string_view text, bool whole, Dialect dialect, bool se
       const bool spans = raw.find_first_of(specials) != std::string_view::npos;
       const bool stray = std::binary_search(quoting.strays().begin(), quoting.strays().end(), cell) &&
                          quoting.judge_stray(cell) != Splitter::Stray::spaces;
-      if (stray || (spans && regular && row.count != width)) {
+      if (stray || (spans && regular && row.count != width && row.count != quoting.row(0).count)) {
         ++broken;
       } else {
         ++proper;

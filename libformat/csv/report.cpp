@@ -86,8 +86,7 @@ std::pair<Wording, const Sighting*> describe_doubt(const ColumnReader& column) {
 
 }  // namespace
 
-void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names,
-                    std::uint64_t late_line, Notes& notes) {
+void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names, Notes& notes) {
   Findings findings;
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const ColumnReader& column = columns[i];
@@ -96,9 +95,8 @@ void report_columns(std::span<const ColumnReader> columns, std::span<const std::
       findings.add(wording, column.sighting(event), names[i]);
     };
     if (reading.type.id == TypeId::string) {
-      const Sighting* turn = column.sighting(ColumnReader::kTurnedText);
-      if (turn != nullptr && turn->line >= late_line)
-        add(ColumnReader::kTurnedText, "kept {1} as text, since {0} is unlike the values before it");
+      add(ColumnReader::kOddOne,
+          "kept {1} as text because of values like {0}; if that stands for null, pass --null");
       if (const auto [wording, sighting] = describe_doubt(column); sighting != nullptr) {
         findings.add("kept {1} as text: " + wording, sighting, names[i]);
       }

@@ -9,9 +9,7 @@
 
 namespace optcol::csv {
 
-// Columns that turned to text from `late_line` on are reported, since they cost a second pass.
-void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names,
-                    std::uint64_t late_line, Notes& notes);
+void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names, Notes& notes);
 
 // Throws Error::Kind::input if the column's type is stated and its values can be read in two ways.
 void refuse_doubt(const ColumnReader& column, const std::string& name, const Notes& notes);

@@ -15,7 +15,7 @@ Sample::Sample(std::string_view text, bool whole, const Dialect& dialect) {
   }
   if (whole && splitter.scanned() == text.size()) splitter.finish();
 
-  bool after_blank = false;
+  std::uint32_t gap = 0;
   for (std::size_t i = 0; i <= splitter.rows() && rows_.size() < kRows; ++i) {
     // The start of a row that is huge, or whose quote is never closed, is better than nothing.
     const bool open = i == splitter.rows();
@@ -28,7 +28,7 @@ Sample::Sample(std::string_view text, bool whole, const Dialect& dialect) {
     for (std::uint32_t j = 0; j < row.count; ++j) {
       const Cell cell = splitter.cell(row.first + j, scratch_);
       if (j < kColumns) sampled.cells.push_back({cell, look_of(cell.text())});
-      if (trim(cell.text()).empty() && !(cell.quoted && row.count == 1)) continue;
+      if (cell.quoted ? cell.size == 0 && row.count != 1 : trim(cell.text()).empty()) continue;
       ++sampled.filled;
       sampled.reach = j + 1;
       if (j != 0) ++(splitter.raw(row.first + j).starts_with(' ') ? sampled.spaced : sampled.crowded);
@@ -37,7 +37,7 @@ Sample::Sample(std::string_view text, bool whole, const Dialect& dialect) {
       ++sampled.filled;
       sampled.reach = ++sampled.count;
     }
-    sampled.after_blank = std::exchange(after_blank, sampled.filled == 0);
+    sampled.gap = std::exchange(gap, sampled.filled == 0 ? row.count : 0);
     if (sampled.filled != 0) rows_.push_back(std::move(sampled));
   }
 }

@@ -21,7 +21,7 @@ struct SampleRow {
   std::uint32_t reach = 0;        // Cells up to the last of those.
   std::uint32_t spaced = 0;       // Filled cells that have a space after their delimiter.
   std::uint32_t crowded = 0;      // Filled cells that have none.
-  bool after_blank = false;       // The row before has nothing in it.
+  std::uint32_t gap = 0;          // The cells of the row before, if that has nothing in it.
   std::vector<SampleCell> cells;  // The first ones.
 };
 

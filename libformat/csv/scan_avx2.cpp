@@ -1,9 +1,9 @@
 #if defined(__x86_64__)
-#include <immintrin.h>
 
 #include <bit>
 
 #include "base/bits.h"
+#include "base/x86.h"
 #include "csv/scan.h"
 
 OPTCOL_AVX2_BEGIN

@@ -103,7 +103,7 @@ std::optional<Transcoder::Remark> Transcoder::check_utf8(Buffer& out, std::size_
       std::find_if(block.begin(), block.end(), [](char c) { return (c & 128) != 0; }) - block.begin();
   start_iconv(code_page);
   const std::optional<Remark> fault = convert(out, start);
-  guessed_western_ = code_page == "Windows-1252";
+  guessed_single_bytes_ = code_page.starts_with("Windows-");
   return fault.value_or(
       Remark{start + ascii,
              fmt::format("the text is not UTF-8, so it was read as {}; if that is wrong, pass --encoding",
@@ -115,13 +115,15 @@ std::optional<Transcoder::Remark> Transcoder::convert(Buffer& out, std::size_t s
   raw_.clear();
   raw_.append(out.view().substr(start));
   out.resize(start);
-  // Windows-1252 accepts nearly any bytes, so a guess of it must be checked against later ones.
-  if (guessed_western_ && holds_utf8(raw_.view())) {
+  // Such a code page accepts nearly any bytes, so the guess must be checked against later ones.
+  if (guessed_single_bytes_ && holds_utf8(raw_.view())) {
     const std::string_view raw = raw_.view();
     out.append(raw.data(),
                std::find_if(raw.begin(), raw.end(), [](char c) { return (c & 128) != 0; }) - raw.begin());
-    return Remark{out.size(),
-                  "the text turns to UTF-8 near here, after Windows-1252; mend it, or pass --encoding", true};
+    return Remark{
+        out.size(),
+        fmt::format("the text turns to UTF-8 near here, after {}; mend it, or pass --encoding", encoding_),
+        true};
   }
 
   char* from = reinterpret_cast<char*>(raw_.data());

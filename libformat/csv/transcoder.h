@@ -46,7 +46,7 @@ class Transcoder {
   bool started_ = false;
   bool ended_ = false;
   bool may_guess_;  // No encoding is declared, and all text so far is ASCII.
-  bool guessed_western_ = false;
+  bool guessed_single_bytes_ = false;
 };
 
 }  // namespace optcol::csv

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/bytes.h"
-#include "optcol/reader.h"
+#include "support/files.h"
 
 namespace optcol::csv {
 namespace {
@@ -35,6 +35,17 @@ std::string describe(const Value& value) {
 
 }  // namespace
 
+std::string describe_rows(const Batch& batch) {
+  std::string rows;
+  for (std::size_t row = 0; row < batch.rows; ++row) {
+    for (const Column& column : batch.columns) {
+      if (!rows.empty()) rows += &column == batch.columns.data() ? ' ' : '|';
+      rows += describe(column.value(row));
+    }
+  }
+  return rows;
+}
+
 Imported import_from(Input& input, CsvOptions options, const Limits& limits, unsigned threads) {
   Imported result;
   options.on_note = [&](const std::string& note) { result.notes += note + "\n"; };
@@ -54,15 +65,7 @@ Imported import_from(Input& input, CsvOptions options, const Limits& limits, uns
     result.names += separator + field.name;
     result.types += separator + field.type.name();
   }
-  Scanner scanner = reader.scan({.threads = 1});
-  for (Batch batch; scanner.next(batch);) {
-    for (std::size_t row = 0; row < batch.rows; ++row) {
-      for (const Column& column : batch.columns) {
-        if (!result.rows.empty()) result.rows += &column == batch.columns.data() ? ' ' : '|';
-        result.rows += describe(column.value(row));
-      }
-    }
-  }
+  result.rows = describe_rows(test::read_all(reader.scan({.threads = 1})));
   return result;
 }
 

@@ -22,6 +22,8 @@ struct Imported {
   unsigned passes = 0;
 };
 
+std::string describe_rows(const Batch& batch);
+
 Imported import_from(Input& input, CsvOptions options = {}, const Limits& limits = {}, unsigned threads = 1);
 // The input is called "in".
 Imported import_text(std::string_view text, const CsvOptions& options = {}, const Limits& limits = {});

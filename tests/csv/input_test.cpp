@@ -121,9 +121,24 @@ TEST_CASE("code pages") {
   for (const auto& [encoding, word] : texts) {
     const std::string bytes = encode_as("a\n" + word, encoding);
     CHECK(import_text(bytes, {.encoding = encoding}).rows == "'" + word + "'");
-    const Imported guessed = import_text(bytes);
-    CHECK((has(guessed.error, "--encoding") || guessed.rows == "'" + word + "'"));
+    CHECK(has(import_text(bytes).error, "--encoding"));  // One word is too little to tell by.
   }
+
+  const std::pair<const char*, std::string> sentences[] = {
+      {"Windows-1251", "Поезд отправляется со второй платформы в половине седьмого"},
+      {"CP932", "この列車は午前七時に二番線から出発して、昼ごろ東京に着きます"},
+      {"EUC-JP", "この列車は午前七時に二番線から出発して、昼ごろ東京に着きます"},
+      {"GB18030", "这趟列车早上七点从第二站台出发，中午以前到达北京"},
+      {"CP950", "這班列車早上七點從第二月台出發，中午以前到達台北"},
+      {"CP949", "이 열차는 아침 일곱 시에 출발하여 점심 무렵 서울에 도착합니다"}};
+  for (const auto& [encoding, sentence] : sentences) {
+    const Imported guessed = import_text(encode_as("a\n" + sentence + "\n", encoding));
+    CHECK(guessed.rows == "'" + sentence + "'");
+    CHECK(has(guessed.notes, encoding));
+    CHECK(has(import_text("a\n" + sentence + "\n\xE9x\n").error, "in:3: byte 0xE9"));
+  }
+  CHECK(has(import_text(encode_as("a\nΤο τρένο φεύγει από τη δεύτερη αποβάθρα στις επτά\n", "CP1253")).error,
+            "--encoding"));
 }
 
 TEST_CASE("a mix of UTF-8 and other bytes is refused at its line") {

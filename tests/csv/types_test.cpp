@@ -262,7 +262,7 @@ TEST_CASE("a late value gives what it would give in the head") {
     CHECK(early.passes == 1);
     CHECK(again.passes == 2);
     CHECK((again.file == early.file));
-    CHECK(again.notes.starts_with(early.notes));
+    CHECK(again.notes == early.notes);
     CHECK(again.notes.find("padded") == again.notes.rfind("padded"));
   }
   const Imported text = import_text("v\n" + repeat("1.50\n", 200'000) + "pending\n", {}, {.head_bytes = 1});

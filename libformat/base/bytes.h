@@ -84,8 +84,11 @@ class ByteReader {
   }
 
   std::uint64_t varint() {
-    std::uint64_t value = 0;
-    for (unsigned shift = 0;; shift += 7) {
+    std::uint64_t value = fixed<std::uint8_t>();
+    if (value < 128) [[likely]]
+      return value;
+    value &= 127;
+    for (unsigned shift = 7;; shift += 7) {
       const std::uint64_t byte = fixed<std::uint8_t>();
       if (shift == 63 && byte > 1) corrupt("a varint has more than 64 bits");
       value |= (byte & 127) << shift;

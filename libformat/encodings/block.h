@@ -12,6 +12,7 @@
 #include <cstdint>
 #include <span>
 
+#include "base/bits.h"
 #include "encodings/page.h"
 
 namespace optcol {
@@ -21,7 +22,8 @@ enum class BlockKind : std::uint8_t { packed = 64, step, line, frames, runs, spl
 inline constexpr unsigned kMaxBlockDepth = 8;
 
 // Appends the smallest tree that a greedy search finds. There are at most kMaxPageRows values.
-void write_block(std::span<const std::int64_t> values, Buffer& out);
+// Every node slows a read, so each has to save a sixteenth, and at least `toll` bytes.
+void write_block(std::span<const std::int64_t> values, Buffer& out, std::size_t toll = 0);
 
 // Each of these moves `in` past the block.
 
@@ -30,8 +32,19 @@ void write_block(std::span<const std::int64_t> values, Buffer& out);
 unsigned check_block(ByteReader& in, std::uint32_t count);
 inline constexpr unsigned kConstantBlock = 1U << 6;
 
-// Right once check_block() has passed, and safe before.
-std::uint64_t block_value(ByteReader& in, std::uint32_t count, std::uint32_t index);
+std::uint64_t tree_value(ByteReader& in, std::uint32_t count, std::uint32_t index, unsigned depth);
+
+// Right once check_block() has passed, and safe before. Most blocks are only packed: that case is inline.
+inline std::uint64_t block_value(ByteReader& in, std::uint32_t count, std::uint32_t index,
+                                 unsigned depth = 0) {
+  if (index >= count) corrupt("a subset disagrees with its block");
+  const unsigned width = *in.position();  // At the end of a page this is padding, and refused below.
+  if (width > 64) return tree_value(in, count, index, depth);
+  in.take(1);
+  const auto base = static_cast<std::uint64_t>(in.signed_varint());
+  const Bytes packed = in.take(ceil_div(std::uint64_t{count} * width, 8));
+  return base + (load_bits(packed.data(), std::size_t{index} * width) & low_bits(width));
+}
 
 // Checks the block and fills `out`, which is followed by kPadding writable bytes.
 void read_block(ByteReader& in, std::span<std::uint64_t> out);

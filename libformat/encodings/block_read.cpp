@@ -12,7 +12,7 @@ using Words = std::span<std::uint64_t>;
 
 // One node of the tree, without its children.
 struct Node {
-  Node(ByteReader& in, std::uint32_t count, unsigned depth) : children{count, 0} {
+  [[gnu::always_inline]] Node(ByteReader& in, std::uint32_t count, unsigned depth) : children{count, 0} {
     if (depth == kMaxBlockDepth) corrupt("integer blocks nest more than {} deep", kMaxBlockDepth);
     const auto tag = in.fixed<std::uint8_t>();
     kind = std::max(static_cast<BlockKind>(tag), BlockKind::packed);
@@ -72,37 +72,6 @@ unsigned walk(ByteReader& in, std::uint32_t count, unsigned depth) {
   const unsigned first = walk<kCheck>(in, node.children[0], depth + 1);
   const unsigned second = walk<kCheck>(in, node.children[1], depth + 1);
   return first | second | 1U << (static_cast<unsigned>(node.kind) - static_cast<unsigned>(BlockKind::packed));
-}
-
-std::uint64_t value_at(ByteReader& in, std::uint32_t count, std::uint32_t index, unsigned depth) {
-  if (index >= count) corrupt("a subset disagrees with its block");
-  const Node node(in, count, depth++);
-  switch (node.kind) {
-    case BlockKind::packed:
-      return node.base + (load_bits(node.packed, std::size_t{index} * node.bits) & low_bits(node.bits));
-    case BlockKind::step:
-      return node.base + node.factor * value_at(in, count, index, depth);
-    case BlockKind::line:
-      return node.rise(index) + value_at(in, count, index, depth);
-    case BlockKind::frames: {
-      const std::uint64_t frame = value_at(in, node.children[0], index >> node.bits, depth);
-      return frame + value_at(in, count, index, depth);
-    }
-    case BlockKind::runs: {
-      const Subset::Place place = node.subset->find(index);
-      return value_at(in, node.children[0], place.member ? place.rank : place.rank - 1, depth);
-    }
-    case BlockKind::split:
-      break;
-  }
-  const Subset::Place place = node.subset->find(index);
-  if (place.member) {
-    walk<false>(in, node.children[0], depth);
-    return value_at(in, node.children[1], place.rank, depth);
-  }
-  const std::uint64_t value = value_at(in, node.children[0], index - place.rank, depth);
-  walk<false>(in, node.children[1], depth);
-  return value;
 }
 
 void read_all(ByteReader& in, Words out, unsigned depth);
@@ -173,8 +142,32 @@ void read_all(ByteReader& in, Words out, unsigned depth) {
 
 unsigned check_block(ByteReader& in, std::uint32_t count) { return walk<true>(in, count, 0); }
 
-std::uint64_t block_value(ByteReader& in, std::uint32_t count, std::uint32_t index) {
-  return value_at(in, count, index, 0);
+std::uint64_t tree_value(ByteReader& in, std::uint32_t count, std::uint32_t index, unsigned depth) {
+  const Node node(in, count, depth++);
+  switch (node.kind) {
+    case BlockKind::step:
+      return node.base + node.factor * block_value(in, count, index, depth);
+    case BlockKind::line:
+      return node.rise(index) + block_value(in, count, index, depth);
+    case BlockKind::frames: {
+      const std::uint64_t frame = block_value(in, node.children[0], index >> node.bits, depth);
+      return frame + block_value(in, count, index, depth);
+    }
+    case BlockKind::runs: {
+      const Subset::Place place = node.subset->find(index);
+      return block_value(in, node.children[0], place.member ? place.rank : place.rank - 1, depth);
+    }
+    default:
+      break;
+  }
+  const Subset::Place place = node.subset->find(index);
+  if (place.member) {
+    walk<false>(in, node.children[0], depth);
+    return block_value(in, node.children[1], place.rank, depth);
+  }
+  const std::uint64_t value = block_value(in, node.children[0], index - place.rank, depth);
+  walk<false>(in, node.children[1], depth);
+  return value;
 }
 
 void read_block(ByteReader& in, std::span<std::uint64_t> out) { read_all(in, out, 0); }

@@ -48,13 +48,17 @@ struct Range {
   unsigned width() const { return least > most ? 0 : std::bit_width(minus(most, least)); }
 };
 
-void search(Integers values, unsigned allowed, unsigned depth, Buffer& out);
+void search(Integers values, unsigned allowed, unsigned depth, std::size_t toll, Buffer& out);
 
 // One node's choices.
 class Search {
  public:
-  Search(Integers values, unsigned allowed, unsigned depth)
-      : values_(values), count_(static_cast<std::uint32_t>(values.size())), allowed_(allowed), depth_(depth) {
+  Search(Integers values, unsigned allowed, unsigned depth, std::size_t toll)
+      : values_(values),
+        count_(static_cast<std::uint32_t>(values.size())),
+        allowed_(allowed),
+        depth_(depth),
+        toll_(toll) {
     std::int64_t last = values[0];
     Range range;
     std::uint32_t runs = 1;
@@ -71,9 +75,8 @@ class Search {
     const std::size_t start = out.size();
     const std::size_t packed = 1 + varint_size(zigzag(range_.least)) + packed_bytes(count_, range_.width());
     if (allowed_ != 0 && depth_ + 1 < kMaxBlockDepth &&
-        packed_bytes(count_, range_.width()) > 2 * kNodeBytes) {
-      // Every node slows a read, so it has to save more than a trifle.
-      const std::size_t goal = packed - packed / 32;
+        packed_bytes(count_, range_.width()) > 2 * kNodeBytes + toll_) {
+      const std::size_t goal = packed - std::max(packed / 16, toll_);
       if (transform(goal, out) && out.size() - start < goal) return;
       out.resize(start);
     }
@@ -100,7 +103,7 @@ class Search {
 
   bool may(Allowed transform) const { return (allowed_ & transform) != 0; }
   void child(const Buffer& values, unsigned allowed, Buffer& out) const {
-    search(values.as<std::int64_t>(), allowed_ & allowed, depth_ + 1, out);
+    search(values.as<std::int64_t>(), allowed_ & allowed, depth_ + 1, toll_, out);
   }
 
   bool transform(std::size_t goal, Buffer& out) const {
@@ -357,16 +360,19 @@ class Search {
   std::uint32_t count_;
   unsigned allowed_;
   unsigned depth_;
+  std::size_t toll_;
   Range range_;
   std::uint32_t runs_;
 };
 
-void search(Integers values, unsigned allowed, unsigned depth, Buffer& out) {
-  if (!values.empty()) Search(values, allowed, depth).write(out);
+void search(Integers values, unsigned allowed, unsigned depth, std::size_t toll, Buffer& out) {
+  if (!values.empty()) Search(values, allowed, depth, toll).write(out);
 }
 
 }  // namespace
 
-void write_block(std::span<const std::int64_t> values, Buffer& out) { search(values, kAll, 0, out); }
+void write_block(std::span<const std::int64_t> values, Buffer& out, std::size_t toll) {
+  search(values, kAll, 0, toll, out);
+}
 
 }  // namespace optcol

@@ -171,9 +171,9 @@ class StringSearch {
     return stamped(std::move(chunk));
   }
 
-  // Reading gets slower with a dictionary, with sharing and with zstd, so each has to save a little.
+  // Reading gets slower with a dictionary, with sharing and with zstd, so each has to earn its place.
   static std::uint64_t charged(std::uint64_t size, const Recipe& recipe) {
-    return size + (recipe.order != Order::none ? size / 128 : 0) + (recipe.shared ? size / 50 : 0) +
+    return size + (recipe.order != Order::none ? size / 128 : 0) + (recipe.shared ? size / 20 : 0) +
            (recipe.zstd ? size / 8 : 0);
   }
 

@@ -66,7 +66,7 @@ class CompressedDecoder final : public StringDecoder {
 
   void check(PageValues page) const override { Lengths(page).total(); }
 
-  Value get(PageValues page, std::uint32_t index, Buffer& bytes) const override {
+  Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     const Lengths lengths(page);
     const std::size_t start = bytes.size();
     inflate(lengths.body(), lengths.total(), bytes);

@@ -19,7 +19,7 @@ class IntegersDecoder final : public NumberDecoder {
     bias_ = is_signed && bits < 64 ? std::uint64_t{1} << (bits - 1) : 0;
   }
 
-  Value get(PageValues page, std::uint32_t index, Buffer& /*bytes*/) const override {
+  Value get(const PageValues& page, std::uint32_t index, Buffer& /*bytes*/) const override {
     ByteReader in(page.bytes);
     const std::uint64_t number = block_value(in, page.count, index);
     check_range(number + bias_);

@@ -24,7 +24,7 @@ class Lengths {
   static void write(std::span<const std::uint32_t> offsets, Buffer& out);
 
   // Takes constant time. The rest of the page is the body.
-  explicit Lengths(PageValues page) : count_(page.count) {
+  explicit Lengths(const PageValues& page) : count_(page.count) {
     ByteReader in(page.bytes);
     least_ = static_cast<std::uint32_t>(in.varint("the least length", 0, 0xFFFF'FFFF));
     width_ = in.fixed<std::uint8_t>();

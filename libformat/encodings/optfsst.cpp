@@ -22,7 +22,7 @@ class SymbolDecoder final : public StringDecoder {
     check_body(lengths, symbols::code_bytes(kWidth, lengths.total()));
   }
 
-  Value get(PageValues page, std::uint32_t index, Buffer& bytes) const override {
+  Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     const Lengths lengths(page);
     const Extent extent = lengths.locate(index, kernels_);
     if (symbols::code_bytes(kWidth, std::uint64_t{extent.first} + extent.count) > lengths.body().size()) {

@@ -26,7 +26,7 @@ class PageDecoder {
   virtual void check(PageValues page) const = 0;
 
   // One value of a page that has passed check(). A string is appended to `bytes`, and viewed there.
-  virtual Value get(PageValues page, std::uint32_t index, Buffer& bytes) const = 0;
+  virtual Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const = 0;
 
   // Checks the page and appends all its values to `out`, whose validity it leaves alone.
   virtual void decode(PageValues page, Column& out) const = 0;

@@ -13,7 +13,7 @@ class PlainDecoder final : public StringDecoder {
     check_body(lengths, lengths.total());
   }
 
-  Value get(PageValues page, std::uint32_t index, Buffer& bytes) const override {
+  Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     const Lengths lengths(page);
     const Extent extent = lengths.locate(index, kernels_);
     if (std::uint64_t{extent.first} + extent.count > lengths.body().size())

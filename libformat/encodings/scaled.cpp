@@ -48,7 +48,7 @@ class ScaledDecoder final : public NumberDecoder {
  public:
   explicit ScaledDecoder(unsigned exponent) : scale_{divisor(exponent)} {}
 
-  Value get(PageValues page, std::uint32_t index, Buffer& /*bytes*/) const override {
+  Value get(const PageValues& page, std::uint32_t index, Buffer& /*bytes*/) const override {
     ByteReader in(page.bytes);
     const Subset exceptions(in, page.count);
     const Subset::Place place = exceptions.find(index);

@@ -23,7 +23,7 @@ class SharedDecoder final : public StringDecoder {
 
   void check(PageValues page) const override { pieces_->check(checked_pieces(page)); }
 
-  Value get(PageValues page, std::uint32_t index, Buffer& bytes) const override {
+  Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     ByteReader in(page.bytes);
     const std::uint32_t anchors = anchor_count(in, page);
     std::array<std::uint64_t, 3> link{};
@@ -185,6 +185,7 @@ class SharedWriter {
  private:
   // More than other pages, since each page pays for its anchors again.
   static constexpr std::size_t kSharedPageBytes = kPageBytes + kPageBytes / 3;
+  static constexpr std::size_t kLinkToll = kSharedPageBytes / 50;
   static constexpr std::uint16_t kUnused = 0xFFFF;
 
   void write_links(std::size_t first, std::uint32_t count, Buffer& out) {
@@ -198,7 +199,8 @@ class SharedWriter {
       numbers_[count + k] = linked ? link.overlap.prefix : 0;
       numbers_[std::size_t{2} * count + k] = link.overlap.suffix;
     }
-    for (std::size_t k = 0; k < 3; ++k) write_block(std::span(numbers_).subspan(k * count, count), out);
+    for (std::size_t k = 0; k < 3; ++k)
+      write_block(std::span(numbers_).subspan(k * count, count), out, kLinkToll);
   }
 
   std::span<const Sharing::Link> links_;

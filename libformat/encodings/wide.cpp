@@ -12,7 +12,7 @@ class WideDecoder final : public NumberDecoder {
  public:
   explicit WideDecoder(const ValueRules& rules) : limit_(power_of_ten(rules.precision)) {}
 
-  Value get(PageValues page, std::uint32_t index, Buffer& /*bytes*/) const override {
+  Value get(const PageValues& page, std::uint32_t index, Buffer& /*bytes*/) const override {
     ByteReader in(page.bytes);
     const std::uint64_t low = block_value(in, page.count, index);
     return join(low, block_value(in, page.count, index));

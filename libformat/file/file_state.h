@@ -41,7 +41,7 @@ class FileState {
   // Throws Error::Kind::usage for a row past the end.
   std::size_t group_of(std::uint64_t row) const {
     if (row >= groups_.rows()) refuse_row(row);
-    return groups_.find(row);
+    return groups_.size() == 1 ? 0 : groups_.find(row);
   }
 
   const Field& field(std::size_t column) const noexcept { return footer_.schema.fields[column]; }

@@ -10,6 +10,10 @@ namespace {
                                              const std::uint8_t* body, std::uint64_t row, Buffer& bytes) {
   const Bytes all(body, pages.body_size(page));
   const auto index = static_cast<std::uint32_t>(row - pages.index().start(page));
+  // The page's head says where the value is. Guessing first lets the two cache misses overlap.
+  const std::uint8_t* guess = body + static_cast<std::uint32_t>(index * all.size()) / pages.rows(page);
+  __builtin_prefetch(guess);
+  __builtin_prefetch(guess + 64);
   if (!pages.nullable()) return pages.decoder().get({all, pages.rows(page)}, index, bytes);
   const PageParts parts(pages, page, all);
   const Subset::Place place = parts.valid->find(index);

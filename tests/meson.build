@@ -22,6 +22,8 @@ test_dep = declare_dependency(
 suites = {}
 
 subdir('base')
+
+subdir('cli')
 subdir('symbols')
 
 subdir('csv')

@@ -1,0 +1,134 @@
+import json
+import os
+import random
+import re
+from pathlib import Path
+
+import pytest
+from cli_support import EXAMPLE, ROOT, Program, files_here, to_csv
+
+
+def test_a_clean_file_gives_one_line_and_no_notes(optcol):
+    result = optcol("write", EXAMPLE, "t.ocol")
+    assert result.err == ""
+    match = re.fullmatch(r"t.ocol: 300 rows, 9 columns, [\d.]+ kB -> [\d.]+ kB \(([\d.]+)x\)\n", result.out)
+    assert float(match[1]) == pytest.approx(EXAMPLE.stat().st_size / os.path.getsize("t.ocol"), abs=0.01)
+    assert files_here() == ["t.ocol"]
+
+
+def test_a_terminal_sees_progress_that_is_then_erased(optcol):
+    progress, summary = optcol.on_terminal("write", EXAMPLE, "t.ocol").rsplit("\r\x1b[K", 1)
+    assert re.match(r"\r *\d+% \[.{20}\] [\d,]+ rows?, ", progress) and "\n" not in progress
+    assert summary == optcol("write", EXAMPLE, "t.ocol").out
+
+
+def test_standard_input_gives_the_same_file(optcol, example):
+    optcol("write", "-", "t.ocol", "--row-group-rows", 128, input=EXAMPLE.read_text())
+    assert Path("t.ocol").read_bytes() == example.read_bytes()
+
+
+def test_notes_name_their_line(optcol):
+    Path("t.csv").write_text("x,y,z\n1,2,3\n4,5\n")
+    assert re.fullmatch(r"optcol: t.csv:3: .+\n", optcol("write", "t.csv", "t.ocol").err)
+
+
+def test_notes_do_not_reach_the_file_when_standard_error_is_closed(optcol):
+    optcol("write", "-", "t.ocol", input="x,y,z\n1,2,3\n4,5\n", preexec_fn=lambda: os.close(2))
+    optcol("verify", "t.ocol")
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "expected"),
+    [
+        ("a:b\nx,y:1\n", ["--delimiter", ":"], [{"a": "x,y", "b": 1}]),
+        ("a,b\tc\nx,y\t1\n", ["--delimiter", "tab"], [{"a,b": "x,y", "c": 1}]),
+        ("a,b\n'x,y',1\n", ["--quote", "'"], [{"a": "x,y", "b": 1}]),
+        ('a,b\n"x,1\n', ["--quote", "none"], [{"a": '"x', "b": 1}]),
+        ('a,b\n"x\\"y",1\n', ["--escape", "\\"], [{"a": 'x"y', "b": 1}]),
+        ("a,b\né,1\n", ["--encoding", "latin1"], [{"a": "Ã©", "b": 1}]),
+        ("x,y\na,b\nc,1\n", ["--skip", "1"], [{"a": "c", "b": 1}]),
+        ("1,2\n3,4\n", ["--header"], [{"1": 3, "2": 4}]),
+        ("a\n1\n", ["--no-header"], [{"column1": "a"}, {"column1": "1"}]),
+        ("a,b\n 1.50,NA\n", ["--all-text"], [{"a": " 1.50", "b": "NA"}]),
+        ("a=,b\n1,2\n", ["--type", "a==string", "--type", "b=decimal(4,1)"], [{"a=": "1", "b": 2.0}]),
+        (
+            "a,b\n-,[none]\n1,x\n",
+            ["--null", "-", "--null", "[none]"],
+            [{"a": None, "b": None}, {"a": 1, "b": "x"}],
+        ),
+        ("a,b\n-999,1\n", ["--null", "-999"], [{"a": None, "b": 1}]),
+        ("a;b\n1.234;x\n", ["--decimal", ","], [{"a": 1234, "b": "x"}]),
+        ("a\n02/07/2019\n", ["--date-format", "%d/%m/%Y"], [{"a": "2019-07-02"}]),
+    ],
+)
+def test_csv_flags(optcol, convert, text, flags, expected):
+    assert optcol.records("scan", convert(text, *flags)) == expected
+
+
+def test_a_value_that_does_not_fit_its_type_is_named(optcol):
+    Path("t.csv").write_text("k,size\n1,100\n2,300\n")
+    message = optcol.refuses(1, "write", "t.csv", "t.ocol", "--type", "size=uint8")
+    assert message.startswith("optcol: t.csv:3: ") and "size" in message and "300" in message
+
+
+@pytest.mark.parametrize("codec", ["optfsst", "optfsst12", "plain", "zstd", "lz4"])
+def test_a_forced_codec_is_used_alone(optcol, codec):
+    optcol("write", EXAMPLE, "t.ocol", "--codec", codec, "--row-group-rows", 100, "--effort", "fast")
+    columns = json.loads(optcol("inspect", "t.ocol", "--json").out)["columns"]
+    assert [column["encodings"] for column in columns if column["type"] == "string"] == [[codec]] * 4
+    assert optcol("scan", "t.ocol").out == EXAMPLE.read_text()
+
+
+def mixed_table(rows):
+    pick = random.Random(1)
+    words = ["".join(pick.choices("etaoinshrdlué東", k=pick.randint(2, 9))) for _ in range(400)]
+    return to_csv(
+        [["id", "price", "kind", "path", "prose"]]
+        + [
+            [
+                i,
+                f"{pick.uniform(0, 500):.2f}",
+                pick.choice(words[:9]),
+                f"/{words[i // 50]}/{pick.getrandbits(32):x}",
+                " ".join(pick.choices(words, k=pick.randrange(12))),
+            ]
+            for i in range(rows)
+        ]
+    )
+
+
+def test_more_effort_gives_a_smaller_file(convert):
+    text = mixed_table(1500)
+    fast, most = (
+        os.path.getsize(convert(text, "--effort", effort, "--codec", "optfsst")) for effort in ["fast", "max"]
+    )
+    assert most < fast
+
+
+@pytest.mark.parametrize("codec", ["auto", "optfsst", "optfsst12"])
+def test_the_same_bytes_for_any_threads_kernel_and_build(optcol, codec):
+    Path("t.csv").write_text(mixed_table(4000), newline="")
+    arguments = ["write", "t.csv", "t.ocol", "--codec", codec, "--row-group-rows", 1500]
+    Program([str(ROOT / "build/tools/optcol")])(*arguments, "--threads", 1, env={"OPTCOL_KERNEL": "portable"})
+    expected = Path("t.ocol").read_bytes()
+    kernels = optcol.refuses(2, *arguments, env={"OPTCOL_KERNEL": "?"}).rsplit(": ", 1)[1].strip().split(", ")
+    for threads, kernel in zip([7, 2, 3], kernels, strict=False):
+        optcol(*arguments, "--threads", threads, env={"OPTCOL_KERNEL": kernel})
+        assert Path("t.ocol").read_bytes() == expected, kernel
+
+
+@pytest.mark.parametrize("link", [None, os.link, os.symlink])
+def test_out_may_not_be_in(optcol, link):
+    Path("t.csv").write_text("a\n1\n")
+    if link:
+        link("t.csv", "other")
+    assert "same file" in optcol.refuses(2, "write", "t.csv", "other" if link else "./t.csv")
+    with open("t.csv") as source:
+        optcol.refuses(2, "write", "-", "t.csv", stdin=source)
+    assert Path("t.csv").read_text() == "a\n1\n"
+
+
+@pytest.mark.parametrize("out", ["missing/t.ocol", "."])
+def test_an_impossible_out_is_refused(optcol, out):
+    assert out in optcol.refuses(1, "write", EXAMPLE, out)
+    assert files_here() == []

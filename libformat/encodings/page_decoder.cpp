@@ -50,7 +50,7 @@ std::unique_ptr<PageDecoder> make_decoder(const Encoding& encoding, const ValueR
     parameters.expect_end("the encoding's parameter list");
     return decoder;
   }
-  fail(Error::Kind::unsupported, "the encoding {} is unknown; a later optcol may read it",
+  fail(Error::Kind::unsupported, "the encoding {} is not supported; a later optcol may read it",
        in_quotes(encoding.name));
 }
 

@@ -38,8 +38,8 @@ void FileState::check_column(std::size_t column) const {
     fail(Error::Kind::usage, "{}: there is no column {}; the file has {}", source_->name(), column, columns_);
   if (field(column).type.id == TypeId::unknown) {
     fail(Error::Kind::unsupported,
-         "{}: column {} has the unknown type {}; leave it out, or use a later optcol", source_->name(),
-         in_quotes(field(column).name), in_quotes(footer_.type_names[column]));
+         "{}: column {} has the type {}, which is not supported; leave it out, or use a later optcol",
+         source_->name(), in_quotes(field(column).name), in_quotes(footer_.type_names[column]));
   }
 }
 
@@ -91,8 +91,9 @@ std::shared_ptr<const Chunk> FileState::chunk(ChunkId id, bool keep) const {
 void FileState::blame(const Error& error, ChunkId id, std::string_view part, RowRange lost) const {
   const std::uint64_t first = groups_.start(id.group);
   throw Damage(error,
-               fmt::format("{}: row group {}, column {}{}{}: {}", source_->name(), id.group,
-                           in_quotes(field(id.column).name), part.empty() ? "" : ", ", part, error.what()),
+               fmt::format("{}: row group {}, column {}{}{}{}: {}", source_->name(), id.group,
+                           in_quotes(field(id.column).name), part.empty() ? "" : ", ", part,
+                           error.kind() == Error::Kind::corrupt ? " is corrupt" : "", error.what()),
                {first + lost.begin, first + std::min<std::uint64_t>(lost.end, group_rows(id.group))});
 }
 

@@ -1,11 +1,10 @@
 // The end of a file, which says what is in it and where.
 //
 //   file    = magic  chunk...  section blocks  footer  footer_size:u64  checksum:u64  magic
-//   footer  = version:varint  columns:varint  field...  metadata  groups:varint  group...  sections
-//   field   = name:blob  type:blob  type_parameters:blob  metadata
-//   group   = rows:varint  entry x columns
-//   entry   = nulls:varint  [raw_bytes:varint  header_size:varint  pages_size:varint  salt:u32  bounds:blob
-//   sections] section = name:blob  required:u8  data:blob  block_count:varint  block_size:varint
+//   footer  = version:varint  sections  writer:blob  columns:varint  field...  metadata  groups:varint
+//   group... field   = name:blob  type:blob  type_parameters:blob  metadata group   = rows:varint  entry x
+//   columns entry   = nulls:varint  [raw_bytes:varint  header_size:varint  pages_size:varint  salt:u32
+//   bounds:blob sections] section = name:blob  required:u8  data:blob  block_count:varint  block_size:varint
 //
 // A chunk is its header, its pages and its sections' blocks; one that is all null has no bytes, and its
 // entry ends after `nulls`. Chunks lie side by side, so no position is stored and no byte is unchecked.
@@ -25,6 +24,8 @@ namespace optcol {
 
 inline constexpr std::array<std::uint8_t, 8> kMagic = {0x89, 'O', 'C', 'O', 'L', '\r', '\n', 0x1A};
 inline constexpr std::uint64_t kFormatVersion = 1;
+// The number rises when a fault of the writer is mended, so that readers can tell which files may have it.
+inline constexpr std::string_view kWriterName = "optcol 1";
 inline constexpr std::uint64_t kMaxGroupRows = (std::uint64_t{1} << 31) - 1;
 inline constexpr std::uint64_t kMaxBlockBytes = 0xFFFF'FFFF;
 

@@ -52,7 +52,7 @@ Bytes read_tail(const ByteSource& source, Buffer& storage, std::uint64_t& positi
 
   const auto footer_size = load<std::uint64_t>(tail.data() + tail.size() - kTrailerBytes);
   if (footer_size > size - kMagic.size() - kTrailerBytes) {
-    corrupt("footer: its size is given as {} bytes, in a file of {}", footer_size, size);
+    corrupt("the footer is corrupt: its size is given as {} bytes, in a file of {}", footer_size, size);
   }
   storage.resize(footer_size + kTrailerBytes);
   position = size - storage.size();
@@ -118,9 +118,17 @@ ChunkEntry read_entry(ByteReader& in, TypeId type, std::uint64_t rows, std::uint
 void parse_footer(Bytes bytes, std::uint64_t end, Footer& footer) {
   ByteReader in(bytes);
   if (const std::uint64_t version = in.varint(); version != kFormatVersion) {
-    fail(Error::Kind::unsupported, "the file has format version {}, and this optcol reads version {}",
+    fail(Error::Kind::unsupported, "format version {} is not supported; this optcol reads version {}",
          version, kFormatVersion);
   }
+  // A required section may change the meaning of all that follows.
+  std::uint64_t section_bytes = 0;
+  footer.sections = read_sections(in, section_bytes, end);
+  for (const Section& section : footer.sections) {
+    if (section.required) refuse_section(section);
+  }
+  in.blob();  // The writer's name.
+
   std::vector<Field>& fields = footer.schema.fields;
   for (std::size_t count = read_count(in, "the number of columns"); count != 0; --count) {
     const std::string_view name = text_of(in.blob());
@@ -142,18 +150,16 @@ void parse_footer(Bytes bytes, std::uint64_t end, Footer& footer) {
     for (const Field& field : fields)
       footer.chunks.push_back(read_entry(in, field.type.id, rows, position, end));
   }
-  footer.sections = read_sections(in, position, end);
+  for (Section& section : footer.sections) section.position += position;
+  advance(position, end, section_bytes);
   in.expect_end("it");
   if (position != end) corrupt("{} bytes before it belong to nothing that it lists", end - position);
-  for (const Section& section : footer.sections) {
-    if (section.required) refuse_section(section);
-  }
 }
 
 }  // namespace
 
 void refuse_section(const Section& section) {
-  fail(Error::Kind::unsupported, "the required feature {} is unknown; a later optcol may read it",
+  fail(Error::Kind::unsupported, "the required feature {} is not supported; a later optcol may read it",
        in_quotes(section.name));
 }
 
@@ -191,7 +197,7 @@ Footer::Footer(const ByteSource& source) {
     parse_footer(body.first(body.size() - sizeof(std::uint64_t)), position, *this);
   } catch (const Error& error) {
     if (error.kind() != Error::Kind::corrupt) throw;
-    corrupt("footer: {}", error.what());
+    corrupt("the footer is corrupt: {}", error.what());
   }
 }
 

@@ -59,12 +59,13 @@ void FooterWriter::add_chunk(const ChunkEntry& entry) {
 Buffer FooterWriter::finish(const Schema& schema, std::uint64_t position) const {
   Buffer out;
   put_varint(out, kFormatVersion);
+  write_sections({}, out);
+  put_blob(out, kWriterName);
   put_varint(out, schema.fields.size());
   for (const Field& field : schema.fields) write_field(field, out);
   write_metadata(schema.metadata, out);
   put_varint(out, group_count_);
   out.append(groups_.view());
-  write_sections({}, out);
 
   out.push(std::uint64_t{out.size()});
   out.extend(kChecksumBytes);

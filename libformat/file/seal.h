@@ -26,8 +26,7 @@ inline void seal(std::span<std::uint8_t> block, std::uint64_t position, std::uin
 inline Bytes unseal(Bytes block, std::uint64_t position, std::uint32_t salt) {
   const Bytes body = block.first(block.size() - kChecksumBytes);
   if (checksum(body, position, salt) != load<std::uint64_t>(block.data() + body.size())) {
-    corrupt("the {} bytes at offset {} do not match their checksum; the file is damaged there", block.size(),
-            position);
+    corrupt("the {} bytes at offset {} do not match their checksum", block.size(), position);
   }
   return body;
 }

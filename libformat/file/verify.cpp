@@ -53,11 +53,13 @@ class Verifier {
   void check_frame() {
     try {
       if (text_of(file_.read(0, kMagic.size(), storage_)) != text_of(kMagic)) {
-        corrupt("the magic number in its first {} bytes is damaged", kMagic.size());
+        corrupt("its first {} bytes are not the magic number", kMagic.size());
       }
       for (const Section& section : file_.footer().sections) check_blocks(section, 0);
     } catch (const Error& error) {
-      throw Error(error.kind(), fmt::format("{}: {}", file_.source().name(), error.what()),
+      throw Error(error.kind(),
+                  fmt::format("{}{}: {}", file_.source().name(),
+                              error.kind() == Error::Kind::corrupt ? " is corrupt" : "", error.what()),
                   error.system_code());
     }
   }

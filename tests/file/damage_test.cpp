@@ -127,7 +127,7 @@ TEST_CASE("intact pages in the wrong place, or from another file, are caught") {
   const Reader reader = read_file(file);
   Buffer scratch;
   CHECK_THROWS_WITH(reader.get(first.rows.begin, 1, scratch),
-                    doctest::Contains("test.ocol: row group 0, column \"c1\", page 2: "));
+                    doctest::Contains("test.ocol: row group 0, column \"c1\", page 2 is corrupt: "));
   CHECK_NOTHROW(reader.get(first.rows.begin - 1, 1, scratch));
   CHECK_NOTHROW(reader.get(first.rows.begin, 0, scratch));
 }

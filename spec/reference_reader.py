@@ -1,0 +1,787 @@
+#!/usr/bin/env python3
+"""Prints an optcol file as JSON lines, as `optcol scan --format jsonl` does.
+
+This reader was written from format.md alone and follows its order. It is meant to be read, not to be fast.
+It is one file, and needs only: pip install xxhash zstandard lz4
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import datetime
+import itertools
+import json
+import math
+import re
+import signal
+import struct
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import BinaryIO
+
+import lz4.block  # type: ignore[import-untyped]
+import xxhash
+import zstandard
+
+Value = bytes | int  # A string's bytes, a number, or a float's bit pattern.
+
+# Conventions
+
+
+class Refusal(Exception):
+    """The file is corrupt or unsupported. The message starts with that word and the rule."""
+
+
+def require(holds: object, rule: str, otherwise: str) -> None:
+    if not holds:
+        raise Refusal(f"corrupt [{rule}]: {otherwise}")
+
+
+def unsupported(rule: str, what: str, name: bytes) -> Refusal:
+    return Refusal(f"unsupported [{rule}]: {what} {name.decode(errors='backslashreplace')!r}")
+
+
+def as_text(data: bytes, rule: str, what: str) -> str:
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        raise Refusal(f"corrupt [{rule}]: {what} is not UTF-8") from None
+
+
+def as_signed(number: int, bits: int = 64) -> int:
+    return number - 2**bits if number >> (bits - 1) else number
+
+
+class Fields:
+    """Reads the fields of one structure, in order."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.at = 0
+
+    def take(self, size: int) -> bytes:
+        require(self.at + size <= len(self.data), "C2", "a field runs past the end of its structure")
+        self.at += size
+        return self.data[self.at - size : self.at]
+
+    def rest(self) -> bytes:
+        return self.take(len(self.data) - self.at)
+
+    def end(self) -> None:
+        require(self.at == len(self.data), "C3", "a structure has bytes after its last field")
+
+    def unsigned(self, bits: int) -> int:
+        return int.from_bytes(self.take(bits // 8), "little")
+
+    def varint(self) -> int:
+        number = 0
+        for shift in range(0, 70, 7):
+            byte = self.unsigned(8)
+            number |= (byte & 0x7F) << shift
+            if byte < 0x80:
+                break
+        require(byte < 0x80 and number < 2**64, "C1", "a varint is too long or too large")
+        return number
+
+    def signed(self) -> int:
+        number = self.varint()
+        return -(number + 1) // 2 if number % 2 else number // 2
+
+    def blob(self) -> bytes:
+        return self.take(self.varint())
+
+    def packed(self, count: int, width: int) -> list[int]:
+        """The field bits(count * width), as `count` numbers."""
+        data = self.take((count * width + 7) // 8)
+        return [
+            int.from_bytes(data[bit // 8 : (bit + width + 7) // 8], "little") >> bit % 8 & (2**width - 1)
+            for bit in (i * width for i in range(count))
+        ]
+
+
+# The file
+
+MAGIC = b"\x89OCOL\r\n\x1a"
+
+
+@dataclass
+class File:
+    source: BinaryIO
+
+    def read(self, position: int, size: int) -> bytes:
+        self.source.seek(position)
+        return self.source.read(size)
+
+    def sealed_block(self, position: int, size: int, salt: int, rule: str = "F5") -> Fields:
+        body, checksum = self.read(position, size), self.read(position + size, 8)
+        expected = xxhash.xxh3_64_intdigest(body, seed=(position + salt * 2**32) % 2**64)
+        require(
+            checksum == expected.to_bytes(8, "little"), rule, f"wrong checksum of the block at {position}"
+        )
+        return Fields(body)
+
+
+def open_table(file: File) -> Table:
+    size = file.source.seek(0, 2)
+    require(size >= 32 and file.read(size - 8, 8) == MAGIC, "F1", "not an optcol file, or cut short")
+    footer_size = Fields(file.read(size - 24, 8)).unsigned(64)
+    footer_position = size - 24 - footer_size
+    require(footer_position >= 8, "F3", "the footer is larger than the file has room for")
+    table = read_footer(Fields(file.sealed_block(footer_position, footer_size + 8, 0).take(footer_size)))
+
+    position = 8
+    for group in table.groups:
+        for chunk in group.chunks:
+            if chunk.nulls < chunk.rows:
+                chunk.position = position
+                position = place_sections(chunk.sections, position + chunk.header_size + 8 + chunk.pages_size)
+    position = place_sections(table.sections, position)
+    require(position == footer_position, "F4", "the chunks and section blocks do not fill the file")
+    return table
+
+
+def place_sections(sections: list[Section], position: int) -> int:
+    for section in sections:
+        section.position = position
+        position += section.block_count * (section.block_size + 8)
+    return position
+
+
+# The footer
+
+STRING_TYPES = {b"string", b"binary"}
+FLOAT_TYPES = {b"float32", b"float64"}
+NUMBER_RANGES = {
+    b"bool": range(2),
+    **{b"int%d" % bits: range(-(2 ** (bits - 1)), 2 ** (bits - 1)) for bits in (8, 16, 32, 64)},
+    **{b"uint%d" % bits: range(2**bits) for bits in (8, 16, 32, 64)},
+    b"float32": range(2**32),
+    b"float64": range(2**64),
+    b"decimal": range(-(2**127), 2**127),
+    b"date": range(-(2**31), 2**31),
+    b"timestamp": range(-(2**63), 2**63),
+}
+TYPES = STRING_TYPES | NUMBER_RANGES.keys()
+
+
+@dataclass
+class Column:
+    name: str
+    type: bytes
+    metadata: dict[str, bytes] = field(default_factory=dict)
+    precision: int = 0
+    scale: int = 0
+    digits: int = 0
+    zone: str = ""
+
+
+@dataclass
+class Section:
+    name: bytes
+    required: int
+    data: bytes
+    block_count: int
+    block_size: int
+    position: int = 0
+
+
+@dataclass
+class Chunk:
+    column: Column
+    rows: int
+    nulls: int
+    raw_bytes: int = 0
+    header_size: int = 0
+    pages_size: int = 0
+    salt: int = 0
+    bounds: bytes = b""
+    sections: list[Section] = field(default_factory=list)
+    position: int = 0
+
+
+@dataclass
+class RowGroup:
+    rows: int
+    chunks: list[Chunk]
+
+
+@dataclass
+class Table:
+    columns: list[Column]
+    metadata: dict[str, bytes]
+    groups: list[RowGroup]
+    sections: list[Section]
+
+
+def read_footer(footer: Fields) -> Table:
+    if (version := footer.varint()) != 1:
+        raise unsupported("T1", "version", b"%d" % version)
+    sections = read_sections(footer)
+    refuse_required(sections)
+    footer.blob()  # The writer's name.
+    columns = [read_column(footer) for _ in range(footer.varint())]
+    require(len({column.name for column in columns}) == len(columns), "T3", "two columns have one name")
+    metadata = read_metadata(footer)
+    groups = [read_row_group(footer, columns) for _ in range(footer.varint())]
+    footer.end()
+    return Table(columns, metadata, groups, sections)
+
+
+def read_row_group(footer: Fields, columns: list[Column]) -> RowGroup:
+    rows = footer.varint()
+    require(1 <= rows < 2**31, "T2", f"a row group has {rows} rows")
+    return RowGroup(rows, [read_chunk_entry(footer, column, rows) for column in columns])
+
+
+def read_column(footer: Fields) -> Column:
+    column = Column(name=as_text(footer.blob(), "T3", "a column's name"), type=footer.blob())
+    parameters = Fields(footer.blob())
+    if column.type == b"decimal":
+        column.precision, column.scale = parameters.unsigned(8), parameters.unsigned(8)
+        require(1 <= column.precision <= 38, "T4", "a decimal's precision is out of range")
+        require(column.scale <= column.precision, "T4", "a decimal's scale is above its precision")
+    elif column.type == b"timestamp":
+        column.digits, column.zone = parameters.unsigned(8), as_text(parameters.rest(), "T4", "a zone")
+        require(column.digits in (0, 3, 6, 9), "T4", f"a timestamp has {column.digits} digits")
+    if column.type in TYPES:
+        parameters.end()
+    column.metadata = read_metadata(footer)
+    return column
+
+
+def refuse_unknown_types(columns: list[Column]) -> None:
+    for column in columns:
+        if column.type not in TYPES:
+            raise unsupported("T5", "the type", column.type)
+
+
+def read_metadata(footer: Fields) -> dict[str, bytes]:
+    pairs = [(as_text(footer.blob(), "T6", "a key"), footer.blob()) for _ in range(footer.varint())]
+    require(len(dict(pairs)) == len(pairs), "T6", "a key occurs twice")
+    return dict(pairs)
+
+
+def read_chunk_entry(footer: Fields, column: Column, rows: int) -> Chunk:
+    chunk = Chunk(column, rows, nulls=footer.varint())
+    require(chunk.nulls <= rows, "T7", "a chunk has more nulls than rows")
+    if chunk.nulls < rows:
+        chunk.raw_bytes, chunk.header_size, chunk.pages_size = (
+            footer.varint(),
+            footer.varint(),
+            footer.varint(),
+        )
+        require(
+            chunk.raw_bytes < (1 if column.type in NUMBER_RANGES else 2**31), "T8", "raw_bytes is too large"
+        )
+        require(chunk.header_size < 2**32, "T8", "header_size is too large")
+        chunk.salt, chunk.bounds, chunk.sections = footer.unsigned(32), footer.blob(), read_sections(footer)
+    return chunk
+
+
+def read_sections(footer: Fields) -> list[Section]:
+    sections = []
+    for _ in range(footer.varint()):
+        section = Section(footer.blob(), footer.unsigned(8), footer.blob(), footer.varint(), footer.varint())
+        require(section.required <= 1, "T9", "a section's `required` is neither 0 nor 1")
+        require(section.block_size < 2**32, "T9", "a section's blocks are too large")
+        sections.append(section)
+    return sections
+
+
+def refuse_required(sections: list[Section]) -> None:
+    for section in sections:
+        if section.required:
+            raise unsupported("T10", "the required section", section.name)
+
+
+# Chunks
+
+ENCODINGS = {
+    **dict.fromkeys([b"plain", b"zstd", b"lz4", b"optfsst", b"optfsst12", b"shared"], STRING_TYPES),
+    b"integers": set(NUMBER_RANGES),
+    b"scaled": FLOAT_TYPES,
+    b"wide": {b"decimal"},
+    b"dictionary": TYPES,
+}
+
+
+@dataclass
+class Encoding:
+    name: bytes
+    symbols: list[bytes] = field(default_factory=list)
+    pieces: Encoding | None = None
+    exponent: int = 0
+
+
+@dataclass
+class Page:
+    rows: int
+    size: int
+    position: int
+
+
+@dataclass
+class Stream:
+    encoding: Encoding
+    pages: list[Page]
+    end: int  # The position after the last page.
+
+
+@dataclass
+class Allowance:
+    """How many more bytes strings may take. Checked before they are made, so that no bomb goes off."""
+
+    left: int
+    rule: str
+
+    def spend(self, size: int) -> None:
+        self.left -= size
+        require(self.left >= 0, self.rule, "strings have more bytes than they may")
+
+
+def read_encoding(name: bytes, parameters: Fields, column: Column) -> Encoding:
+    if name not in ENCODINGS:
+        raise unsupported("H1", "the encoding", name)
+    require(column.type in ENCODINGS[name], "H2", f"{name.decode()} is not for {column.type.decode()}")
+    encoding = Encoding(name)
+    if name in (b"optfsst", b"optfsst12"):
+        encoding.symbols = read_symbols(parameters, most=255 if name == b"optfsst" else 3840)
+    elif name == b"shared":
+        inner = parameters.blob()
+        require(inner not in (b"shared", b"dictionary"), "A1", "the pieces are shared or a dictionary")
+        encoding.pieces = read_encoding(inner, Fields(parameters.blob()), column)
+    elif name == b"scaled":
+        encoding.exponent = parameters.unsigned(8)
+        require(encoding.exponent <= 22, "N3", "the exponent is above 22")
+    parameters.end()
+    return encoding
+
+
+def read_stream(header: Fields, column: Column, position: int) -> Stream:
+    encoding = read_encoding(header.blob(), Fields(header.blob()), column)
+    pages = []
+    for _ in range(header.varint()):
+        page = Page(header.varint(), header.varint(), position)
+        require(1 <= page.rows <= 32768, "H3", f"a page has {page.rows} rows")
+        require(1 <= page.size < 2**32, "H3", f"a page has {page.size} bytes")
+        pages.append(page)
+        position += page.size + 8
+    require(pages, "H3", "a stream has no pages")
+    return Stream(encoding, pages, position)
+
+
+def read_header(file: File, chunk: Chunk) -> list[Stream]:
+    refuse_required(chunk.sections)
+    header = file.sealed_block(chunk.position, chunk.header_size, chunk.salt)
+    pages_position = chunk.position + chunk.header_size + 8
+    streams = [read_stream(header, chunk.column, pages_position)]
+    if streams[0].encoding.name == b"dictionary":
+        streams.append(read_stream(header, chunk.column, streams[0].end))
+        require(streams[1].encoding.name != b"dictionary", "D1", "a dictionary's entries are a dictionary")
+    header.end()
+    require(sum(page.rows for page in streams[0].pages) == chunk.rows, "H4", "the pages' rows do not add up")
+    require(streams[-1].end - pages_position == chunk.pages_size, "H5", "the pages' sizes do not add up")
+    return streams
+
+
+def read_chunk(file: File, chunk: Chunk) -> Iterator[Value | None]:
+    if chunk.nulls == chunk.rows:
+        yield from itertools.repeat(None, chunk.rows)
+        return
+    stream, *entry_streams = read_header(file, chunk)
+    entries = read_entries(file, chunk, entry_streams[0]) if entry_streams else []
+    nulls, allowance = 0, Allowance(chunk.raw_bytes, "H6")
+    for page in stream.pages:
+        body = file.sealed_block(page.position, page.size, chunk.salt)
+        valid = read_subset(body, page.rows) if chunk.nulls else [True] * page.rows
+        n = sum(valid)
+        if entries:
+            values = read_indices(body, n, entries, allowance)
+        else:
+            values = read_values(body, n, stream.encoding, chunk.column, allowance) if n else []
+        body.end()
+        nulls += page.rows - n
+        if page is stream.pages[-1]:
+            require(nulls == chunk.nulls, "H6", "the chunk has another number of nulls than its entry says")
+            require(allowance.left == 0, "H6", "the chunk's values have fewer bytes than its entry says")
+        in_order = iter(values)
+        yield from (next(in_order) if member else None for member in valid)
+
+
+def read_values(
+    body: Fields, n: int, encoding: Encoding, column: Column, allowance: Allowance
+) -> list[Value]:
+    if column.type in NUMBER_RANGES:
+        return [*read_numbers(body, n, encoding, column)]
+    strings = read_strings(body, n, encoding, allowance)
+    if column.type == b"string":
+        for string in strings:
+            as_text(string, "V1", "a string")
+    return [*strings]
+
+
+# Building blocks
+
+
+def read_subset(fields: Fields, size: int) -> list[bool]:
+    """For each position, whether it is a member."""
+    members = fields.varint()
+    require(members <= size, "S1", "a subset has more members than positions")
+    few = min(members, size - members)
+    if 16 * few <= size:
+        positions = fields.packed(few, 16)
+        rising = all(a < b for a, b in itertools.pairwise([*positions, size]))
+        require(rising, "S2", "a subset's positions do not rise, or are past its end")
+        listed = set(positions)
+        return [(i in listed) == (2 * members <= size) for i in range(size)]
+    bitmap = [bit == 1 for bit in fields.packed(size, 1)]
+    for k, rank in enumerate(fields.packed((size - 1) // 512, 16)):
+        require(rank == sum(bitmap[: 512 * (k + 1)]), "S3", "a rank disagrees with its bitmap")
+    require(members == sum(bitmap), "S3", "the number of members disagrees with the bitmap")
+    return bitmap
+
+
+def merge(members: list[bool], of_others: Iterable[int], of_members: Iterable[int]) -> list[int]:
+    a, b = iter(of_others), iter(of_members)
+    return [next(b if member else a) for member in members]
+
+
+def read_block(fields: Fields, count: int, within: int = 0) -> list[int]:
+    """An integer block, as unsigned numbers."""
+    if count == 0:
+        return []
+    require(within <= 7, "B2", "integer blocks are nested too deeply")
+
+    def inner(inner_count: int) -> list[int]:
+        return read_block(fields, inner_count, within + 1)
+
+    tag = fields.unsigned(8)
+    require(tag <= 69, "B1", f"an integer block has the tag {tag}")
+    if tag <= 64:  # packed
+        base = fields.signed()
+        integers = [base + number for number in fields.packed(count, tag)]
+    elif tag == 65:  # step
+        base, step = fields.signed(), fields.varint()
+        integers = [base + step * a for a in inner(count)]
+    elif tag == 66:  # line
+        slope, part = fields.signed(), fields.unsigned(16)
+        integers = [a + i * slope + i * part // 65536 for i, a in enumerate(inner(count))]
+    elif tag == 67:  # frames
+        shift = fields.unsigned(8)
+        require(shift <= 15, "B3", "a shift is above 15")
+        frames = inner((count + 2**shift - 1) >> shift)
+        integers = [frames[i >> shift] + b for i, b in enumerate(inner(count))]
+    elif tag == 68:  # runs
+        starts = read_subset(fields, count)
+        require(starts[0], "B4", "the first run does not start at position 0")
+        runs = inner(sum(starts))
+        integers = [runs[r - 1] for r in itertools.accumulate(starts)]
+    else:  # split
+        members = read_subset(fields, count)
+        integers = merge(members, inner(count - sum(members)), inner(sum(members)))
+    return [integer % 2**64 for integer in integers]
+
+
+def read_lengths(fields: Fields, n: int) -> list[int]:
+    least, width = fields.varint(), fields.unsigned(8)
+    require(width <= 16, "L1", "the width of lengths is above 16")
+    excesses: list[int] = []
+    for first in range(0, n, 64):
+        if first and width:
+            require(fields.unsigned(16) == sum(excesses), "L2", "a group of lengths has the wrong start")
+        m = min(64, n - first)
+        planes = [int.from_bytes(fields.take((m + 7) // 8), "little") for _ in range(width)]
+        excesses += [sum((plane >> k & 1) << j for j, plane in enumerate(planes)) for k in range(m)]
+    require(n * least + sum(excesses) < 2**32, "L3", "lengths add up to 2^32 or more")
+    return [least + excess for excess in excesses]
+
+
+# Encodings of strings
+
+
+def read_strings(fields: Fields, n: int, encoding: Encoding, allowance: Allowance) -> list[bytes]:
+    if encoding.pieces:
+        return read_shared(fields, n, encoding.pieces, allowance)
+    offsets = [0, *itertools.accumulate(read_lengths(fields, n))]
+    spans, units, body = itertools.pairwise(offsets), offsets[-1], fields.rest()
+    if encoding.name in (b"zstd", b"lz4"):
+        allowance.spend(units)
+        inflated = inflate_zstd(body, units) if encoding.name == b"zstd" else inflate_lz4(body, units)
+        if inflated is None or len(inflated) != units:
+            raise Refusal("corrupt [V3]: the body does not inflate to what the lengths call for")
+        return [inflated[start:end] for start, end in spans]
+
+    unit_bits = 12 if encoding.name == b"optfsst12" else 8
+    require(
+        len(body) == (units * unit_bits + 7) // 8, "V2", "the body's size is not what the lengths call for"
+    )
+    if encoding.name == b"plain":
+        strings = [body[start:end] for start, end in spans]
+    elif encoding.name == b"optfsst":
+        strings = [decode_optfsst(body[start:end], encoding.symbols) for start, end in spans]
+    else:
+        codes = Fields(body).packed(units, 12)
+        strings = [decode_optfsst12(codes[start:end], encoding.symbols) for start, end in spans]
+    allowance.spend(sum(map(len, strings)))
+    return strings
+
+
+def inflate_zstd(body: bytes, size: int) -> bytes | None:
+    if not body.startswith(b"\x28\xb5\x2f\xfd"):
+        return None
+    inflater = zstandard.ZstdDecompressor(max_window_size=2**31).decompressobj()
+    inflated, at = bytearray(), 0
+    try:
+        # The frame's own account of its size is not trusted, and 64 bytes give at most about 2 MiB.
+        while at < len(body) and len(inflated) <= size and not inflater.eof:
+            inflated += inflater.decompress(body[at : at + 64])
+            at += 64
+    except zstandard.ZstdError:
+        return None
+    return bytes(inflated) if inflater.eof and at >= len(body) and not inflater.unused_data else None
+
+
+def inflate_lz4(body: bytes, size: int) -> bytes | None:
+    if size > 255 * len(body):  # More than any block of that size can give.
+        return None
+    try:
+        return bytes(lz4.block.decompress(body, uncompressed_size=size))
+    except lz4.block.LZ4BlockError:
+        return None
+
+
+def read_symbols(parameters: Fields, most: int) -> list[bytes]:
+    count = parameters.varint()
+    require(count <= most, "Y1", f"a table has {count} symbols")
+    symbols, before = [], b""
+    for _ in range(count):
+        shared, length = divmod(parameters.unsigned(8), 16)
+        require(1 <= length <= 8, "Y2", f"a symbol has {length} bytes")
+        require(shared <= min(length, len(before)), "Y3", "a symbol shares more bytes than there are")
+        before = before[:shared] + parameters.take(length - shared)
+        symbols.append(before)
+    return symbols
+
+
+def symbol_at(symbols: list[bytes], index: int) -> bytes:
+    require(index < len(symbols), "Y4", "a code is past the end of the table")
+    return symbols[index]
+
+
+def decode_optfsst(units: bytes, symbols: list[bytes]) -> bytes:
+    value, codes = bytearray(), iter(units)
+    for code in codes:
+        if code == 255:
+            escaped = bytes(itertools.islice(codes, 1))
+            require(escaped, "Y5", "a value ends with an escape")
+            value += escaped
+        else:
+            value += symbol_at(symbols, code)
+    return bytes(value)
+
+
+def decode_optfsst12(codes: list[int], symbols: list[bytes]) -> bytes:
+    return b"".join(bytes([code]) if code < 256 else symbol_at(symbols, code - 256) for code in codes)
+
+
+def read_shared(fields: Fields, n: int, of_pieces: Encoding, allowance: Allowance) -> list[bytes]:
+    anchors = fields.varint()
+    require(anchors <= n, "A2", "a page has more anchors than values")
+    if anchors == 0:
+        return read_strings(fields, n, of_pieces, allowance)
+    indices, prefixes, suffixes = read_block(fields, n), read_block(fields, n), read_block(fields, n)
+    pieces = read_strings(fields, anchors + n, of_pieces, Allowance(2**31 - 1, "A2"))
+    values = []
+    for index, prefix, suffix, middle in zip(indices, prefixes, suffixes, pieces[anchors:], strict=True):
+        require(index < anchors, "A3", "a value names an anchor that the page lacks")
+        anchor = pieces[index]
+        require(max(prefix, suffix) <= len(anchor), "A4", "a prefix or suffix is longer than its anchor")
+        allowance.spend(prefix + len(middle) + suffix)
+        values.append(anchor[:prefix] + middle + anchor[len(anchor) - suffix :])
+    return values
+
+
+# Encodings of numbers
+
+
+def read_numbers(fields: Fields, n: int, encoding: Encoding, column: Column) -> list[int]:
+    allowed = NUMBER_RANGES[column.type]
+    if encoding.name == b"integers":
+        numbers = [as_signed(number) if allowed.start < 0 else number for number in read_block(fields, n)]
+    elif encoding.name == b"scaled":
+        exceptions = read_subset(fields, n)
+        integers = read_block(fields, n - sum(exceptions))
+        quotients = [float(as_signed(integer)) / float(10**encoding.exponent) for integer in integers]
+        layout = "<f" if column.type == b"float32" else "<d"
+        patterns = [int.from_bytes(struct.pack(layout, quotient), "little") for quotient in quotients]
+        numbers = merge(exceptions, patterns, read_block(fields, sum(exceptions)))
+    else:  # wide
+        lows, highs = read_block(fields, n), read_block(fields, n)
+        numbers = [as_signed(high << 64 | low, 128) for low, high in zip(lows, highs, strict=True)]
+    require(all(number in allowed for number in numbers), "N1", "a number is outside the range of its type")
+    if column.type == b"decimal":
+        require(max(map(abs, numbers)) < 10**column.precision, "N2", "a decimal has too many digits")
+    return numbers
+
+
+# dictionary
+
+
+def read_entries(file: File, chunk: Chunk, stream: Stream) -> list[Value]:
+    count = sum(page.rows for page in stream.pages)
+    require(
+        count <= chunk.rows - chunk.nulls, "D2", "a dictionary has more entries than its chunk has values"
+    )
+    entries, allowance = [], Allowance(chunk.raw_bytes, "D2")
+    for page in stream.pages:
+        body = file.sealed_block(page.position, page.size, chunk.salt)
+        entries += read_values(body, page.rows, stream.encoding, chunk.column, allowance)
+        body.end()
+    return entries
+
+
+def read_indices(fields: Fields, n: int, entries: list[Value], allowance: Allowance) -> list[Value]:
+    indices = read_block(fields, n)
+    require(all(index < len(entries) for index in indices), "D3", "an index is past the dictionary's end")
+    values = [entries[index] for index in indices]
+    allowance.spend(sum(len(value) for value in values if isinstance(value, bytes)))
+    return values
+
+
+# Skipping chunks, and the other rules that only a verifier checks
+
+
+def read_section_blocks(file: File, section: Section, salt: int) -> Iterator[bytes]:
+    for i in range(section.block_count):
+        position = section.position + i * (section.block_size + 8)
+        yield file.sealed_block(position, section.block_size, salt, "F6").rest()
+
+
+def verify(file: File, table: Table, chosen: list[int]) -> None:
+    require(file.read(0, 8) == MAGIC, "F2", "the file does not start with the magic")
+    for section in table.sections:
+        list(read_section_blocks(file, section, salt=0))
+    for group in table.groups:
+        for chunk in (group.chunks[index] for index in chosen):
+            for section in chunk.sections:
+                list(read_section_blocks(file, section, chunk.salt))
+
+
+# JSON lines, as docs/cli.md defines them. Nothing below is part of the format.
+
+
+def spell_text(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
+def shortest_float32(number: float) -> float:
+    """The binary64 whose repr has the fewest digits that still read back as this positive binary32."""
+    mantissa, exponent = math.frexp(number)
+    exact, gap = Fraction(number), Fraction(2) ** max(exponent - 24, -149)
+    # Under a power of two, floats lie twice as close. A tie reads back as the even one.
+    low, high = exact - gap / (4 if mantissa == 0.5 and exponent > -125 else 2), exact + gap / 2
+    unit = Fraction(10) ** Decimal(number).adjusted()
+    while True:
+        for candidate in (round(exact / unit) * unit, math.ceil(exact / unit) * unit):
+            if low < candidate < high or (candidate in (low, high) and exact / gap % 2 == 0):
+                return float(candidate)
+        unit /= 10
+
+
+def spell_float(pattern: int, column: Column) -> str:
+    layout, size = ("<f", 4) if column.type == b"float32" else ("<d", 8)
+    (number,) = struct.unpack(layout, pattern.to_bytes(size, "little"))
+    if not math.isfinite(number):
+        return f'"{json.dumps(number)}"'
+    if size == 4 and number != 0:
+        number = math.copysign(shortest_float32(abs(number)), number)
+    decimals = column.metadata.get("optcol.decimals", b"")
+    if hint := re.fullmatch(rb"0*([1-9]|[12][0-9]|3[0-8])", decimals):
+        fixed = f"{Decimal(repr(number)):.{int(hint[1])}f}"
+        if Decimal(fixed) == Decimal(repr(number)):
+            return fixed
+    return repr(number)
+
+
+def spell_fixed(number: int, decimals: int) -> str:
+    whole, fraction = divmod(abs(number), 10**decimals)
+    return ("-" if number < 0 else "") + (f"{whole}.{fraction:0{decimals}}" if decimals else f"{whole}")
+
+
+def spell_date(days: int) -> str:
+    cycles, days = divmod(days, 146097)  # The calendar repeats every 400 years.
+    date = datetime.date(1970, 1, 1) + datetime.timedelta(days)
+    year = date.year + 400 * cycles
+    return (f"{year:04}" if 0 <= year <= 9999 else f"{year:+05}") + f"-{date:%m-%d}"
+
+
+def spell_timestamp(units: int, column: Column) -> str:
+    seconds, fraction = divmod(units, 10**column.digits)
+    suffix = "Z" if column.zone else ""
+    if offset := re.fullmatch("([+-])([01][0-9]|2[0-3]):([0-5][0-9])", column.zone):
+        seconds += int(offset[1] + "1") * (3600 * int(offset[2]) + 60 * int(offset[3]))
+        suffix = column.zone
+    days, seconds = divmod(seconds, 86400)
+    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return f"{spell_date(days)}T{clock}" + (f".{fraction:0{column.digits}}" if column.digits else "") + suffix
+
+
+def spell(value: Value | None, column: Column) -> str:
+    if value is None:
+        return "null"
+    if isinstance(value, bytes):
+        return spell_text(value.decode() if column.type == b"string" else "\\x" + value.hex())
+    if column.type == b"bool":
+        return "true" if value else "false"
+    if column.type in FLOAT_TYPES:
+        return spell_float(value, column)
+    if column.type == b"date":
+        return spell_text(spell_date(value))
+    if column.type == b"timestamp":
+        return spell_text(spell_timestamp(value, column))
+    return spell_fixed(value, column.scale)
+
+
+def json_lines(file: File, table: Table, chosen: list[int]) -> Iterator[bytes]:
+    columns = [table.columns[index] for index in chosen]
+    keys = [spell_text(column.name) + ":" for column in columns]
+    for group in table.groups:
+        chunks = [read_chunk(file, group.chunks[index]) for index in chosen]
+        for _ in range(group.rows):
+            cells = (k + spell(next(v), c) for k, v, c in zip(keys, chunks, columns, strict=True))
+            yield ("{" + ",".join(cells) + "}\n").encode()
+
+
+def main(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--columns", metavar="A,B", help="only these columns; names are quoted as in CSV")
+    parser.add_argument("--verify", action="store_true", help="also check the verifier's rules")
+    arguments = parser.parse_args(words)
+    try:
+        with open(arguments.file, "rb") as source:
+            file = File(source)
+            table = open_table(file)
+            names = [column.name for column in table.columns]
+            wanted = names if arguments.columns is None else next(csv.reader([arguments.columns]))
+            if len(set(wanted) & set(names)) != len(wanted):
+                parser.error(f"--columns takes each of these at most once: {names}")
+            chosen = [names.index(name) for name in wanted]
+            refuse_unknown_types([table.columns[index] for index in chosen])
+            if arguments.verify:
+                verify(file, table, chosen)
+            sys.stdout.buffer.writelines(json_lines(file, table, chosen))
+    except (Refusal, OSError) as error:
+        print(f"{arguments.file}: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    sys.exit(main(sys.argv[1:]))

@@ -16,11 +16,11 @@ Dictionary::Dictionary(const Table& table, bool planes)
 }
 
 void Dictionary::make_words(const Table& table) {
-  entries_ = table.width == Width::bits8 ? kEscapeEntry + 1 : kFirstSymbol + symbols_;
-  const std::size_t entries = entries_;
+  const std::size_t entries = table.width == Width::bits8 ? kEscapeEntry + 1 : kFirstSymbol + symbols_;
   memory_.resize(entries * (sizeof(std::uint64_t) + 1));
   std::uint64_t* const word = memory_.as<std::uint64_t>().data();
   std::uint8_t* const length = memory_.data() + entries * sizeof *word;
+  lengths_ = length;
   std::iota(word, word + kFirstSymbol, std::uint64_t{0});
   std::memset(length, 1, kFirstSymbol);
   std::size_t entry = kFirstSymbol;

@@ -37,10 +37,12 @@ class Dictionary {
 
   // With `planes`, it has those in place of words and lengths.
   Dictionary(const Table& table, bool planes);
+  Dictionary(Dictionary&&) noexcept = default;
+  Dictionary& operator=(Dictionary&&) noexcept = default;
 
   std::size_t symbols() const noexcept { return symbols_; }
   const std::uint64_t* words() const noexcept { return memory_.as<std::uint64_t>().data(); }
-  const std::uint8_t* lengths() const noexcept { return memory_.data() + entries_ * sizeof(std::uint64_t); }
+  const std::uint8_t* lengths() const noexcept { return lengths_; }
   // Whether a symbol has a zero byte. If none has, a word shows its own length.
   bool has_zeros() const noexcept { return has_zeros_; }
 
@@ -55,8 +57,8 @@ class Dictionary {
   void make_planes(const Table& table);
 
   Buffer memory_;
+  const std::uint8_t* lengths_ = nullptr;  // In memory_.
   std::uint32_t symbols_;
-  std::uint32_t entries_ = 0;
   std::uint8_t planes_by_code_ = 0;
   bool has_zeros_ = false;
 };

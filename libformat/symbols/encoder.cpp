@@ -113,7 +113,7 @@ class BlockEncoder {
 #pragma GCC unroll 4
     for (const std::uint16_t token : list) {
       store(to, codes[token]);
-      to += token < kFirstSymbolToken ? 2 : 1;
+      to += 1 + ((token - kFirstSymbolToken) >> 31);  // An escape has a byte after it.
     }
   }
 

@@ -77,26 +77,37 @@ inline std::size_t count_at_most(std::span<const std::uint32_t> numbers, std::si
   return first;
 }
 
+// Faults in codes. Both throw Error::Kind::corrupt.
+[[noreturn]] void fail_unknown_code();
+[[noreturn]] void fail_last_escape();
+
 // For each unit of a tile and for its end, the number of bytes that the tile decodes to before it.
 template <std::size_t kUnits>
 struct Places {
+  Places() noexcept {
+    begin()[-1] = 1;  // The unit before a tile is no escape.
+    begin()[0] = 0;
+  }
+
   std::uint16_t* begin() noexcept { return room + 31; }  // All but the first are written as aligned vectors.
 
   alignas(64) std::uint16_t room[32 + kUnits + 128];
 };
 
-inline void look_up_each_end(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
-                             std::uint32_t base) noexcept {
+// Each end becomes base + places[end - at]. With kEscapes, a value's last unit must not be one without bytes.
+template <bool kEscapes>
+void look_up_each_end(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
+                      std::uint32_t base) {
 #pragma GCC unroll 4
-  for (std::uint32_t& end : ends) end = base + places[end - at];
+  for (std::uint32_t& end : ends) {
+    const std::uint16_t* const place = places + (end - at);
+    if (kEscapes && place[-1] == place[0]) fail_last_escape();
+    end = base + place[0];
+  }
 }
 
 // By set of 16-bit lanes: the byte shuffle that moves those lanes to the front.
 extern const std::array<std::array<std::uint8_t, 16>, 256> kPackShuffles;
-
-// Faults in codes. Both throw Error::Kind::corrupt.
-[[noreturn]] void fail_unknown_code();
-[[noreturn]] void fail_last_escape();
 
 // Decodes 8-bit codes one by one. For the rare stretches that a kernel has no fast way through.
 Decoded decode8_slowly(const Dictionary& dictionary, const std::uint8_t* codes, std::size_t count,

@@ -18,38 +18,47 @@ struct Insertion {
   std::uint8_t length;
 };
 
+void split_fields(std::span<const std::uint32_t> fields, std::uint16_t* __restrict tokens, std::uint8_t* __restrict masks) {
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    tokens[i] = static_cast<std::uint16_t>(fields[i]);
+    masks[i] = static_cast<std::uint8_t>(fields[i] >> 16);
+  }
+}
+
 }  // namespace
 
 // Common bytes come first, so that most steps stay in the cache line that holds the row's token and mask.
-void Matcher::assign_columns(const Table& table) {
+void Matcher::lay_out_rows(const Table& table) {
+  std::size_t most_states = 1;
   std::array<std::uint32_t, 256> uses{};
   for (const Symbol symbol : table.symbols) {
     for (unsigned k = 0; k < symbol.length; ++k) ++uses[symbol.bytes >> 8 * k & 255];
+    most_states += symbol.length;
   }
   std::size_t used = 0;
   for (std::uint32_t byte = 0; byte < 256; ++byte) {
     if (uses[byte] != 0) uses[used++] = uses[byte] << 8 | byte;
   }
   std::sort(uses.begin(), uses.begin() + used, std::greater{});
-  columns_.fill(static_cast<std::uint16_t>(kFirstColumn + used));
-  for (std::size_t i = 0; i < used; ++i)
-    columns_[uses[i] & 255] = static_cast<std::uint16_t>(kFirstColumn + i);
   row_bytes_ = ceil_div((kFirstColumn + used + 1) * sizeof(std::uint16_t), 32) * 32;
+  rows_.clear();
+  rows_.resize(most_states * row_bytes_);
+  const auto column = [&](std::size_t i) { return rows_.data() + (kFirstColumn + i) * sizeof(std::uint16_t); };
+  columns_.fill(column(used));
+  for (std::size_t i = 0; i < used; ++i) columns_[uses[i] & 255] = column(i);
 }
 
 // The trie grows one level at a time. A new state's row starts as a copy of its fallback's, which is
 // shallower and so already complete; the step that the new state replaces is that fallback.
 void Matcher::assign(const Table& table) {
-  assign_columns(table);
+  lay_out_rows(table);
   const bool escapes = table.width == Width::bits8;
   std::vector<Insertion> pending;
   pending.reserve(table.symbols.size());
-  std::size_t most_states = 1;
   auto code = static_cast<std::uint16_t>(first_code(table.width));
   for (const Symbol symbol : table.symbols) {
     if (escapes || symbol.length > 1) {
       pending.push_back({symbol.bytes << (64 - 8 * symbol.length), 0, code, symbol.length});
-      most_states += symbol.length;
     }
     ++code;
   }
@@ -58,8 +67,6 @@ void Matcher::assign(const Table& table) {
   for (unsigned byte = 0; byte < 256; ++byte) {
     codes_[byte] = static_cast<std::uint16_t>(escapes ? byte << 8 | kEscape : byte);
   }
-  rows_.clear();
-  rows_.resize(most_states * row_bytes_);
   const auto row = [first = rows_.data(), size = row_bytes_](std::size_t state) {
     return reinterpret_cast<std::uint16_t*>(first + state * size);
   };
@@ -72,7 +79,7 @@ void Matcher::assign(const Table& table) {
   for (std::size_t depth = 1, first_new = 1; !pending.empty(); ++depth, first_new += fallbacks.size()) {
     fallbacks.clear();
     for (Insertion& symbol : pending) {
-      std::uint16_t& next = row(symbol.state)[columns_[symbol.rest >> 56]];
+      std::uint16_t& next = *reinterpret_cast<std::uint16_t*>(columns_[symbol.rest >> 56] + symbol.state * row_bytes_);
       if (next < first_new) {
         fallbacks.push_back(next);
         next = static_cast<std::uint16_t>(first_new + fallbacks.size() - 1);
@@ -98,31 +105,30 @@ void Matcher::assign(const Table& table) {
 }
 
 // A state depends on the last 8 bytes alone, so runs can start anywhere. Taking them in turn hides the
-// latency of the table loads.
+// latency of the table loads. The loop needs every register, so the fields are split afterwards.
 template <std::size_t kRuns, std::size_t kRunBytes>
-void Matcher::match_runs(const std::uint8_t* text, std::uint16_t* tokens,
-                         std::uint8_t* masks) const noexcept {
+void Matcher::match_runs(const std::uint8_t* text, std::uint16_t* tokens, std::uint8_t* masks) const noexcept {
   const std::uint8_t* const first_row = rows_.data();
   const std::size_t row_bytes = row_bytes_;
-  const std::uint8_t* row[kRuns];
-  std::fill_n(row, kRuns, first_row);
+  std::uint32_t fields[kRuns * kRunBytes];
+  std::size_t row[kRuns] = {};
   const auto step = [&](std::size_t run, std::size_t i) {
-    const std::size_t column = columns_[text[run * kRunBytes + i]];
-    row[run] = first_row + load<std::uint16_t>(row[run] + column * sizeof(std::uint16_t)) * row_bytes;
+    row[run] = load<std::uint16_t>(columns_[text[run * kRunBytes + i]] + row[run]) * row_bytes;
   };
-  for (std::size_t i = kRunBytes + kMaxSymbolLength - 1; i-- > kRunBytes;) {
+#pragma GCC unroll 1
+  for (std::size_t i = kRunBytes + kMaxSymbolLength - 2; i >= kRunBytes; --i) {
 #pragma GCC unroll 8
     for (std::size_t run = 0; run < kRuns; ++run) step(run, i);
   }
   for (std::size_t i = kRunBytes; i-- > 0;) {
+    __builtin_prefetch(text + kRuns * (kRunBytes + i));  // The hardware cannot foresee the next call's runs.
 #pragma GCC unroll 8
     for (std::size_t run = 0; run < kRuns; ++run) {
       step(run, i);
-      const auto fields = load<std::uint32_t>(row[run]);
-      tokens[run * kRunBytes + i] = static_cast<std::uint16_t>(fields);
-      masks[run * kRunBytes + i] = static_cast<std::uint8_t>(fields >> 16);
+      fields[run * kRunBytes + i] = load<std::uint32_t>(first_row + row[run]);
     }
   }
+  split_fields(fields, tokens, masks);
 }
 
 void Matcher::match(const std::uint8_t* text, std::size_t size, std::uint16_t* tokens,
@@ -135,12 +141,10 @@ void Matcher::match(const std::uint8_t* text, std::size_t size, std::uint16_t* t
     match_runs<8, kStride / 8>(text + done, tokens + done, masks + done);
   }
   if (done == size) return;
-  const auto* row = reinterpret_cast<const std::uint16_t*>(rows_.data());
+  std::size_t row = 0;
   for (std::size_t i = size + kMaxSymbolLength - 1; i-- > done;) {
-    row = reinterpret_cast<const std::uint16_t*>(rows_.data() + row[columns_[text[i]]] * row_bytes_);
-    if (i >= size) continue;
-    tokens[i] = row[kTokenField];
-    masks[i] = static_cast<std::uint8_t>(row[kMaskField]);
+    row = load<std::uint16_t>(columns_[text[i]] + row) * row_bytes_;
+    if (i < size) split_fields(std::array{load<std::uint32_t>(rows_.data() + row)}, tokens + i, masks + i);
   }
 }
 

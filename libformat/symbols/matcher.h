@@ -22,6 +22,8 @@ class Matcher {
 
   Matcher() = default;
   explicit Matcher(const Table& table) { assign(table); }
+  Matcher(Matcher&&) noexcept = default;
+  Matcher& operator=(Matcher&&) noexcept = default;
 
   // Switches to another table and keeps the memory.
   void assign(const Table& table);
@@ -36,15 +38,15 @@ class Matcher {
   const std::uint16_t* codes() const noexcept { return codes_.data(); }
 
  private:
-  void assign_columns(const Table& table);
+  void lay_out_rows(const Table& table);
   template <std::size_t kRuns, std::size_t kRunBytes>
   void match_runs(const std::uint8_t* text, std::uint16_t* tokens, std::uint8_t* masks) const noexcept;
 
   // One row a state:  token:u16  mask:u16  next_state:u16 x columns
   Buffer rows_;
   std::size_t row_bytes_ = 0;
-  // By byte: its place in a row. Bytes that are in no symbol share one.
-  std::array<std::uint16_t, 256> columns_{};
+  // By byte: its place in the first row. Bytes that are in no symbol share one.
+  std::array<std::uint8_t*, 256> columns_{};
   std::vector<std::uint16_t> codes_;
 };
 

@@ -15,6 +15,7 @@ struct WordDecoder {
   static constexpr std::size_t kCount = L::kCount;
   static constexpr std::size_t kTile = 1024;
 
+  static constexpr bool kPlanes = false;
   static DecodeKernel choose8(const Dictionary& /*dictionary*/) { return {one8, block<Width::bits8>}; }
   static DecodeKernel choose12(const Dictionary& /*dictionary*/) { return {one12, block<Width::bits12>}; }
 
@@ -84,9 +85,8 @@ struct WordDecoder {
     for (std::size_t at = first; !ends.empty();) {
       std::size_t count = std::min(kTile, last - at);
       std::uint16_t* entries = unpacked;
-      bool escapes = false;
       if constexpr (kWidth == Width::bits8) {
-        escapes = unpack8(codes + at, count, entries);
+        unpack8(codes + at, count, entries);
         if (count != 0 && entries[count - 1] == Dictionary::kEscapeEntry) {
           if (at + count == last) fail_last_escape();
           --count;
@@ -109,8 +109,7 @@ struct WordDecoder {
         size += bytes;
       } else {
         size += Copier::template copy<true>(dictionary, entries, count, out + size, places, seen);
-        if (escapes) check_ends(entries, here, at);
-        Isa::look_up_ends(places, here, static_cast<std::uint32_t>(at), start);
+        Isa::template look_up_ends<kWidth == Width::bits8>(places, here, static_cast<std::uint32_t>(at), start);
       }
       at += count;
     }
@@ -118,19 +117,17 @@ struct WordDecoder {
   }
 
  private:
-  // Returns whether there may be an escape. Fills whole vectors of entries.
-  static bool unpack8(const std::uint8_t* codes, std::size_t count, std::uint16_t* entries) {
-    Vector escapes{};
+  // Fills whole vectors of entries.
+  static void unpack8(const std::uint8_t* codes, std::size_t count, std::uint16_t* entries) {
     Vector doubled{};
-    Vector before = L::template pass_on<true>(L::read(codes), 0);
-    for (std::size_t i = 0; i < count; i += kCount) {
+    const auto unpack = [&](std::size_t i, Vector before) {
       const Vector code = L::read(codes + i);
-      if (i != 0) before = L::read(codes + i - 1);
       const auto literal = Vector(before == kEscape);
-      escapes |= literal;
       doubled |= literal & Vector(code == kEscape);
       L::write_pairs(entries + i, code, literal + 1);
-    }
+    };
+    unpack(0, L::template pass_on<true>(L::read(codes), 0));
+    for (std::size_t i = kCount; i < count; i += kCount) unpack(i, L::read(codes + i - 1));
     if (Isa::any(doubled)) [[unlikely]] {  // In a run of 255s, only every other one is an escape.
       bool literal = false;
       for (std::size_t i = 0; i < count; ++i) {
@@ -138,7 +135,6 @@ struct WordDecoder {
         literal = entries[i] == Dictionary::kEscapeEntry;
       }
     }
-    return Isa::any(escapes);
   }
 
   template <Width kWidth>
@@ -153,38 +149,39 @@ struct WordDecoder {
       fail_unknown_code();
   }
 
-  static void check_ends(const std::uint16_t* entries, std::span<const std::uint32_t> ends, std::size_t at) {
-    while (!ends.empty() && ends.front() == at) ends = ends.subspan(1);
-#pragma GCC unroll 4
-    for (const std::uint32_t end : ends) {
-      if (entries[end - at - 1] == Dictionary::kEscapeEntry) fail_last_escape();
-    }
-  }
-
   // Returns the bytes written. With kPlaces, places[i] gets those before entry i, up to i = count.
+  // Loads and stores set the pace, so entries are read, and places written, four at a time.
   template <bool kPlaces>
-  static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries, std::size_t count,
+  [[gnu::noinline]] static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries, std::size_t count,
                           std::uint8_t* out, std::uint16_t* places, std::uint64_t& seen) {
     const std::uint64_t* const words = dictionary.words();
     const std::uint8_t* const lengths = dictionary.lengths();
-    std::uint64_t all = 0;
     std::size_t size = 0;
     std::size_t i = 0;
-    for (; i < count; i += 8) {
-#pragma GCC unroll 8
-      for (std::size_t k = 0; k < 8; ++k) {
-        const std::size_t entry = entries[i + k];
-        const std::uint64_t word = words[entry];
-        if (kPlaces) places[i + k] = static_cast<std::uint16_t>(size);
-        store(out + size, word);
+#pragma GCC unroll 2
+    for (; i < count; i += 4) {
+      const auto four = load<std::uint64_t>(entries + i);
+      std::uint64_t ends = 0;
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < 4; ++k) {
+        const std::size_t entry = static_cast<std::uint16_t>(four >> 16 * k);
+        store(out + size, words[entry]);
         size += lengths[entry];
-        all |= word;
+        ends |= size << 16 * k;
       }
+      if (kPlaces) store(places + i + 1, ends);
     }
     size -= i - count;  // Entry 0 fills the last round.
-    places[count] = static_cast<std::uint16_t>(size);
-    seen |= all;
+    seen |= is_ascii(out, size) ? 0 : kHighBits;
     return size;
+  }
+
+  static bool is_ascii(const std::uint8_t* text, std::size_t size) {
+    Vector all{};
+    std::size_t i = 0;
+    for (; i + kCount <= size; i += kCount) all |= L::read(text + i);
+    all |= L::read(text + i) & Vector(L::indexes() < static_cast<std::uint8_t>(size - i));
+    return !Isa::any(all & 128);
   }
 };
 

@@ -25,7 +25,6 @@ struct WordPacker {
       if (kPlaces) masks[i / 8] = keep;
     }
     seen |= _mm512_movepi8_mask(all) != 0 ? kHighBits : 0;
-    places[0] = 0;
     __m512i before{};
     for (std::size_t k = 0; kPlaces && k < count; k += 64) {
       // The masks 1, 3, 7 and so on to 255 differ in their bits 1 to 7.

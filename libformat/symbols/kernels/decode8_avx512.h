@@ -89,7 +89,6 @@ class PlaneDecoder {
     decoder.planes_ = &planes;
     Batch ring[4];
     __m512i before{};
-    if (kPlaces) places[0] = 0;
     for (std::size_t i = 0; i < count + kAhead; i += 64) {
       if (i < count) [[likely]] {
         Batch& batch = ring[i / 64 % 4];

@@ -54,9 +54,19 @@ struct Avx2 {
     store32(out, _mm256_srli_epi16(_mm256_mullo_epi16(pairs, _mm256_set1_epi32(0x00010010)), 4));
   }
 
+  template <bool kEscapes>
   static void look_up_ends(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
                            std::uint32_t base) {
-    look_up_each_end(places, ends, at, base);
+    __m256i cut{};
+    for (; ends.size() >= 8; ends = ends.subspan(8)) {
+      const __m256i units = _mm256_sub_epi32(load32(ends.data()), _mm256_set1_epi32(static_cast<int>(at)));
+      const __m256i pairs = _mm256_i32gather_epi32(reinterpret_cast<const int*>(places - 1), units, 2);
+      const __m256i found = _mm256_srli_epi32(pairs, 16);
+      cut |= _mm256_slli_epi32(_mm256_cmpeq_epi16(pairs, found), 16);
+      store32(ends.data(), _mm256_add_epi32(found, _mm256_set1_epi32(static_cast<int>(base))));
+    }
+    if (kEscapes && any(Vector(cut))) fail_last_escape();
+    look_up_each_end<kEscapes>(places, ends, at, base);
   }
 };
 

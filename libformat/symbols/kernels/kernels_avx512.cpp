@@ -61,13 +61,18 @@ struct Avx512 {
     _mm512_storeu_si512(out, _mm512_srli_epi16(_mm512_mullo_epi16(pairs, _mm512_set1_epi32(0x00010010)), 4));
   }
 
+  template <bool kEscapes>
   static void look_up_ends(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
                            std::uint32_t base) {
+    static_assert(!kEscapes, "8-bit codes go through the planes");
     look_up_near_ends(places, ends, at, base);
   }
 };
 
-DecodeKernel choose8(const Dictionary& dictionary) {
+struct Avx512Decoding {
+static constexpr bool kPlanes = true;
+
+static DecodeKernel choose8(const Dictionary& dictionary) {
   switch (dictionary.planes_by_code()) {
     case 2:
       return PlaneDecoder<2>::kKernel;
@@ -80,21 +85,17 @@ DecodeKernel choose8(const Dictionary& dictionary) {
   }
 }
 
-DecodeKernel choose12(const Dictionary& dictionary) {
+static DecodeKernel choose12(const Dictionary& dictionary) {
   using Words = WordDecoder<Avx512>;
   if (dictionary.has_zeros()) return Words::choose12(dictionary);
   return {Words::one12, Words::block<Width::bits12, WordPacker>};
 }
 
+};
+
 }  // namespace
 
-constinit const Kernels kAvx512Kernels = [] {
-  Kernels kernels = assemble_kernels<Avx512>();
-  kernels.planes = true;
-  kernels.decode8 = choose8;
-  kernels.decode12 = choose12;
-  return kernels;
-}();
+constinit const Kernels kAvx512Kernels = assemble_kernels<Avx512, Avx512Decoding>();
 
 }  // namespace optcol::symbols
 OPTCOL_TARGET_END

@@ -41,17 +41,26 @@ struct Neon {
     vst1q_u16(out, vandq_u16(vshlq_u16(pairs, shifts), vdupq_n_u16(4095)));
   }
 
-  // Four ends that lie within 32 units are one table look-up.
+  // Four ends that lie within 31 units are one table look-up.
+  template <bool kEscapes>
   static void look_up_ends(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
                            std::uint32_t base) {
-    for (; ends.size() >= 4 && ends[3] - ends[0] < 32; ends = ends.subspan(4)) {
-      const uint8x16x4_t window = vld1q_u8_x4(reinterpret_cast<const std::uint8_t*>(places + (ends[0] - at)));
+    uint32x4_t cut = vdupq_n_u32(0);
+    for (; ends.size() >= 4; ends = ends.subspan(4)) {
+      if (ends[3] - ends[0] >= 31) {
+        look_up_each_end<kEscapes>(places, ends.first(4), at, base);
+        continue;
+      }
+      const uint8x16x4_t window = vld1q_u8_x4(reinterpret_cast<const std::uint8_t*>(places + (ends[0] - at) - 1));
       const uint32x4_t units = vsubq_u32(vld1q_u32(ends.data()), vdupq_n_u32(ends[0]));
-      const uint32x4_t bytes = vmlaq_n_u32(vdupq_n_u32(0xFFFF0100), units, 0x0202);
-      const uint32x4_t found = vreinterpretq_u32_u8(vqtbl4q_u8(window, vreinterpretq_u8_u32(bytes)));
+      const uint32x4_t bytes = vmlaq_n_u32(vdupq_n_u32(0x03020100), units, 0x02020202);
+      const uint32x4_t pairs = vreinterpretq_u32_u8(vqtbl4q_u8(window, vreinterpretq_u8_u32(bytes)));
+      const uint32x4_t found = vshrq_n_u32(pairs, 16);
+      cut = vorrq_u32(cut, vceqq_u32(found, vandq_u32(pairs, vdupq_n_u32(0xFFFF))));
       vst1q_u32(ends.data(), vaddq_u32(found, vdupq_n_u32(base)));
     }
-    look_up_each_end(places, ends, at, base);
+    if (kEscapes && vmaxvq_u32(cut) != 0) fail_last_escape();
+    look_up_each_end<kEscapes>(places, ends, at, base);
   }
 };
 

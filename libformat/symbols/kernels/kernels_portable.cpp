@@ -47,9 +47,10 @@ struct Portable {
     }
   }
 
+  template <bool kEscapes>
   static void look_up_ends(const std::uint16_t* places, std::span<std::uint32_t> ends, std::uint32_t at,
                            std::uint32_t base) {
-    look_up_each_end(places, ends, at, base);
+    look_up_each_end<kEscapes>(places, ends, at, base);
   }
 };
 

@@ -9,7 +9,7 @@
 //   void store_parts(to, stride, Vector)
 //   size_t list_tokens(...)                   as in Kernels
 //   void unpack12(codes, out)                 sizeof(Vector) / 2 codes of 12 bits, each to 16
-//   void look_up_ends(places, ends, at, base) each end becomes base + places[end - at]
+//   void look_up_ends<kEscapes>(...)          as look_up_each_end()
 #pragma once
 
 #include "symbols/kernels.h"
@@ -28,6 +28,11 @@ struct Lanes {
   }
   static void write(void* to, Vector vector) { std::memcpy(to, &vector, kCount); }
   static Vector all(std::uint8_t value) { return Vector{} + value; }
+  static Vector indexes() {
+    Vector vector{};
+    for (std::size_t i = 0; i < kCount; ++i) vector[i] = static_cast<std::uint8_t>(i);
+    return vector;
+  }
   static Vector min(Vector a, Vector b) { return a < b ? a : b; }
   static Vector max(Vector a, Vector b) { return a < b ? b : a; }
 

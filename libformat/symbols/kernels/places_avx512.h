@@ -47,7 +47,7 @@ inline void look_up_near_ends(const std::uint16_t* places, std::span<std::uint32
   if (ends.size() >= 16 && ends.back() - ends.front() < 6 * ends.size()) {
     for (; ends.size() >= 16; ends = ends.subspan(16)) {
       if (ends[15] - ends[0] >= 128) [[unlikely]] {
-        look_up_each_end(places, ends.first(16), at, base);
+        look_up_each_end<false>(places, ends.first(16), at, base);
         continue;
       }
       const std::uint16_t* const window = places + (ends[0] - at);
@@ -62,7 +62,7 @@ inline void look_up_near_ends(const std::uint16_t* places, std::span<std::uint32
       _mm512_storeu_si512(ends.data(), _mm512_add_epi32(found, _mm512_set1_epi32(static_cast<int>(base))));
     }
   }
-  look_up_each_end(places, ends, at, base);
+  look_up_each_end<false>(places, ends, at, base);
 }
 
 }  // namespace optcol::symbols

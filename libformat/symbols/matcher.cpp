@@ -18,7 +18,8 @@ struct Insertion {
   std::uint8_t length;
 };
 
-void split_fields(std::span<const std::uint32_t> fields, std::uint16_t* __restrict tokens, std::uint8_t* __restrict masks) {
+void split_fields(std::span<const std::uint32_t> fields, std::uint16_t* __restrict tokens,
+                  std::uint8_t* __restrict masks) {
   for (std::size_t i = 0; i < fields.size(); ++i) {
     tokens[i] = static_cast<std::uint16_t>(fields[i]);
     masks[i] = static_cast<std::uint8_t>(fields[i] >> 16);
@@ -43,7 +44,9 @@ void Matcher::lay_out_rows(const Table& table) {
   row_bytes_ = ceil_div((kFirstColumn + used + 1) * sizeof(std::uint16_t), 32) * 32;
   rows_.clear();
   rows_.resize(most_states * row_bytes_);
-  const auto column = [&](std::size_t i) { return rows_.data() + (kFirstColumn + i) * sizeof(std::uint16_t); };
+  const auto column = [&](std::size_t i) {
+    return rows_.data() + (kFirstColumn + i) * sizeof(std::uint16_t);
+  };
   columns_.fill(column(used));
   for (std::size_t i = 0; i < used; ++i) columns_[uses[i] & 255] = column(i);
 }
@@ -79,7 +82,8 @@ void Matcher::assign(const Table& table) {
   for (std::size_t depth = 1, first_new = 1; !pending.empty(); ++depth, first_new += fallbacks.size()) {
     fallbacks.clear();
     for (Insertion& symbol : pending) {
-      std::uint16_t& next = *reinterpret_cast<std::uint16_t*>(columns_[symbol.rest >> 56] + symbol.state * row_bytes_);
+      std::uint16_t& next =
+          *reinterpret_cast<std::uint16_t*>(columns_[symbol.rest >> 56] + symbol.state * row_bytes_);
       if (next < first_new) {
         fallbacks.push_back(next);
         next = static_cast<std::uint16_t>(first_new + fallbacks.size() - 1);
@@ -107,7 +111,8 @@ void Matcher::assign(const Table& table) {
 // A state depends on the last 8 bytes alone, so runs can start anywhere. Taking them in turn hides the
 // latency of the table loads. The loop needs every register, so the fields are split afterwards.
 template <std::size_t kRuns, std::size_t kRunBytes>
-void Matcher::match_runs(const std::uint8_t* text, std::uint16_t* tokens, std::uint8_t* masks) const noexcept {
+void Matcher::match_runs(const std::uint8_t* text, std::uint16_t* tokens,
+                         std::uint8_t* masks) const noexcept {
   const std::uint8_t* const first_row = rows_.data();
   const std::size_t row_bytes = row_bytes_;
   std::uint32_t fields[kRuns * kRunBytes];

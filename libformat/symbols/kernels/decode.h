@@ -109,7 +109,8 @@ struct WordDecoder {
         size += bytes;
       } else {
         size += Copier::template copy<true>(dictionary, entries, count, out + size, places, seen);
-        Isa::template look_up_ends<kWidth == Width::bits8>(places, here, static_cast<std::uint32_t>(at), start);
+        Isa::template look_up_ends<kWidth == Width::bits8>(places, here, static_cast<std::uint32_t>(at),
+                                                           start);
       }
       at += count;
     }
@@ -152,8 +153,9 @@ struct WordDecoder {
   // Returns the bytes written. With kPlaces, places[i] gets those before entry i, up to i = count.
   // Loads and stores set the pace, so entries are read, and places written, four at a time.
   template <bool kPlaces>
-  [[gnu::noinline]] static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries, std::size_t count,
-                          std::uint8_t* out, std::uint16_t* places, std::uint64_t& seen) {
+  [[gnu::noinline]] static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries,
+                                            std::size_t count, std::uint8_t* out, std::uint16_t* places,
+                                            std::uint64_t& seen) {
     const std::uint64_t* const words = dictionary.words();
     const std::uint8_t* const lengths = dictionary.lengths();
     std::size_t size = 0;

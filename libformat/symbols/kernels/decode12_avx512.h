@@ -19,7 +19,7 @@ struct WordPacker {
       const __m512i words = _mm512_inserti64x4(_mm512_castsi256_si512(gather(table, entries + i)),
                                                gather(table, entries + i + 4), 1);
       const __mmask64 keep = _mm512_test_epi8_mask(words | _mm512_set1_epi64(1), _mm512_set1_epi8(-1));
-      put_words(out + size, keep, words);
+      _mm512_storeu_si512(out + size, pack_words(keep, words));
       size += _mm_popcnt_u64(keep);
       all |= words;
       if (kPlaces) masks[i / 8] = keep;

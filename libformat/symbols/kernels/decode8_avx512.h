@@ -18,10 +18,10 @@ class PlaneDecoder {
     std::size_t left = count;
     for (codes += first; left > 64; left -= 64, codes += 64) {
       decoder.prepare<false>(codes, 64, batch);
-      decoder.write(codes, batch, true);
+      decoder.write<false>(codes, batch, true);
     }
     decoder.prepare<true>(codes, left, batch);
-    decoder.write(codes, batch, left > 32);
+    decoder.write<false>(codes, batch, left > 32);
     return decoder.finish(out, left);
   }
 
@@ -101,7 +101,7 @@ class PlaneDecoder {
         }
       }
       if (i >= kAhead) [[likely]] {
-        decoder.write(codes + i - kAhead, ring[(i - kAhead) / 64 % 4], true);
+        decoder.write<(kByCode <= 3)>(codes + i - kAhead, ring[(i - kAhead) / 64 % 4], true);
       }
     }
     state = decoder;
@@ -134,6 +134,7 @@ class PlaneDecoder {
     return shapes;
   }
 
+  template <bool kNarrow>
   [[gnu::always_inline]] void write(const std::uint8_t* from, const Batch& batch, bool both_halves) {
     const __m512i codes = mix(_mm512_loadu_si512(from));
     __m512i byte[kMaxSymbolLength];
@@ -142,28 +143,40 @@ class PlaneDecoder {
     for (std::size_t k = 1; k < kMaxSymbolLength; ++k) {
       byte[k] = k < kByCode ? by_code(planes_->bytes[k], codes) : by_shape(planes_->bytes[k], batch.shapes);
     }
-    put_half(batch.keep, _mm512_unpacklo_epi8(byte[0], byte[1]), _mm512_unpacklo_epi8(byte[2], byte[3]),
-             _mm512_unpacklo_epi8(byte[4], byte[5]), _mm512_unpacklo_epi8(byte[6], byte[7]));
+    put_half<kNarrow>(batch.keep, _mm512_unpacklo_epi8(byte[0], byte[1]),
+                      _mm512_unpacklo_epi8(byte[2], byte[3]), _mm512_unpacklo_epi8(byte[4], byte[5]),
+                      _mm512_unpacklo_epi8(byte[6], byte[7]));
     if (!both_halves) return;
-    put_half(batch.keep + 4, _mm512_unpackhi_epi8(byte[0], byte[1]), _mm512_unpackhi_epi8(byte[2], byte[3]),
-             _mm512_unpackhi_epi8(byte[4], byte[5]), _mm512_unpackhi_epi8(byte[6], byte[7]));
+    put_half<kNarrow>(batch.keep + 4, _mm512_unpackhi_epi8(byte[0], byte[1]),
+                      _mm512_unpackhi_epi8(byte[2], byte[3]), _mm512_unpackhi_epi8(byte[4], byte[5]),
+                      _mm512_unpackhi_epi8(byte[6], byte[7]));
   }
 
   // Writes 32 symbols, given their first, second, third and fourth pairs of bytes.
+  template <bool kNarrow>
   [[gnu::always_inline]] void put_half(const std::uint64_t* keep, __m512i a, __m512i b, __m512i c,
                                        __m512i d) {
-    put_quarter(keep, _mm512_unpacklo_epi16(a, b), _mm512_unpacklo_epi16(c, d));
-    put_quarter(keep + 2, _mm512_unpackhi_epi16(a, b), _mm512_unpackhi_epi16(c, d));
+    put_quarter<kNarrow>(keep, _mm512_unpacklo_epi16(a, b), _mm512_unpacklo_epi16(c, d));
+    put_quarter<kNarrow>(keep + 2, _mm512_unpackhi_epi16(a, b), _mm512_unpackhi_epi16(c, d));
   }
 
+  template <bool kNarrow>
   [[gnu::always_inline]] void put_quarter(const std::uint64_t* keep, __m512i heads, __m512i tails) {
-    put(keep, _mm512_unpacklo_epi32(heads, tails));
-    put(keep + 1, _mm512_unpackhi_epi32(heads, tails));
+    put<kNarrow>(keep, _mm512_unpacklo_epi32(heads, tails));
+    put<kNarrow>(keep + 1, _mm512_unpackhi_epi32(heads, tails));
   }
 
+  // With kNarrow, 8 symbols are expected to fit 32 bytes, which take half as long to store.
+  template <bool kNarrow>
   [[gnu::always_inline]] void put(const std::uint64_t* keep, __m512i words) {
-    put_words(out_, *keep, words);
-    out_ += _mm_popcnt_u64(*keep);
+    const __m512i packed = pack_words(*keep, words);
+    const auto size = _mm_popcnt_u64(*keep);
+    if (kNarrow && size <= 32) [[likely]] {
+      _mm256_storeu_epi8(out_, _mm512_castsi512_si256(packed));
+    } else {
+      _mm512_storeu_si512(out_, packed);
+    }
+    out_ += size;
   }
 
   // The last batch had `count` units, modulo 64.

@@ -70,27 +70,26 @@ struct Avx512 {
 };
 
 struct Avx512Decoding {
-static constexpr bool kPlanes = true;
+  static constexpr bool kPlanes = true;
 
-static DecodeKernel choose8(const Dictionary& dictionary) {
-  switch (dictionary.planes_by_code()) {
-    case 2:
-      return PlaneDecoder<2>::kKernel;
-    case 3:
-      return PlaneDecoder<3>::kKernel;
-    case 4:
-      return PlaneDecoder<4>::kKernel;
-    default:
-      return PlaneDecoder<8>::kKernel;
+  static DecodeKernel choose8(const Dictionary& dictionary) {
+    switch (dictionary.planes_by_code()) {
+      case 2:
+        return PlaneDecoder<2>::kKernel;
+      case 3:
+        return PlaneDecoder<3>::kKernel;
+      case 4:
+        return PlaneDecoder<4>::kKernel;
+      default:
+        return PlaneDecoder<8>::kKernel;
+    }
   }
-}
 
-static DecodeKernel choose12(const Dictionary& dictionary) {
-  using Words = WordDecoder<Avx512>;
-  if (dictionary.has_zeros()) return Words::choose12(dictionary);
-  return {Words::one12, Words::block<Width::bits12, WordPacker>};
-}
-
+  static DecodeKernel choose12(const Dictionary& dictionary) {
+    using Words = WordDecoder<Avx512>;
+    if (dictionary.has_zeros()) return Words::choose12(dictionary);
+    return {Words::one12, Words::block<Width::bits12, WordPacker>};
+  }
 };
 
 }  // namespace

@@ -51,7 +51,8 @@ struct Neon {
         look_up_each_end<kEscapes>(places, ends.first(4), at, base);
         continue;
       }
-      const uint8x16x4_t window = vld1q_u8_x4(reinterpret_cast<const std::uint8_t*>(places + (ends[0] - at) - 1));
+      const uint8x16x4_t window =
+          vld1q_u8_x4(reinterpret_cast<const std::uint8_t*>(places + (ends[0] - at) - 1));
       const uint32x4_t units = vsubq_u32(vld1q_u32(ends.data()), vdupq_n_u32(ends[0]));
       const uint32x4_t bytes = vmlaq_n_u32(vdupq_n_u32(0x03020100), units, 0x02020202);
       const uint32x4_t pairs = vreinterpretq_u32_u8(vqtbl4q_u8(window, vreinterpretq_u8_u32(bytes)));

@@ -19,9 +19,9 @@ template <class Function>
   return make_bytes(function, std::make_index_sequence<64>{});
 }
 
-// Writes the kept bytes of 8 words. Merging into the source avoids a false dependency on Zen.
-[[gnu::always_inline]] inline void put_words(std::uint8_t* out, __mmask64 keep, __m512i words) {
-  _mm512_storeu_si512(out, _mm512_mask_compress_epi8(words, keep, words));
+// Moves the kept bytes to the front. Merging into the source avoids a false dependency on Zen.
+[[gnu::always_inline]] inline __m512i pack_words(__mmask64 keep, __m512i words) {
+  return _mm512_mask_compress_epi8(words, keep, words);
 }
 
 // Writes the running sums of 64 lengths, plus 256 times `marks`. Each word of `before` holds the sum so far.

@@ -30,6 +30,8 @@ subdir('csv')
 subdir('encodings')
 subdir('file')
 
+subdir('arrow')
+
 foreach name, sources : suites
   program = executable(name + '_test', sources, dependencies: test_dep, override_options: ['optimization=1'])
   test(name, program, workdir: meson.project_source_root(), timeout: 900)

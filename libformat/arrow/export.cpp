@@ -50,12 +50,12 @@ void publish(std::unique_ptr<SchemaHolder> holder, std::int64_t flags, ArrowSche
 
 void export_field(const Field& field, ArrowSchema* out) {
   if (field.type.id == TypeId::unknown) {
-    fail(Error::Kind::unsupported, "column \"{}\" has a type from a later version of optcol; leave it out",
-         field.name);
+    fail(Error::Kind::unsupported, "column {} has an unsupported type from a later version; leave it out",
+         in_quotes(field.name));
   }
   if (field.name.find('\0') != std::string::npos) {
-    fail(Error::Kind::unsupported, "the name of column \"{}\" goes on past a NUL, which Arrow cannot pass",
-         field.name.c_str());
+    fail(Error::Kind::unsupported, "the name of column {} holds a NUL, which is not supported by Arrow",
+         in_quotes(field.name));
   }
   auto holder = std::make_unique<SchemaHolder>();
   holder->format = arrow::format_of(field.type);

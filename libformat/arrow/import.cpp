@@ -101,7 +101,7 @@ class ArrowImporter::Impl {
       try {
         work(arrow::ColumnImporter(layouts_[i], *array_.children[i], end_), i);
       } catch (const Error& error) {
-        fail(error.kind(), "column \"{}\": {}", schema_.fields[i].name, error.what());
+        fail(error.kind(), "column {}: {}", in_quotes(schema_.fields[i].name), error.what());
       }
     }
   }

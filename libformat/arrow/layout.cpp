@@ -97,14 +97,15 @@ Layout layout_of(const ArrowSchema& field) {
   std::optional<Layout> layout = parse_format(values.format);
   if (!layout) {
     fail(Error::Kind::input,
-         R"(column "{}" is {} (Arrow format "{}"), which optcol cannot store; cast or drop it)", name,
-         describe_format(values.format), values.format);
+         R"(column {} is {} (Arrow format "{}"), which optcol cannot store; cast or drop it)",
+         in_quotes(name), describe_format(values.format), values.format);
   }
   if (field.dictionary != nullptr) {
     const std::optional<Layout> index = parse_format(field.format);
     if (!index || index->type.id < TypeId::int8 || index->type.id > TypeId::uint64 ||
         values.dictionary != nullptr) {
-      fail(Error::Kind::input, "column \"{}\" is not a dictionary of plain values by integer; cast it", name);
+      fail(Error::Kind::input, "column {} is not a dictionary of plain values by integer; cast it",
+           in_quotes(name));
     }
     layout->index = index->type.id;
   }

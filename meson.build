@@ -27,6 +27,10 @@ zstd_dep = dependency('libzstd')
 subdir('libformat')
 subdir('tools')
 subdir('tools/bench/codec')
+subdir('tools/bench/files')
+if get_option('python') != ''
+  subdir('libformat/python')
+endif
 
 # Debian's doctest has no pkg-config file.
 if cpp.has_header('doctest/doctest.h') and get_option('tests').allowed()

@@ -15,6 +15,13 @@ configure() {
   log=$(meson setup "$@" 2>&1) || { echo "$log" >&2 && return 1; }
 }
 
+# enable_python FOLDER: adds the Python package to a build, and lets build/venv import it from there.
+enable_python() {
+  grep -q '^build python:' "$1/build.ninja" || meson configure "$1" -Dpython="$PWD/build/venv/bin/python" >&2 || return
+  local packages=(build/venv/lib/python*/site-packages)
+  echo "$PWD/$1/libformat/python" >"${packages[0]}/optcol.pth"
+}
+
 # compile FOLDER TARGET...: silent when there is nothing to do.
 compile() {
   [[ $(ninja -C "$1" -n "${@:2}" 2>&1) == *"no work to do"* ]] || ninja -j "$jobs" -C "$1" "${@:2}" >&2

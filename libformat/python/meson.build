@@ -1,0 +1,53 @@
+# A wheel installs the package. Otherwise it is only assembled in this folder of the build, for the tests.
+python = import('python').find_installation(get_option('python'), pure: false)
+for_wheel = get_option('wheel')
+
+nanobind_dir = run_command(python, '-c', 'import nanobind; print(nanobind.__path__[0])', check: true).stdout().strip()
+nanobind_headers = declare_dependency(
+  compile_args: [
+    '-isystem' + nanobind_dir / 'include',
+    '-isystem' + nanobind_dir / 'ext/robin_map/include',
+    '-isystem' + nanobind_dir / 'src',
+    '-fno-strict-aliasing',
+  ],
+  dependencies: python.dependency().as_system(),
+)
+
+# The extension carries its libraries, so that it runs on a machine without them.
+bundled_sources = files('native/nanobind_runtime.cpp')
+bundled_deps = []
+foreach name, dep : {'lz4': lz4_dep, 'xxhash': xxhash_dep, 'zstd': zstd_dep, 'z': zlib_dep, 'fmt': fmt_dep}
+  if dep.type_name() != 'internal'
+    archive = cpp.find_library(name, static: true, required: false)
+    bundled_deps += archive
+    if name == 'fmt' and not archive.found() and dep.version().startswith('9.')
+      bundled_sources += files('native/fmt_runtime.cpp')
+    endif
+  endif
+endforeach
+
+bundled_library = static_library(
+  'bundled',
+  bundled_sources,
+  dependencies: [nanobind_headers, fmt_dep],
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true,
+  override_options: ['unity=off'],
+)
+
+native_sources = files(
+  'native/module.cpp',
+  'native/reader.cpp',
+  'native/runtime.cpp',
+  'native/scan.cpp',
+  'native/values.cpp',
+  'native/where.cpp',
+  'native/writers.cpp',
+)
+
+python_files = [fs.copyfile('pyspark_optcol.py')]
+if for_wheel
+  python.install_sources('pyspark_optcol.py')
+endif
+subdir('optcol')
+alias_target('python', python_files)

@@ -1,0 +1,23 @@
+// optcol._core: the part of the Python package that calls the library. optcol/_core.pyi gives its types.
+#include <string>
+#include <vector>
+
+#include "cli/cli.h"
+#include "python/native/runtime.h"
+
+NB_MODULE(_core, module) {
+  using namespace optcol::python;
+  // A file left open in a global or in an engine's cache is no leak.
+  nb::set_leak_warnings(false);
+  module.attr("__version__") = OPTCOL_VERSION;
+  module.def("run_command", [](const nb::list& given) {
+    std::vector<std::string> arguments;
+    for (const nb::handle argument : given) arguments.push_back(path_of(nb::cast<nb::bytes>(argument)));
+    const Unlocked unlocked;
+    return optcol::cli::run(arguments);
+  });
+  bind_runtime(module);
+  bind_scan(module);
+  bind_reader(module);
+  bind_writers(module);
+}

@@ -1,0 +1,274 @@
+#include "optcol/reader.h"
+
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "base/fail.h"
+#include "python/native/runtime.h"
+#include "python/native/scan.h"
+#include "python/native/values.h"
+#include "python/native/where.h"
+
+namespace optcol::python {
+namespace {
+
+// An open file. A call holds a reference while it runs, so another thread may close the file meanwhile.
+struct Opened {
+  Opened(std::shared_ptr<const ByteSource> from, ReaderOptions settings)
+      : source(std::move(from)), options(settings), reader(source, options) {}
+
+  std::shared_ptr<const ByteSource> source;
+  ReaderOptions options;
+  Reader reader;
+  std::uint64_t forks = fork_count();
+};
+
+template <class MakeSource>
+std::shared_ptr<const Opened> open_unlocked(MakeSource make_source, std::optional<std::size_t> cache_bytes) {
+  const Unlocked unlocked;
+  ReaderOptions options;
+  options.cache_bytes = cache_bytes.value_or(options.cache_bytes);
+  return std::make_shared<Opened>(make_source(), options);
+}
+
+std::uint64_t checked_row(std::int64_t index, std::uint64_t rows) {
+  const std::uint64_t row = static_cast<std::uint64_t>(index) + (index < 0 ? rows : 0);
+  if (row >= rows)
+    throw nb::index_error(fmt::format("row {} is outside the file's {} rows", index, rows).c_str());
+  return row;
+}
+
+std::uint64_t checked_row(nb::handle index, std::uint64_t rows) {
+  if (PyBool_Check(index.ptr()) || PyIndex_Check(index.ptr()) == 0) {
+    PyErr_Format(PyExc_TypeError,
+                 "a row number is an integer, not %s; take() and scan() read many rows or columns",
+                 Py_TYPE(index.ptr())->tp_name);
+    throw nb::python_error();
+  }
+  const Py_ssize_t number = PyNumber_AsSsize_t(index.ptr(), PyExc_IndexError);
+  if (number == -1 && PyErr_Occurred() != nullptr) throw nb::python_error();
+  return checked_row(number, rows);
+}
+
+std::vector<std::uint64_t> checked_rows(nb::handle indexes, std::uint64_t rows) {
+  std::vector<std::uint64_t> result;
+  // NumPy's usual integers are read in place.
+  if (Py_buffer view; PyObject_GetBuffer(indexes.ptr(), &view, PyBUF_FORMAT | PyBUF_ND) == 0) {
+    const std::unique_ptr<Py_buffer, void (*)(Py_buffer*)> release(&view, PyBuffer_Release);
+    if (const std::string_view format = view.format;
+        view.ndim == 1 && view.itemsize == 8 && (format == "l" || format == "q")) {
+      result.resize(view.shape[0]);
+      std::copy_n(static_cast<const char*>(view.buf), view.len, reinterpret_cast<char*>(result.data()));
+      for (std::uint64_t& row : result) row = checked_row(static_cast<std::int64_t>(row), rows);
+      return result;
+    }
+  }
+  PyErr_Clear();
+  for (const nb::handle index : indexes) result.push_back(checked_row(index, rows));
+  return result;
+}
+
+// The base of optcol.File. The GIL guards its members.
+class FileReader {
+ public:
+  FileReader(const nb::bytes& path, bool map, std::optional<std::size_t> cache_bytes, unsigned threads)
+      : threads_(threads) {
+    const std::string name = path_of(path);
+    adopt(open_unlocked([&] { return map ? map_file(name) : open_file(name); }, cache_bytes));
+  }
+  FileReader(nb::callable read, std::uint64_t size, std::string name, std::optional<std::size_t> cache_bytes,
+             unsigned threads)
+      : threads_(threads) {
+    const auto source = callback_source(std::move(read), size, std::move(name));
+    adopt(open_unlocked([&] { return source; }, cache_bytes));
+  }
+
+  void close() { opened_.reset(); }
+  bool closed() const noexcept { return opened_ == nullptr; }
+  std::uint64_t rows() { return current()->reader.rows(); }
+  nb::str name() { return message_of(current()->source->name()); }
+  nb::capsule schema() { return schema_capsule(current()->reader.schema()); }
+
+  nb::dict types() {
+    nb::dict result;
+    for (const auto file = current(); const Field& field : file->reader.schema().fields) {
+      result[message_of(field.name)] = message_of(field.type.name());
+    }
+    return result;
+  }
+
+  nb::list row_groups() {
+    nb::list result;
+    for (const auto file = current(); const RowRange& group : file->reader.row_groups()) {
+      result.append(nb::handle(reinterpret_cast<PyObject*>(&PyRange_Type))(group.begin, group.end));
+    }
+    return result;
+  }
+
+  // The end of a file holds the footer's checksum.
+  nb::bytes fingerprint() {
+    const auto file = current();
+    const std::uint64_t size = file->source->size();
+    Buffer tail(std::min<std::uint64_t>(size, 32));
+    {
+      const Unlocked unlocked;
+      file->source->read(size - tail.size(), tail.as<std::uint8_t>());
+    }
+    tail.push(size);
+    return nb::bytes(tail.data(), tail.size());
+  }
+
+  // Fetches every value first, so that the GIL changes hands once a row.
+  nb::object row(nb::handle index, nb::handle names) {
+    const auto file = current();
+    const std::uint64_t row = checked_row(index, file->reader.rows());
+    const ColumnSelection chosen = select(names, file->reader.schema());
+    const std::size_t count = chosen ? chosen->size() : names_.size();
+    const auto column = [&](std::size_t i) { return chosen ? (*chosen)[i] : i; };
+    std::vector<Cell> cells = std::move(spare_cells_);
+    cells.resize(count);
+    {
+      const nb::gil_scoped_release unlocked;
+      for (std::size_t i = 0; i < count; ++i)
+        cells[i].value = file->reader.get(row, column(i), cells[i].scratch);
+    }
+    // A copy of a dict with the same keys need not grow.
+    nb::object result = chosen ? nb::dict() : nb::steal(PyDict_Copy(indexes_.ptr()));
+    if (!result.is_valid()) throw nb::python_error();
+    for (std::size_t i = 0; i < count; ++i) {
+      const nb::object value =
+          converters_[column(i)](cells[i].value, file->reader.schema().fields[column(i)]);
+      if (PyDict_SetItem(result.ptr(), names_[column(i)].ptr(), value.ptr()) != 0) throw nb::python_error();
+      if (cells[i].scratch.size() > kKeptScratchBytes) cells[i].scratch = Buffer();
+    }
+    spare_cells_ = std::move(cells);
+    return result;
+  }
+
+  // At least one batch, so that the schema always arrives.
+  nb::list take(nb::handle indexes, nb::handle names) {
+    const auto file = current();
+    const Schema& all = file->reader.schema();
+    const std::vector<std::uint64_t> rows = checked_rows(indexes, file->reader.rows());
+    const ColumnSelection chosen = select(names, all);
+    auto schema = std::make_shared<Schema>(chosen ? Schema{{}, all.metadata} : all);
+    for (std::size_t i = 0; chosen && i < chosen->size(); ++i)
+      schema->fields.push_back(all.fields[(*chosen)[i]]);
+
+    std::vector<Batch> batches;
+    {
+      const Unlocked unlocked;
+      for (std::size_t first = 0; first < rows.size(); first += kRowsBetweenSignals) {
+        if (first != 0) check_signals();
+        const auto part = std::span(rows).subspan(first, std::min(kRowsBetweenSignals, rows.size() - first));
+        for (Batch& batch : file->reader.take(part, chosen, threads_)) batches.push_back(std::move(batch));
+      }
+    }
+    if (batches.empty()) {
+      batches.emplace_back();
+      for (const Field& field : schema->fields) batches[0].columns.emplace_back(field.type.id);
+    }
+    nb::list result;
+    for (Batch& batch : batches) result.append(ArrowBatch{schema, std::move(batch)});
+    return result;
+  }
+
+  Scan scan(nb::handle names, nb::handle where, std::uint64_t begin, std::uint64_t end,
+            std::optional<std::uint64_t> limit, std::optional<std::size_t> batch_rows) {
+    const auto file = current();
+    ScanOptions options;
+    options.columns = select(names, file->reader.schema());
+    options.rows = {begin, end};
+    options.limit = limit.value_or(options.limit);
+    options.batch_rows = batch_rows.value_or(options.batch_rows);
+    options.threads = threads_;
+    options.on_progress = check_signals;
+    if (!where.is_none()) options.where = predicate_of(where, file->reader.schema());
+    const Unlocked unlocked;
+    return Scan(file->reader.scan(std::move(options)));
+  }
+
+ private:
+  struct Cell {
+    Value value;
+    Buffer scratch;
+  };
+
+  static constexpr std::size_t kKeptScratchBytes = 1 << 20;
+  static constexpr std::size_t kRowsBetweenSignals = 1 << 18;
+
+  void adopt(std::shared_ptr<const Opened> opened) {
+    opened_ = std::move(opened);
+    for (const Field& field : opened_->reader.schema().fields) {
+      indexes_[names_.emplace_back(message_of(field.name))] = converters_.size();
+      converters_.emplace_back();
+    }
+  }
+
+  // After a fork, the old reader's locks may be held by threads that no longer exist.
+  std::shared_ptr<const Opened> current() {
+    auto file = opened_;
+    if (file == nullptr) fail(Error::Kind::usage, "the file is closed");
+    if (file->forks == fork_count()) return file;
+    auto fresh = open_unlocked([&] { return file->source; }, file->options.cache_bytes);
+    if (fresh->reader.schema() != file->reader.schema()) {
+      fail(Error::Kind::io, "{}: the file has changed since it was opened", file->source->name());
+    }
+    if (opened_ == file) opened_ = fresh;
+    return fresh;
+  }
+
+  ColumnSelection select(nb::handle names, const Schema& schema) const {
+    if (names.is_none()) return {};
+    if (nb::isinstance<nb::str>(names)) return select(nb::make_tuple(names), schema);
+    std::vector<std::size_t> chosen;
+    for (const nb::handle name : names) {
+      if (!nb::isinstance<nb::str>(name)) throw nb::type_error("columns are given by name");
+      PyObject* index = PyDict_GetItem(indexes_.ptr(), name.ptr());
+      chosen.push_back(index != nullptr ? PyLong_AsSize_t(index)
+                                        : schema.index_of(nb::cast<std::string_view>(name)));
+    }
+    return chosen;
+  }
+
+  std::shared_ptr<const Opened> opened_;
+  unsigned threads_;
+  nb::dict indexes_;  // Of the columns, by name. Never changed, so handles on one file share it.
+  std::vector<nb::object> names_;
+  std::vector<Converter> converters_;
+  std::vector<Cell> spare_cells_;
+};
+
+}  // namespace
+
+void bind_reader(nb::module_& module) {
+  using namespace nb::literals;
+  using Size = std::optional<std::size_t>;
+  nb::class_<FileReader>(module, "Reader")
+      .def(nb::init<const nb::bytes&, bool, Size, unsigned>(), "path"_a, "map"_a, "cache_bytes"_a.none(),
+           "threads"_a)
+      .def(nb::init<nb::callable, std::uint64_t, std::string, Size, unsigned>(), "read"_a, "size"_a, "name"_a,
+           "cache_bytes"_a.none(), "threads"_a)
+      .def(nb::init<const FileReader&>())
+      .def("__len__", &FileReader::rows)
+      .def("__getitem__", [](FileReader& self, nb::handle index) { return self.row(index, nb::none()); })
+      .def("__arrow_c_schema__", &FileReader::schema)
+      .def("get", &FileReader::row, "row"_a, "columns"_a = nb::none(),
+           "One row as a dict, of all or some columns.")
+      .def("close", &FileReader::close, "Scans, datasets and lazy frames that exist already stay usable.")
+      .def_prop_ro("closed", &FileReader::closed)
+      .def_prop_ro("name", &FileReader::name, "What messages call the file.")
+      .def_prop_ro("types", &FileReader::types,
+                   "Each column's name, with its type as `optcol inspect` gives it.")
+      .def_prop_ro("row_groups", &FileReader::row_groups, "The range of row numbers in each row group.")
+      .def("_fingerprint", &FileReader::fingerprint)
+      .def("_take", &FileReader::take, "rows"_a, "columns"_a.none())
+      .def("_scan", &FileReader::scan, "columns"_a.none(), "where"_a.none(), "begin"_a, "end"_a,
+           "limit"_a.none(), "batch_rows"_a.none());
+}
+
+}  // namespace optcol::python

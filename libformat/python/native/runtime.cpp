@@ -1,0 +1,177 @@
+#include "python/native/runtime.h"
+
+#include <pthread.h>
+
+#include <atomic>
+#include <chrono>
+#include <cstring>
+#include <thread>
+
+#include "base/fail.h"
+
+namespace optcol::python {
+namespace {
+
+std::atomic<std::uint64_t> forks{0};
+std::atomic<unsigned> visitors{0};
+std::atomic<std::thread::id> exiting_thread{};
+
+// Holds the GIL, unless the interpreter is exiting. Python ends any other thread that asks for the GIL
+// by then, in mid-call, so the exit waits for visits under way and later ones are refused.
+class Visit {
+ public:
+  Visit() noexcept {
+    ++visitors;
+    const std::thread::id exiting = exiting_thread;
+    allowed_ =
+        exiting == std::thread::id{} || (exiting == std::this_thread::get_id() && Py_IsInitialized() != 0);
+    if (allowed_) state_ = PyGILState_Ensure();
+  }
+  Visit(const Visit&) = delete;
+  Visit& operator=(const Visit&) = delete;
+  ~Visit() {
+    if (allowed_) PyGILState_Release(state_);
+    --visitors;
+  }
+
+  explicit operator bool() const noexcept { return allowed_; }
+
+ private:
+  bool allowed_;
+  PyGILState_STATE state_{};
+};
+
+// A read that hangs must not keep the process alive, so the wait is bounded.
+void end_visits() {
+  const Unlocked unlocked;
+  exiting_thread = std::this_thread::get_id();
+  for (int i = 0; i < 5000 && visitors != 0; ++i) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+}
+
+// A Python function that any thread may call or destroy.
+class Callback {
+ public:
+  explicit Callback(nb::callable function) : function_(function.release()) {}
+  Callback(const Callback&) = delete;
+  Callback& operator=(const Callback&) = delete;
+  ~Callback() {
+    if (const Visit visit; visit) function_.dec_ref();
+  }
+
+  template <class Work>
+  void use(Work work) const {
+    const Visit visit;
+    if (!visit) fail(Error::Kind::io, "the Python interpreter is exiting");
+    work(function_);
+  }
+
+ private:
+  nb::handle function_;
+};
+
+class CallbackSource final : public ByteSource {
+ public:
+  CallbackSource(nb::callable read, std::uint64_t size, std::string name)
+      : read_(std::move(read)), size_(size), name_(std::move(name)) {}
+
+  std::uint64_t size() const override { return size_; }
+  std::string name() const override { return name_; }
+
+  void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
+    while (!out.empty()) {
+      read_.use([&](nb::handle function) {
+        const nb::bytes got(function(position, out.size()));
+        if (got.size() == 0 || got.size() > out.size()) {
+          fail(Error::Kind::io, "{}: asked for {} bytes at {} and got {}; has the file changed?", name_,
+               out.size(), position, got.size());
+        }
+        std::memcpy(out.data(), got.data(), got.size());
+        out = out.subspan(got.size());
+        position += got.size();
+      });
+    }
+  }
+
+ private:
+  Callback read_;
+  std::uint64_t size_;
+  std::string name_;
+};
+
+class CallbackSink final : public ByteSink {
+ public:
+  explicit CallbackSink(nb::callable write) : write_(std::move(write)) {}
+
+  // Pages are small, and each call costs a turn of the GIL.
+  void write(std::span<const std::uint8_t> bytes) override {
+    pending_.append(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    if (pending_.size() >= 1 << 20) commit();
+  }
+  void commit() override {
+    write_.use([&](nb::handle function) { function(nb::bytes(pending_.data(), pending_.size())); });
+    pending_.clear();
+  }
+
+ private:
+  Callback write_;
+  std::string pending_;
+};
+
+void set_exception(const Error& error) {
+  try {
+    const nb::object make = nb::module_::import_("optcol._errors").attr("from_native");
+    const nb::object raised =
+        make(static_cast<int>(error.kind()), message_of(error.what()), error.system_code());
+    PyErr_SetObject(raised.type().ptr(), raised.ptr());
+  } catch (nb::python_error& other) {  // Such as Ctrl-C just now.
+    other.restore();
+  }
+}
+
+void translate(const std::exception_ptr& thrown, void*) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const Error& error) {
+    set_exception(error);
+  }
+}
+
+}  // namespace
+
+void check_signals() {
+  if (PyGILState_GetThisThreadState() == nullptr) return;  // An engine's own thread gets no signals.
+  if (const Visit visit; visit && PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+std::uint64_t fork_count() noexcept { return forks.load(std::memory_order_relaxed); }
+
+std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name) {
+  return std::make_shared<CallbackSource>(std::move(read), size, std::move(name));
+}
+
+std::shared_ptr<ByteSink> callback_sink(nb::callable write) {
+  return std::make_shared<CallbackSink>(std::move(write));
+}
+
+std::string path_of(const nb::bytes& path) {
+  std::string text(path.c_str(), path.size());
+  if (text.find('\0') != std::string::npos) fail(Error::Kind::usage, "a path cannot hold a NUL character");
+  return text;
+}
+
+nb::str message_of(std::string_view text) {
+  PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "backslashreplace");
+  if (decoded == nullptr) throw nb::python_error();
+  return nb::steal<nb::str>(decoded);
+}
+
+void bind_runtime(nb::module_&) {
+  nb::register_exception_translator(translate);
+  nb::module_::import_("atexit").attr("register")(nb::cpp_function(end_visits));
+  pthread_atfork(nullptr, nullptr, [] {
+    ++forks;
+    visitors = 0;
+  });
+}
+
+}  // namespace optcol::python

@@ -1,0 +1,54 @@
+// How C++ and the interpreter take turns.
+//
+// A scanner's threads may need the GIL, to read from a Python file object. So whatever may wait for
+// them or for a reader's locks, destructors included, runs under Unlocked.
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+#include <cstdint>
+#include <memory>
+
+#include "optcol/io.h"
+
+namespace optcol::python {
+
+namespace nb = nanobind;
+
+// Releases the GIL for its lifetime, if this thread holds it. Arrow consumers call us either way.
+class Unlocked {
+ public:
+  Unlocked() noexcept
+      : state_(Py_IsInitialized() != 0 && PyGILState_Check() != 0 ? PyEval_SaveThread() : nullptr) {}
+  Unlocked(const Unlocked&) = delete;
+  Unlocked& operator=(const Unlocked&) = delete;
+  ~Unlocked() {
+    if (state_ != nullptr) PyEval_RestoreThread(state_);
+  }
+
+ private:
+  PyThreadState* state_;
+};
+
+// Throws KeyboardInterrupt, or whatever else a signal handler raises. Any thread may call it.
+void check_signals();
+
+// Changes in the child of a fork, where other threads are gone and their locks stay taken.
+std::uint64_t fork_count() noexcept;
+
+// read(position, size) returns that many bytes, or fewer at the end of the file.
+std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name);
+// write(bytes) takes all of them.
+std::shared_ptr<ByteSink> callback_sink(nb::callable write);
+
+// A path as os.fsencode gives it.
+std::string path_of(const nb::bytes& path);
+// Messages may quote file names and cells that are not UTF-8.
+nb::str message_of(std::string_view text);
+
+void bind_runtime(nb::module_& module);
+void bind_scan(nb::module_& module);
+void bind_reader(nb::module_& module);
+void bind_writers(nb::module_& module);
+
+}  // namespace optcol::python

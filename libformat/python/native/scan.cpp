@@ -1,0 +1,117 @@
+#include "python/native/scan.h"
+
+#include <nanobind/stl/string.h>
+
+#include <mutex>
+#include <utility>
+
+#include "arrow/layout.h"
+#include "base/fail.h"
+
+namespace optcol::python {
+namespace {
+
+// The capsule releases its structure, unless a consumer has moved it out.
+template <class T, class Fill>
+nb::capsule make_capsule(const char* name, Fill fill) {
+  auto owned = std::make_unique<arrow::Owned<T>>();
+  fill(owned.get());
+  return {static_cast<T*>(owned.release()), name,
+          [](void* held) noexcept { delete static_cast<arrow::Owned<T>*>(static_cast<T*>(held)); }};
+}
+
+nb::tuple array_capsules(ArrowBatch& self, nb::handle /*requested_schema*/) {
+  if (std::exchange(self.used, true)) fail(Error::Kind::usage, "this batch has been used already");
+  const auto fill = [&](ArrowArray* out) { export_batch(std::move(self.batch), out); };
+  return nb::make_tuple(schema_capsule(*self.schema), make_capsule<ArrowArray>("arrow_array", fill));
+}
+
+// Python's own view of metadata is a dict, which loses repeated keys.
+nb::list metadata_pairs(const nb::capsule& schema) {
+  nb::list pairs;
+  for (const auto& [key, value] :
+       arrow::decode_metadata(static_cast<ArrowSchema*>(schema.data("arrow_schema"))->metadata)) {
+    pairs.append(nb::make_tuple(message_of(key), message_of(value)));
+  }
+  return pairs;
+}
+
+}  // namespace
+
+nb::capsule schema_capsule(const Schema& schema) {
+  return make_capsule<ArrowSchema>("arrow_schema", [&](ArrowSchema* out) { export_schema(schema, out); });
+}
+
+class Scan::State {
+ public:
+  explicit State(Scanner scanner) : scanner_(std::make_unique<Scanner>(std::move(scanner))) {}
+  ~State() {
+    const Unlocked unlocked;
+    // The child of a fork would wait forever for threads that it does not have.
+    if (forks_ != fork_count()) std::ignore = scanner_.release();
+    scanner_.reset();
+  }
+
+  bool next(Batch& batch) {
+    if (forks_ != fork_count()) fail(Error::Kind::usage, "this scan began before a fork; start another");
+    const Unlocked unlocked;
+    const std::lock_guard lock(mutex_);
+    if (failed_) fail(Error::Kind::usage, "this scan has failed already; start another");
+    failed_ = true;
+    check_signals();
+    if (scanner_ != nullptr && !scanner_->next(batch)) scanner_.reset();
+    failed_ = false;
+    return scanner_ != nullptr;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::unique_ptr<Scanner> scanner_;  // Null after the last batch.
+  bool failed_ = false;
+  std::uint64_t forks_ = fork_count();
+};
+
+Scan::Scan(Scanner scanner)
+    : schema_(std::make_shared<Schema>(scanner.schema())),
+      state_(std::make_shared<State>(std::move(scanner))) {}
+
+void Scan::set_zone(std::size_t column, std::string zone) {
+  auto changed = std::make_shared<Schema>(*schema_);
+  changed->fields.at(column).type.zone = std::move(zone);
+  schema_ = std::move(changed);
+}
+
+ArrowBatch Scan::next() {
+  ArrowBatch result{schema_, {}};
+  if (!state_->next(result.batch)) throw nb::stop_iteration();
+  return result;
+}
+
+std::uint64_t Scan::count() const {
+  const Unlocked unlocked;
+  std::uint64_t rows = 0;
+  for (Batch batch; state_->next(batch);) rows += batch.rows;
+  return rows;
+}
+
+nb::capsule Scan::stream() const {
+  const auto next = [state = state_](Batch& batch) { return state->next(batch); };
+  return make_capsule<ArrowArrayStream>("arrow_array_stream",
+                                        [&](ArrowArrayStream* out) { export_stream(*schema_, next, out); });
+}
+
+void bind_scan(nb::module_& module) {
+  const auto requested_schema = nb::arg("requested_schema") = nb::none();
+  module.def("metadata_pairs", metadata_pairs);
+  nb::class_<ArrowBatch>(module, "ArrowBatch").def("__arrow_c_array__", array_capsules, requested_schema);
+  nb::class_<Scan>(module, "Scan")
+      .def("__iter__", [](nb::handle self) { return nb::borrow(self); })
+      .def("__next__", &Scan::next)
+      .def("count", &Scan::count)
+      .def("set_zone", &Scan::set_zone)
+      .def("__arrow_c_schema__", [](const Scan& self) { return schema_capsule(self.schema()); })
+      .def(
+          "__arrow_c_stream__", [](const Scan& self, nb::handle) { return self.stream(); }, requested_schema);
+}
+
+}  // namespace optcol::python

@@ -1,0 +1,46 @@
+"""The library's errors as Python exceptions. A failure of the operating system is an OSError."""
+
+import importlib
+from typing import Any
+
+
+class Error(Exception):
+    """The base of optcol's own exceptions."""
+
+
+class UsageError(Error, ValueError):
+    """An argument is wrong: an unknown column, a malformed predicate, a closed file."""
+
+
+class InputError(Error, ValueError):
+    """The data to be written is malformed, past a limit or of a type that optcol lacks."""
+
+
+class CorruptError(Error):
+    """The file is damaged, or is not an optcol file."""
+
+
+class UnsupportedError(Error):
+    """The file needs a later version of optcol."""
+
+
+class CsvWarning(UserWarning):
+    """A guess about a CSV file that skipped, padded or respelled something."""
+
+
+def from_native(kind: int, message: str, errno: int) -> Exception:
+    """`kind` is an optcol::Error::Kind."""
+    if errno:
+        return OSError(errno, message)  # Becomes FileNotFoundError and so on.
+    return (UsageError, InputError, OSError, CorruptError, UnsupportedError)[kind](message)
+
+
+def require(module: str) -> Any:
+    """Imports an optional dependency."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        package = module.partition(".")[0]
+        if error.name != package:
+            raise
+        raise ModuleNotFoundError(f"this needs {package}: pip install {package}", name=package) from None

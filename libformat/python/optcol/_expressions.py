@@ -1,0 +1,117 @@
+"""Reads a pyarrow.compute.Expression, which has no interface for that but its pickled form.
+
+That form is an Arrow file. Its one row holds the literals and options, and its metadata lists the
+nodes in prefix order: (literal, column), (field_ref, name), or (call, function), the arguments,
+perhaps (options, column), and (end, function). Anything else makes the whole expression opaque.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from optcol import _core
+from optcol._filters import (
+    MIRRORED,
+    NANOS,
+    Date,
+    Filter,
+    Instant,
+    Logic,
+    Operator,
+    Test,
+    false_for_null,
+    is_not_null,
+)
+
+_COMPARISONS: dict[str, Operator] = {
+    "equal": "=",
+    "not_equal": "!=",
+    "less": "<",
+    "less_equal": "<=",
+    "greater": ">",
+    "greater_equal": ">=",
+}
+_SEARCHES: dict[str, Operator] = {
+    "starts_with": "starts with",
+    "ends_with": "ends with",
+    "match_substring": "contains",
+}
+
+
+@dataclass
+class _Call:
+    function: str
+    arguments: list[Any] = field(default_factory=list)  # Calls, scalars and column names.
+    options: Any = None
+
+
+def _literal(scalar: pa.Scalar) -> object:
+    kind = scalar.type
+    if not scalar.is_valid:
+        return None
+    if pa.types.is_timestamp(kind):
+        return Instant(scalar.value * NANOS[kind.unit], bool(kind.tz))
+    if pa.types.is_date32(kind):
+        return Date(scalar.value)
+    return None if pa.types.is_temporal(kind) or pa.types.is_dictionary(kind) else scalar.as_py()
+
+
+def _translate(node: object) -> Filter:
+    if isinstance(node, str):
+        return Test("=", node, [True])
+    if not isinstance(node, _Call):
+        return None
+    options = node.options
+    match node.function, node.arguments:
+        case "and" | "and_kleene", parts:
+            return Logic("and", [_translate(part) for part in parts])
+        case "or" | "or_kleene", parts:
+            return Logic("or", [_translate(part) for part in parts])
+        case "invert", [part]:
+            return Logic("not", [_translate(part)])
+        case "if_else", [_, part, pa.Scalar(is_valid=False)]:  # DuckDB's way to keep nulls out of IN.
+            return _translate(part)
+        case "is_valid", [str(column)]:
+            return is_not_null(column)
+        case "is_null", [str(column)] if options is None or not options["nan_is_null"].as_py():
+            return Test("is null", column)
+        case "is_in", [str(column)]:
+            return false_for_null(
+                Test("in", column, [_literal(item) for item in options["value_set"].values])
+            )
+        case name, [str(column)] if name in _SEARCHES and not options["ignore_case"].as_py():
+            return Test(_SEARCHES[name], column, [options["pattern"].as_py().decode()])
+        case name, [str(column), pa.Scalar() as value] if name in _COMPARISONS:
+            return Test(_COMPARISONS[name], column, [_literal(value)])
+        case name, [pa.Scalar() as value, str(column)] if name in _COMPARISONS:
+            return Test(MIRRORED[_COMPARISONS[name]], column, [_literal(value)])
+    return None
+
+
+def read_expression(expression: Any) -> tuple[Filter, list[str] | None]:
+    """The expression as a filter, and the columns that it reads: None if it may read any."""
+    try:
+        file = pa.ipc.open_file(expression.__reduce__()[1][0])
+        row = file.get_batch(0)
+        stack, columns = [_Call("")], []
+        for key, value in _core.metadata_pairs(file.schema.__arrow_c_schema__()):
+            if key == "call":
+                stack.append(_Call(value))
+            elif key == "end":
+                stack[-2].arguments.append(stack[-1])
+                stack.pop()
+            elif key == "options":
+                stack[-1].options = row.column(int(value))[0]
+            elif key == "literal":
+                stack[-1].arguments.append(row.column(int(value))[0])
+            elif key == "field_ref":
+                stack[-1].arguments.append(value)
+                columns.append(value)
+            else:
+                return None, None
+        return _translate(stack[0].arguments[0]), columns
+    except (pa.ArrowException, LookupError, TypeError, ValueError, RecursionError):
+        return None, None

@@ -1,0 +1,202 @@
+"""An open optcol file. Any number of threads may share one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from optcol import _core, _io
+from optcol._errors import UsageError, require
+
+if TYPE_CHECKING:
+    import pandas
+    import polars
+    import pyarrow
+    import pyarrow.dataset
+
+    from optcol._filters import Where
+
+
+class File(_core.Reader):
+    """Made by optcol.open. `len(f)` is its row count, and `f[i]` is one row as a dict."""
+
+    def __init__(
+        self,
+        source: _io.Path | _io.Remote | _io.Readable,
+        *,
+        memory_map: bool = False,
+        cache_bytes: int | None = None,
+        threads: int | None = None,
+        storage_options: Mapping[str, Any] | None = None,
+    ) -> None:
+        for name, value in ("cache_bytes", cache_bytes), ("threads", threads):
+            if value is not None and value < 0:
+                raise UsageError(f"{name} cannot be {value}")
+        found = _io.locate(source, storage_options)
+        if isinstance(found, bytes):
+            super().__init__(found, memory_map, cache_bytes, threads or 0)
+            # A copy in another process may have another working directory.
+            found = found if found.startswith(b"/") else os.path.join(os.getcwdb(), found)
+        elif memory_map:
+            raise UsageError("memory_map needs a local path")
+        else:
+            reads = found if isinstance(found, _io.Remote) else _io.FileReads(found)
+            name = reads.name.encode(errors="backslashreplace").decode()
+            super().__init__(reads, reads.size, name, cache_bytes, threads or 0)
+        self._source = found
+        self._options = {"memory_map": memory_map, "cache_bytes": cache_bytes, "threads": threads}
+
+    @cached_property
+    def schema(self) -> pyarrow.Schema:
+        """The columns and the file's metadata. `columns` and `types` need no pyarrow."""
+        return require("pyarrow").schema(self)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.types)
+
+    def take(self, rows: Iterable[int], columns: Sequence[str] | None = None) -> pyarrow.Table:
+        """The given rows in the given order. They may repeat, and negative ones count from the end."""
+        pa = require("pyarrow")
+        given: Any = rows
+        indexes = given.to_pylist() if hasattr(given, "to_pylist") else given
+        return pa.Table.from_batches(map(pa.record_batch, self._take(indexes, columns)))
+
+    def scan(
+        self,
+        columns: Sequence[str] | None = None,
+        where: Where | None = None,
+        *,
+        rows: range | None = None,
+        limit: int | None = None,
+        batch_rows: int | None = None,
+    ) -> pyarrow.RecordBatchReader:
+        """Reads in batches, in file order.
+
+        `where` is a predicate as for `optcol scan --where`, `rows` a range of row numbers to look at,
+        and `limit` the most rows to return.
+        """
+        pa = require("pyarrow")
+        scan = self._start(columns, where, rows, limit, batch_rows)
+        # Batches pass through Python, so that errors keep their classes and Ctrl-C gets its turn.
+        return pa.RecordBatchReader.from_batches(pa.schema(scan), map(pa.record_batch, scan))
+
+    def count(self, where: Where | None = None) -> int:
+        """How many rows match."""
+        return len(self) if where is None else self._start([], where, batch_rows=2**30).count()
+
+    def to_arrow(self, columns: Sequence[str] | None = None, where: Where | None = None) -> pyarrow.Table:
+        return self.scan(columns, where).read_all()
+
+    def to_pandas(
+        self, columns: Sequence[str] | None = None, where: Where | None = None, **options: Any
+    ) -> pandas.DataFrame:
+        """`options` are those of pyarrow.Table.to_pandas."""
+        require("pandas")
+        table, categories = self.to_arrow(columns, where), []
+        # pandas' own metadata tells of the two types that optcol stores as their values.
+        for column in (table.schema.pandas_metadata or {}).get("columns", []):
+            index = table.schema.get_field_index(column.get("field_name") or "")
+            if index >= 0 and column["pandas_type"] == "empty" and table[index].null_count == len(table):
+                table = table.set_column(index, column["field_name"], require("pyarrow").nulls(len(table)))
+            elif column["pandas_type"] == "categorical" and not column["metadata"]["ordered"]:
+                categories.append(column["name"])
+        frame = table.to_pandas(**options)
+        for name in set(categories) & set(frame.columns):
+            frame[name] = frame[name].astype("category")
+        return frame
+
+    def to_polars(self) -> polars.LazyFrame:
+        """A lazy frame that reads only the columns and rows that its query needs."""
+        require("polars")
+        from optcol._polars import lazy_frame
+
+        return lazy_frame(self._share())
+
+    def dataset(self) -> pyarrow.dataset.Dataset:
+        """A dataset, through which DuckDB reads only the columns and rows that a query needs."""
+        require("pyarrow.dataset")
+        from optcol._dataset import Dataset
+
+        return Dataset(self._share())
+
+    def _start(
+        self,
+        columns: Sequence[str] | None = None,
+        where: Where | None = None,
+        rows: range | None = None,
+        limit: int | None = None,
+        batch_rows: int | None = None,
+    ) -> _core.Scan:
+        if rows is None:
+            rows = range(len(self))
+        if not isinstance(rows, range) or rows.step != 1 or rows.start < 0 or rows.stop < 0:
+            raise UsageError(
+                f"rows cannot be {rows!r}; give a range from 0 up with a step of 1, or use take()"
+            )
+        if limit is not None and limit < 0:
+            raise UsageError(f"limit cannot be {limit}")
+        if batch_rows is not None and batch_rows < 1:
+            raise UsageError(f"batch_rows cannot be {batch_rows}")
+        stop = min(rows.stop, len(self))
+        return self._scan(columns, where, min(rows.start, stop), stop, limit, batch_rows)
+
+    def _share(self) -> File:
+        """Another handle on the same open file, which closing this one leaves open."""
+        other = File.__new__(File)
+        _core.Reader.__init__(other, self)
+        other.__dict__.update(self.__dict__)
+        return other
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._start().__arrow_c_stream__()
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __enter__(self) -> File:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        if self.closed:
+            return "<closed optcol.File>"
+        return f"<optcol.File {self.name!r}: {len(self)} rows, {len(self.types)} columns>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopen, (self._source, self._options, self._fingerprint())
+
+
+def _reopen(source: Any, options: dict[str, Any], fingerprint: bytes) -> File:
+    file = File(source, **options)
+    if file._fingerprint() != fingerprint:
+        raise OSError(f"{file.name}: the file has been replaced since it was opened; open it again")
+    return file
+
+
+def open(
+    source: _io.Path | _io.Readable,
+    *,
+    memory_map: bool = False,
+    cache_bytes: int | None = None,
+    threads: int | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+) -> File:
+    """Opens a path, an fsspec URL or a seekable binary file object, and reads the footer.
+
+    memory_map: faster point reads, but the process gets SIGBUS if the file is truncated while open.
+    cache_bytes: the bound on the cache for point reads; 256 MiB by default.
+    threads: for each scan or large take; one for each core by default.
+    storage_options: passed to fsspec with a URL.
+    """
+    return File(
+        source,
+        memory_map=memory_map,
+        cache_bytes=cache_bytes,
+        threads=threads,
+        storage_options=storage_options,
+    )

@@ -1,0 +1,149 @@
+"""A file as a Polars lazy frame, through Polars' interface for input plugins. Needs no pyarrow."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+from polars.io.plugins import register_io_source
+
+from optcol import _core
+from optcol._file import File
+from optcol._filters import (
+    MIRRORED,
+    Date,
+    Filter,
+    Instant,
+    Logic,
+    Operator,
+    Test,
+    Where,
+    false_for_null,
+    is_not_null,
+    narrow,
+)
+from optcol._time import fixed_offset
+
+_COMPARISONS: dict[str, Operator] = {
+    "Eq": "=",
+    "NotEq": "!=",
+    "Lt": "<",
+    "LtEq": "<=",
+    "Gt": ">",
+    "GtEq": ">=",
+}
+_NANOS = {"Milliseconds": 10**6, "Microseconds": 10**3, "Nanoseconds": 1}
+
+
+def _literal(node: Any) -> object:
+    """None for anything but a plain literal."""
+    match node:
+        case {"Literal": {"Scalar": dict(scalar)}}:
+            ((kind, value),) = scalar.items()
+        case _:
+            return None
+    match kind, value:
+        case "Date", int(days):
+            return Date(days)
+        case "Datetime", [int(count), unit, zone]:
+            return Instant(count * _NANOS[unit], zone is not None)
+        case "Decimal", [int(digits), _, int(scale)]:
+            return Decimal(f"{digits}E-{scale}")
+        case "Binary", list():
+            return bytes(value)
+        case "List", list():
+            return _list_items(pl.read_ipc_stream(bytes(value)).to_series())
+    # A Float32 is written with too few digits to be read back as the same double.
+    if kind == "Float32" and value is not None:
+        return pl.Series([value], dtype=pl.Float32).item()
+    return value if re.fullmatch(r"Boolean|String|U?Int\d+|Float64", kind) else None
+
+
+def _list_items(items: pl.Series) -> list[object] | None:
+    if items.has_nulls():
+        return None
+    if isinstance(items.dtype, pl.Datetime):
+        nanos = {"ms": 10**6, "us": 10**3, "ns": 1}[items.dtype.time_unit]
+        return [Instant(count * nanos, items.dtype.time_zone is not None) for count in items.to_physical()]
+    return [Date(days) for days in items.to_physical()] if items.dtype == pl.Date else items.to_list()
+
+
+def _translate_function(function: Any, column: str, values: list[Any]) -> Filter:
+    match function, values:
+        case {"Boolean": "IsNull"}, []:
+            return Test("is null", column)
+        case {"Boolean": "IsNotNull"}, []:
+            return is_not_null(column)
+        case {"Boolean": {"IsIn": _}}, [list(items)]:
+            return false_for_null(Test("in", column, items))
+        case {"Boolean": {"IsBetween": {"closed": closed}}}, [low, high]:
+            above = Test(">=" if closed in ("Both", "Left") else ">", column, [low])
+            return Logic("and", [above, Test("<=" if closed in ("Both", "Right") else "<", column, [high])])
+        case {"StringExpr": "StartsWith"}, [str()]:
+            return Test("starts with", column, values)
+        case {"StringExpr": "EndsWith"}, [str()]:
+            return Test("ends with", column, values)
+        case {"StringExpr": {"Contains": {"literal": literal}}}, [str(pattern)]:
+            plain = literal or not set(pattern) & set(r"\.+*?()|[]{}^$")
+            return Test("contains", column, values) if plain else None
+    return None
+
+
+def _translate(node: Any) -> Filter:
+    match node:
+        case {"Column": str(column)}:
+            return Test("=", column, [True])
+        case {"BinaryExpr": {"left": left, "op": "And" | "LogicalAnd", "right": right}}:
+            return Logic("and", [_translate(left), _translate(right)])
+        case {"BinaryExpr": {"left": left, "op": "Or" | "LogicalOr", "right": right}}:
+            return Logic("or", [_translate(left), _translate(right)])
+        case {"BinaryExpr": {"left": {"Column": column}, "op": op, "right": value}} if op in _COMPARISONS:
+            return Test(_COMPARISONS[op], column, [_literal(value)])
+        case {"BinaryExpr": {"left": value, "op": op, "right": {"Column": column}}} if op in _COMPARISONS:
+            return Test(MIRRORED[_COMPARISONS[op]], column, [_literal(value)])
+        case {"Function": {"function": {"Boolean": "Not"}, "input": [part]}}:
+            return Logic("not", [_translate(part)])
+        case {"Function": {"function": function, "input": [{"Column": column}, *rest]}}:
+            return _translate_function(function, column, [_literal(value) for value in rest])
+    return None
+
+
+def read_predicate(predicate: pl.Expr) -> Filter:
+    """Polars does not promise to keep this JSON form; what is not recognised is not pushed down."""
+    try:
+        return _translate(json.loads(predicate.meta.serialize(format="json")))
+    except (pl.exceptions.PolarsError, LookupError, TypeError, ValueError, RecursionError):
+        return None
+
+
+def _start(file: File, columns: Sequence[str], where: Where | None, rows: range | None) -> _core.Scan:
+    scan = file._start(columns, where, rows)
+    types = file.types
+    for index, name in enumerate(columns):
+        # Polars has no zones such as +05:30.
+        offset = fixed_offset(types[name].partition(",")[2].rstrip(")")) if "time" in types[name] else None
+        if offset and offset % timedelta(hours=1):
+            scan.set_zone(index, "UTC")
+    return scan
+
+
+def lazy_frame(file: File) -> pl.LazyFrame:
+    def read(
+        columns: list[str] | None, predicate: pl.Expr | None, first_rows: int | None, _batch_hint: int | None
+    ) -> Iterator[pl.DataFrame]:
+        wanted = file.columns if columns is None else columns
+        tested = [] if predicate is None else predicate.meta.root_names()
+        where = None if predicate is None else narrow(read_predicate(predicate), file.types)
+        rows = None if first_rows is None else range(first_rows)  # Polars counts them before the predicate.
+        for batch in _start(file, list(dict.fromkeys([*wanted, *tested])), where, rows):
+            frame = pl.DataFrame(batch)
+            if predicate is not None:
+                frame = frame.filter(predicate)
+            yield frame if frame.columns == wanted else frame[:, wanted]
+
+    return register_io_source(read, schema=pl.DataFrame(_start(file, file.columns, None, range(0))).schema)

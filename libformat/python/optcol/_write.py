@@ -1,0 +1,132 @@
+"""Writing files from Arrow streams and from CSV."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple, Protocol
+
+from optcol import _core, _io
+from optcol._errors import CsvWarning, InputError, UsageError
+
+Codec = Literal["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4"]
+Effort = Literal["fast", "default", "max"]
+
+
+class ArrowStream(Protocol):
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
+
+class CsvResult(NamedTuple):
+    rows: int
+    columns: int
+    input_bytes: int
+    output_bytes: int
+
+
+def _fill(options: Any, **given: object) -> None:
+    """Sets the native options that are not None."""
+    for name, value in given.items():
+        try:
+            if value is not None:
+                setattr(options, name, value)
+        except TypeError:
+            raise UsageError(f"{name} cannot be {value!r}") from None
+
+
+def _choice(name: str, choices: Any, value: str) -> object:
+    if value not in choices.__members__:
+        raise UsageError(f"{name} cannot be {value!r}; use one of {', '.join(choices.__members__)}")
+    return choices[value]
+
+
+def _listed(texts: str | Sequence[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else list(texts)
+
+
+def _writer_options(
+    codec: str, effort: str, bloom: str | Sequence[str], **rest: object
+) -> _core.WriterOptions:
+    options = _core.WriterOptions()
+    _fill(options, codec=_choice("codec", _core.Codec, codec), effort=_choice("effort", _core.Effort, effort))
+    _fill(options, bloom=_listed(bloom), **rest)
+    return options
+
+
+def write(
+    data: ArrowStream,
+    target: _io.Path | _io.Remote | _io.Writable,
+    *,
+    codec: Codec = "auto",
+    effort: Effort = "default",
+    row_group_rows: int | None = None,
+    row_group_bytes: int | None = None,
+    bloom: str | Sequence[str] = (),
+    threads: int | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+) -> int:
+    """Writes a table or stream from pyarrow, Polars, pandas or DuckDB, and returns the file's size.
+
+    `target` is a path, an fsspec URL or a binary file object. A path or URL changes only if the
+    whole write succeeds. The data is streamed, so it need not fit in memory.
+    """
+    if not hasattr(data, "__arrow_c_stream__"):
+        advice = "call collect() first" if hasattr(data, "collect") else "pyarrow.table() makes one"
+        raise TypeError(f"expected a table with __arrow_c_stream__, not {type(data).__name__}; {advice}")
+    options = _writer_options(
+        codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
+    )
+    with _io.sink(_io.locate(target, storage_options)) as sink:
+        try:
+            return _core.write_stream(data.__arrow_c_stream__(), sink, options)
+        except InputError as error:
+            # Ctrl-C inside a stream's own Python code crosses Arrow's C interface as text.
+            if re.search(r"^the Arrow stream failed.*\bKeyboardInterrupt\b", str(error), re.DOTALL):
+                raise KeyboardInterrupt from None
+            raise
+
+
+def write_csv(
+    source: _io.Path,
+    target: _io.Path,
+    *,
+    delimiter: str | None = None,
+    quote: str | None = None,
+    escape: str | None = None,
+    header: bool | None = None,
+    skip: int | None = None,
+    encoding: str | None = None,
+    all_text: bool = False,
+    type: Mapping[str, str] | None = None,
+    null: str | Sequence[str] = (),
+    decimal: str | None = None,
+    date_format: str | None = None,
+    codec: Codec = "auto",
+    effort: Effort = "default",
+    row_group_rows: int | None = None,
+    row_group_bytes: int | None = None,
+    bloom: str | Sequence[str] = (),
+    threads: int | None = None,
+) -> CsvResult:
+    """Converts a CSV file as `optcol write` does; each keyword is the option of the same name.
+
+    What is left as None is found from the input. `quote="none"` makes quotes plain text, and `type`
+    maps column names to type names. Each note about a guess is a CsvWarning.
+    """
+    csv = _core.CsvOptions()
+    _fill(csv, delimiter="\t" if delimiter == "tab" else delimiter)
+    _fill(csv, quote="\0" if quote == "none" else quote, escape=escape, header=header)
+    _fill(csv, skip=skip, encoding=encoding, all_text=all_text, null=_listed(null))
+    _fill(csv, decimal=decimal, date_format=date_format)
+    for column, name in (type or {}).items():
+        csv.force_type(column, name)
+    options = _writer_options(
+        codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
+    )
+
+    def warn(note: str) -> None:
+        warnings.warn(note, CsvWarning, stacklevel=3)
+
+    return CsvResult(*_core.write_csv(os.fsencode(source), os.fsencode(target), csv, options, warn))

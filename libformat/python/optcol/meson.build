@@ -1,0 +1,37 @@
+# The archives come before the shared libraries that cli_dep names, which are then not needed.
+python_files += python.extension_module(
+  '_core',
+  native_sources,
+  cpp_args: '-DOPTCOL_VERSION="@0@"'.format(meson.project_version()),
+  link_with: bundled_library,
+  dependencies: [bundled_deps, nanobind_headers, cli_dep],
+  link_args: cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['unity=on', 'unity_size=100'],
+  install: for_wheel,
+  subdir: 'optcol',
+)
+
+package_sources = [
+  '__init__.py',
+  '__main__.py',
+  '_core.pyi',
+  '_dataset.py',
+  '_errors.py',
+  '_expressions.py',
+  '_file.py',
+  '_filters.py',
+  '_folder.py',
+  '_io.py',
+  '_polars.py',
+  '_time.py',
+  '_write.py',
+  'py.typed',
+  'spark.py',
+]
+foreach source : package_sources
+  python_files += fs.copyfile(source)
+endforeach
+if for_wheel
+  python.install_sources(package_sources, subdir: 'optcol')
+endif

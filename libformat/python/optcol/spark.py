@@ -1,0 +1,258 @@
+"""A PySpark data source: spark.read.format("optcol") and df.write.format("optcol").
+
+docs/python.md lists its options. Spark pickles these objects and runs them in its Python workers.
+"""
+
+from __future__ import annotations
+
+import json
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta, timezone
+from typing import Any
+
+import pyarrow as pa
+from pyspark import TaskContext
+from pyspark.sql import SparkSession
+from pyspark.sql import datasource as spark
+from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
+from pyspark.sql.types import StructType
+
+from optcol import _folder
+from optcol._errors import InputError, UsageError
+from optcol._file import File
+from optcol._filters import (
+    Date,
+    Filter,
+    Instant,
+    Logic,
+    Operator,
+    Test,
+    Where,
+    false_for_null,
+    is_not_null,
+    narrow,
+)
+from optcol._io import Remote
+from optcol._write import write
+
+__all__ = ["OptcolDataSource", "register"]
+
+_OPERATORS: dict[type, Operator] = {
+    spark.EqualTo: "=",
+    spark.LessThan: "<",
+    spark.LessThanOrEqual: "<=",
+    spark.GreaterThan: ">",
+    spark.GreaterThanOrEqual: ">=",
+    spark.StringStartsWith: "starts with",
+    spark.StringEndsWith: "ends with",
+    spark.StringContains: "contains",
+}
+_WIDER = {
+    pa.uint8(): pa.int16(),
+    pa.uint16(): pa.int32(),
+    pa.uint32(): pa.int64(),
+    pa.uint64(): pa.decimal128(20),
+}
+
+
+def _spark_type(kind: pa.DataType) -> pa.DataType:
+    """Spark has no unsigned integers, and only microseconds."""
+    if pa.types.is_timestamp(kind):
+        return pa.timestamp("us", "UTC" if kind.tz else None)
+    return _WIDER.get(kind, kind)
+
+
+def _literal(value: object) -> object:
+    if isinstance(value, datetime):
+        epoch = datetime(1970, 1, 1, tzinfo=timezone.utc if value.tzinfo else None)
+        return Instant((value - epoch) // timedelta(microseconds=1) * 1000, value.tzinfo is not None)
+    return Date((value - date(1970, 1, 1)).days) if isinstance(value, date) else value
+
+
+def _translate(node: Any) -> Filter:
+    if isinstance(node, spark.Not):
+        return Logic("not", [_translate(node.child)])
+    if len(getattr(node, "attribute", ())) != 1:
+        return None
+    column = node.attribute[0]
+    if isinstance(node, spark.IsNull):
+        return Test("is null", column)
+    if isinstance(node, spark.IsNotNull):
+        return is_not_null(column)
+    if isinstance(node, spark.In):
+        return Test("in", column, [_literal(value) for value in node.value])
+    if isinstance(node, spark.EqualNullSafe):
+        return false_for_null(Test("=", column, [_literal(node.value)]))
+    return Test(_OPERATORS[type(node)], column, [_literal(node.value)]) if type(node) in _OPERATORS else None
+
+
+def _number(options: Mapping[str, str], name: str) -> int | None:
+    text = options.get(name)
+    if text is not None and not (text.isdecimal() and int(text) > 0):
+        raise UsageError(f"the option {name} cannot be {text!r}; give a positive whole number")
+    return None if text is None else int(text)
+
+
+def _locate(path: str, options: Mapping[str, str]) -> Remote:
+    return Remote.from_url(path, json.loads(options.get("storage_options", "{}")))
+
+
+def _find_files(options: Mapping[str, str]) -> list[Remote]:
+    paths = json.loads(options["paths"]) if "paths" in options else []
+    paths += [options["path"]] if "path" in options else []
+    if not paths:
+        raise UsageError("give load() a file, a folder or a URL")
+    return [file for path in paths for file in _folder.find_files(_locate(path, options))]
+
+
+@dataclass
+class _Rows(spark.InputPartition):
+    file: Remote
+    fingerprint: bytes
+    rows: range
+
+
+class _Reader(spark.DataSourceReader):
+    def __init__(self, options: Mapping[str, str], schema: StructType, inferred: bool) -> None:
+        self.options = options
+        self.schema = schema
+        self.inferred = inferred
+        self.filters: list[Filter] = []
+
+    def partitions(self) -> list[_Rows]:
+        step = _number(self.options, "row_groups_per_task") or 1
+        partitions = []
+        for place in _find_files(self.options):
+            with File(place) as file:
+                self._check(file)
+                groups, fingerprint = file.row_groups, file._fingerprint()
+            for first in range(0, len(groups), step):
+                chosen = groups[first : first + step]
+                partitions.append(_Rows(place, fingerprint, range(chosen[0].start, chosen[-1].stop)))
+        return partitions
+
+    def _check(self, file: File) -> None:
+        """Finds faults while planning, before any task starts."""
+        file._start(self.schema.names, self.options.get("where"), range(0))
+        found = {field.name: _spark_type(field.type) for field in file.schema}
+        wanted = {field.name: field.type for field in to_arrow_schema(self.schema, timezone="UTC")}
+        if self.inferred and found != wanted:
+            name = next(name for name in found if found[name] != wanted.get(name))
+            raise UsageError(
+                f'{file.name}: column "{name}" does not match the first file; give Spark a schema'
+            )
+
+    def _where(self, file: File, schema: pa.Schema) -> Where | None:
+        # Spark compares a column as the type that it asked for, and text by its collation.
+        types = {
+            name: type_name
+            for name, type_name in file.types.items()
+            if name in schema.names
+            and schema.field(name).type == _spark_type(file.schema.field(name).type)
+            and getattr(self.schema[name].dataType, "collation", "UTF8_BINARY") == "UTF8_BINARY"
+        }
+        parts = [self.options.get("where"), narrow(Logic("and", self.filters), types)]
+        return ("and", [part for part in parts if part]) if any(parts) else None
+
+    def read(self, partition: Any) -> Iterator[pa.RecordBatch]:
+        if not isinstance(partition, _Rows):  # Spark makes one up for an empty table.
+            return
+        schema = to_arrow_schema(self.schema, timezone="UTC")
+        with File(partition.file, threads=_number(self.options, "threads") or 1) as file:
+            if file._fingerprint() != partition.fingerprint:
+                raise OSError(f"{file.name}: the file has been replaced since it was loaded; load it again")
+            for batch in file.scan(schema.names, self._where(file, schema), rows=partition.rows):
+                yield pa.record_batch([_cast(batch, field, file) for field in schema], schema=schema)
+
+
+def _cast(batch: pa.RecordBatch, field: pa.Field, file: File) -> pa.Array:
+    try:
+        return batch.column(field.name).cast(field.type)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError) as error:
+        raise InputError(
+            f'{file.name}: column "{field.name}": {error}; give Spark a schema with another type for it'
+        ) from None
+
+
+class _FilteringReader(_Reader):
+    def pushFilters(self, filters: list[spark.Filter]) -> Iterable[spark.Filter]:
+        self.filters = [_translate(node) for node in filters]
+        return filters  # Spark applies them all again; see _filters.
+
+
+@dataclass
+class _Written(spark.WriterCommitMessage):
+    name: str
+    rows: int
+
+
+class _Writer(spark.DataSourceArrowWriter):
+    def __init__(self, options: Mapping[str, str], schema: StructType, overwrite: bool) -> None:
+        if "path" not in options:
+            raise UsageError("give save() a folder or a URL")
+        self.job = _folder.Job(_locate(options["path"], options), overwrite)
+        self.schema = to_arrow_schema(schema, timezone="UTC")
+        self.settings: dict[str, Any] = {
+            "codec": options.get("codec", "auto"),
+            "effort": options.get("effort", "default"),
+            "row_group_rows": _number(options, "row_group_rows"),
+            "row_group_bytes": _number(options, "row_group_bytes"),
+            "bloom": options["bloom"].split(",") if "bloom" in options else (),
+            "threads": _number(options, "threads") or 1,
+        }
+        write(self.schema.empty_table(), pa.MockOutputStream(), **self.settings)  # Refuses bad types early.
+
+    def write(self, iterator: Iterator[pa.RecordBatch]) -> _Written:
+        context = TaskContext.get()
+        # Each attempt has its own name, and only the one that Spark accepts is published.
+        written = _Written(f"part-{context.partitionId() if context else 0:05}-{uuid.uuid4().hex}.ocol", 0)
+
+        def batches() -> Iterator[pa.RecordBatch]:
+            for batch in iterator:
+                written.rows += batch.num_rows
+                yield batch.cast(self.schema)  # From the session's time zone to UTC.
+
+        write(
+            pa.RecordBatchReader.from_batches(self.schema, batches()),
+            self.job.stage(written.name),
+            **self.settings,
+        )
+        return written
+
+    def commit(self, messages: Sequence[Any]) -> None:
+        # Even an empty table needs one file, for its schema.
+        kept = [message for message in messages if message.rows] or messages[:1] or [self.write(iter(()))]
+        self.job.publish([message.name for message in kept])
+
+    def abort(self, messages: Sequence[Any]) -> None:
+        self.job.discard()
+
+
+class OptcolDataSource(spark.DataSource):
+    _inferred = False
+
+    @classmethod
+    def name(cls) -> str:
+        return "optcol"
+
+    def schema(self) -> StructType:
+        self._inferred = True
+        with File(_find_files(self.options)[0]) as file:
+            schema = pa.schema([(field.name, _spark_type(field.type)) for field in file.schema])
+        return from_arrow_schema(schema, prefer_timestamp_ntz=True)
+
+    def reader(self, schema: StructType) -> _Reader:
+        # Opt-in, because Spark keeps one reader for each load() and reuses it, filters and all.
+        pushdown = self.options.get("pushdown", "false").lower() == "true"
+        return (_FilteringReader if pushdown else _Reader)(self.options, schema, self._inferred)
+
+    def writer(self, schema: StructType, overwrite: bool) -> _Writer:
+        return _Writer(self.options, schema, overwrite)
+
+
+def register(session: SparkSession) -> None:
+    """Registers the format with a session that has not found it itself, and allows the pushdown option."""
+    session.conf.set("spark.sql.python.filterPushdown.enabled", "true")
+    session.dataSource.register(OptcolDataSource)

@@ -1,0 +1,1 @@
+executable('weblog', 'weblog.cpp', build_by_default: false)

@@ -34,12 +34,13 @@ void store(void* to, T value) noexcept {
 }
 
 // Copies in whole steps, so that a short copy takes no branch on its size. Both sides are padded.
+template <std::size_t kStep = kPadding>
 [[gnu::always_inline]] inline void copy_padded(std::uint8_t* to, const std::uint8_t* from,
                                                std::size_t size) noexcept {
   std::size_t done = 0;
   do {
-    std::memcpy(to + done, from + done, kPadding);
-    done += kPadding;
+    std::memcpy(to + done, from + done, kStep);
+    done += kStep;
   } while (done < size);
 }
 

@@ -49,15 +49,4 @@ inline std::uint64_t block_value(ByteReader& in, std::uint32_t count, std::uint3
 // Checks the block and fills `out`, which is followed by kPadding writable bytes.
 void read_block(ByteReader& in, std::span<std::uint64_t> out);
 
-// Fills `out` from `others` and `members`, as the bits say. Both are followed by a readable element.
-template <class T>
-void interleave(const std::uint8_t* bits, const T* others, const T* members, std::span<T> out) {
-  for (std::size_t i = 0; i < out.size(); ++i) {
-    const unsigned member = bits[i / 8] >> i % 8 & 1;
-    out[i] = *(member != 0 ? members : others);
-    members += member;
-    others += 1 - member;
-  }
-}
-
 }  // namespace optcol

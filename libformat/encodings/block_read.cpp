@@ -87,17 +87,7 @@ void read_runs(ByteReader& in, const Node& node, Words out, unsigned depth) {
   const std::uint8_t* starts = node.subset->bits(scratch);
   if (!get_bit(starts, 0)) node.check();
   const Buffer child = read_child(in, node.children[0], depth);
-  const std::uint64_t* values = child.as<std::uint64_t>().data();
-  std::size_t started = 0;
-  for (std::size_t first = 0; first < out.size(); first += 8) {
-    const unsigned byte = starts[first / 8];
-    std::uint64_t* to = out.data() + first;
-    if (byte == 0) {
-      std::fill_n(to, 8, values[started - 1]);
-      continue;
-    }
-    for (unsigned k = 0; k < 8; ++k) to[k] = values[(started += byte >> k & 1) - 1];
-  }
+  page_kernels().repeat(starts, child.as<std::uint64_t>().data(), out);
 }
 
 void read_all(ByteReader& in, Words out, unsigned depth) {
@@ -133,7 +123,8 @@ void read_all(ByteReader& in, Words out, unsigned depth) {
       const std::uint8_t* bits = node.subset->bits(scratch);
       const Buffer others = read_child(in, node.children[0], depth);
       const Buffer members = read_child(in, node.children[1], depth);
-      return interleave(bits, others.as<std::uint64_t>().data(), members.as<std::uint64_t>().data(), out);
+      return page_kernels().merge(bits, others.as<std::uint64_t>().data(), members.as<std::uint64_t>().data(),
+                                  out);
     }
   }
 }

@@ -11,8 +11,7 @@ namespace {
 #include "encodings/kernels_generic.inc"
 
 // AArch64 always has NEON, so there the compiler vectorises these as they are.
-constexpr PageKernels kPortable{generic::locate, generic::add_up, generic::count_bits,
-                                generic::unpack, generic::gather, generic::overlaps};
+constexpr PageKernels kPortable = generic::kAll;
 
 }  // namespace
 

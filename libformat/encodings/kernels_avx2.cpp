@@ -15,8 +15,7 @@ namespace {
 
 }  // namespace
 
-const PageKernels kPageKernels{generic::locate, generic::add_up, generic::count_bits,
-                               generic::unpack, generic::gather, generic::overlaps};
+const PageKernels kPageKernels = generic::kAll;
 
 }  // namespace optcol::avx2
 

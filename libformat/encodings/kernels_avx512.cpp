@@ -84,6 +84,80 @@ void unpack(const std::uint8_t* bits, unsigned width, std::uint64_t base, std::s
   }
 }
 
+void merge(const std::uint8_t* bits, const std::uint64_t* others, const std::uint64_t* members,
+           std::span<std::uint64_t> out) {
+  for (std::size_t i = 0; i < out.size(); i += 8) {
+    const __mmask8 mask = bits[i / 8];
+    const __m512i rest = _mm512_maskz_expand_epi64(static_cast<__mmask8>(~mask), _mm512_loadu_si512(others));
+    _mm512_storeu_si512(out.data() + i, _mm512_mask_expand_epi64(rest, mask, _mm512_loadu_si512(members)));
+    members += _mm_popcnt_u32(mask);
+    others += 8 - _mm_popcnt_u32(mask);
+  }
+}
+
+void repeat(const std::uint8_t* bits, const std::uint64_t* values, std::span<std::uint64_t> out) {
+  for (std::size_t i = 0; i < out.size(); i += 8) {
+    // `values` points at the run of element i, so only the seven later bits move on from it.
+    const std::uint32_t later = load<std::uint16_t>(bits + i / 8) >> 1 & 0xFF;
+    const __m512i below =
+        _mm512_and_si512(_mm512_set1_epi64(later), _mm512_setr_epi64(0, 1, 3, 7, 15, 31, 63, 127));
+    _mm512_storeu_si512(out.data() + i,
+                        _mm512_permutexvar_epi64(_mm512_popcnt_epi64(below), _mm512_loadu_si512(values)));
+    values += _mm_popcnt_u32(later);
+  }
+}
+
+// Calls `step(i, mask, count)` from the end, with kLanes bits from bit i on and the set bits before them.
+template <unsigned kLanes, class Step>
+void spread_steps(const std::uint8_t* bits, std::size_t count, std::size_t size, Step step) {
+  for (std::size_t end = size; end > count;) {
+    const std::size_t i = (end - 1) / kLanes * kLanes;
+    const std::uint32_t mask = _bzhi_u32(load<std::uint16_t>(bits + i / 8), end - i);
+    count -= _mm_popcnt_u32(mask);
+    step(i, mask, count);
+    end = i;
+  }
+}
+
+struct Spread32 {
+  void operator()(std::size_t i, std::uint32_t mask, std::size_t count) const {
+    _mm512_storeu_si512(out + i, _mm512_maskz_expand_epi32(mask, _mm512_loadu_si512(out + count)));
+  }
+  std::uint32_t* out;
+};
+
+struct Spread64 {
+  void operator()(std::size_t i, std::uint32_t mask, std::size_t count) const {
+    _mm512_storeu_si512(out + i, _mm512_maskz_expand_epi64(mask, _mm512_loadu_si512(out + count)));
+  }
+  std::uint64_t* out;
+};
+
+struct SpreadEnds {
+  void operator()(std::size_t i, std::uint32_t mask, std::size_t count) const {
+    const __m512i upto =
+        _mm512_setr_epi32(1, 3, 7, 15, 31, 63, 127, 255, 511, 1023, 2047, 4095, 8191, 16383, 32767, 65535);
+    const __m512i ranks =
+        _mm512_popcnt_epi32(_mm512_and_si512(_mm512_set1_epi32(static_cast<int>(mask)), upto));
+    const __m512i last = _mm512_set1_epi32(static_cast<int>(ends[count + 15]));
+    _mm512_storeu_si512(ends + i,
+                        _mm512_permutex2var_epi32(_mm512_loadu_si512(ends + count - 1), ranks, last));
+  }
+  std::uint32_t* ends;
+};
+
+void spread32(const std::uint8_t* bits, std::size_t count, std::span<std::uint32_t> out) {
+  spread_steps<16>(bits, count, out.size(), Spread32{out.data()});
+}
+
+void spread64(const std::uint8_t* bits, std::size_t count, std::span<std::uint64_t> out) {
+  spread_steps<8>(bits, count, out.size(), Spread64{out.data()});
+}
+
+void spread_ends(const std::uint8_t* bits, std::size_t count, std::span<std::uint32_t> ends) {
+  spread_steps<16>(bits, count, ends.size(), SpreadEnds{ends.data()});
+}
+
 // The last 64 bytes of `text`, or all of it in the top lanes.
 __m512i load_tail(std::string_view text) {
   const std::uint64_t inside = ~_bzhi_u64(~0ULL, 64 - std::min<std::size_t>(text.size(), 64));
@@ -108,7 +182,9 @@ void overlaps(std::string_view value, std::span<const std::string_view> others, 
 
 }  // namespace
 
-const PageKernels kPageKernels{locate, add_up, generic::count_bits, unpack, generic::gather, overlaps};
+const PageKernels kPageKernels{
+    locate,      add_up,          generic::count_bits, unpack,  merge, repeat, spread32, spread64,
+    spread_ends, generic::gather, generic::assemble,   overlaps};
 
 }  // namespace optcol::avx512
 

@@ -58,11 +58,74 @@ inline void unpack(const std::uint8_t* bits, unsigned width, std::uint64_t base,
   }
 }
 
-inline void gather(Strings entries, std::span<const std::uint32_t> indices, std::uint8_t* out) {
+inline void merge(const std::uint8_t* bits, const std::uint64_t* others, const std::uint64_t* members,
+                  std::span<std::uint64_t> out) {
+  for (std::size_t i = 0; i < out.size(); ++i) {
+    const std::uint64_t member = bits[i / 8] >> i % 8 & 1;
+    out[i] = *others ^ ((*others ^ *members) & (0 - member));
+    members += member;
+    others += 1 - member;
+  }
+}
+
+inline void repeat(const std::uint8_t* bits, const std::uint64_t* values, std::span<std::uint64_t> out) {
+  std::size_t started = 0;
+  for (std::size_t first = 0; first < out.size(); first += 8) {
+    const unsigned byte = bits[first / 8];
+    std::uint64_t* to = out.data() + first;
+    for (unsigned k = 0; k < 8; ++k) to[k] = values[(started += byte >> k & 1) - 1];
+  }
+}
+
+// Both work from the end, so that nothing is overwritten before it has moved.
+template <class T>
+void spread(const std::uint8_t* bits, std::size_t count, std::span<T> out) {
+  for (std::size_t i = out.size(); i > count;) {
+    const auto bit = static_cast<unsigned>(get_bit(bits, --i));
+    count -= bit;
+    out[i] = static_cast<T>(out[count] & (T{0} - bit));
+  }
+}
+
+inline void spread_ends(const std::uint8_t* bits, std::size_t count, std::span<std::uint32_t> ends) {
+  std::uint32_t* offsets = ends.data() - 1;
+  for (std::size_t i = ends.size(); i > count;) {
+    offsets[i] = offsets[count];
+    count -= get_bit(bits, --i) ? 1 : 0;
+  }
+}
+
+template <std::size_t kStep>
+std::uint32_t gather_in_steps(Strings entries, std::span<const std::uint32_t> indices, std::uint8_t* out,
+                              std::uint32_t at, std::uint32_t* ends) {
   for (const std::uint32_t index : indices) {
     const std::uint32_t length = entries.length(index);
-    copy_padded(out, entries.data + entries.offsets[index], length);
-    out += length;
+    copy_padded<kStep>(out + at, entries.data + entries.offsets[index], length);
+    *ends++ = at += length;
+  }
+  return at;
+}
+
+inline std::uint32_t gather(Strings entries, std::uint32_t longest, std::span<const std::uint32_t> indices,
+                            std::uint8_t* out, std::uint32_t at, std::uint32_t* ends) {
+  if (longest <= 16) return gather_in_steps<16>(entries, indices, out, at, ends);
+  if (longest <= 32) return gather_in_steps<32>(entries, indices, out, at, ends);
+  return gather_in_steps<64>(entries, indices, out, at, ends);
+}
+
+inline void assemble(const Links& links, std::uint8_t* out) {
+  const auto [pieces, anchors, anchor, prefix, suffix] = links;
+  for (std::size_t i = 0; i < pieces.size() - anchors; ++i) {
+    const std::uint32_t* bounds = &pieces.offsets[anchor[i]];
+    const std::size_t head = prefix[i];
+    const std::uint32_t middle = pieces.length(anchors + i);
+    copy_padded(out, pieces.data + bounds[0], head);
+    copy_padded(out + head, pieces.data + pieces.offsets[anchors + i], middle);
+    out += head + middle;
+    if (suffix == nullptr) continue;
+    const std::size_t tail = suffix[i];
+    copy_padded(out, pieces.data + bounds[1] - tail, tail);
+    out += tail;
   }
 }
 
@@ -94,5 +157,8 @@ inline Overlap overlap(std::string_view a, std::string_view b) {
 inline void overlaps(std::string_view value, std::span<const std::string_view> others, Overlap* out) {
   for (const std::string_view other : others) *out++ = overlap(value, other);
 }
+
+inline constexpr PageKernels kAll{locate, add_up, count_bits,  unpack, merge,    repeat,
+                                  spread, spread, spread_ends, gather, assemble, overlaps};
 
 }  // namespace generic

@@ -9,6 +9,7 @@
 #include <cmath>
 
 #include "encodings/block.h"
+#include "encodings/kernels.h"
 #include "encodings/numbers.h"
 #include "encodings/subset.h"
 
@@ -56,28 +57,32 @@ class ScaledDecoder final : public NumberDecoder {
     if (!place.member)
       return std::bit_cast<Float>(scale_.pattern(block_value(in, integers, index - place.rank)));
     if (integers != 0) block_value(in, integers, 0);
-    return std::bit_cast<Float>(exception(block_value(in, exceptions.members(), place.rank)));
+    return std::bit_cast<Float>(narrowed(block_value(in, exceptions.members(), place.rank)));
   }
 
   void decode(PageValues page, Column& out) const override {
     ByteReader in(page.bytes);
     const Subset exceptions(in, page.count);
+    const std::size_t integers = page.count - exceptions.members();
     Buffer storage(page.count * sizeof(std::uint64_t));
-    const auto integers = storage.as<std::uint64_t>().first(page.count - exceptions.members());
-    const auto patterns = storage.as<std::uint64_t>().last(exceptions.members());
-    read_block(in, integers);
-    read_block(in, patterns);
+    const auto parts = storage.as<std::uint64_t>();
+    read_block(in, parts.first(integers));
+    read_block(in, parts.subspan(integers));
     in.expect_end("the page");
 
-    const std::span<Bits> values(out.data.extend<Bits>(page.count), page.count);
-    Buffer apart(patterns.empty() ? 0 : page.count * sizeof(Bits));
-    Bits* to = patterns.empty() ? values.data() : apart.as<Bits>().data();
     const Scale<Float> scale = scale_;
-    for (std::size_t i = 0; i < integers.size(); ++i) to[i] = scale.pattern(integers[i]);
-    if (!patterns.empty()) {
-      for (std::size_t i = 0; i < patterns.size(); ++i) to[integers.size() + i] = exception(patterns[i]);
+    Bits* values = out.data.extend<Bits>(page.count);
+    if (integers == page.count) {
+      std::transform(parts.begin(), parts.end(), values,
+                     [scale](std::uint64_t integer) { return scale.pattern(integer); });
+    } else {
+      for (std::uint64_t& integer : parts.first(integers)) integer = scale.pattern(integer);
+      Buffer merged(storage.size());
+      const auto patterns = merged.as<std::uint64_t>();
       PageBits scratch;
-      interleave<Bits>(exceptions.bits(scratch), to, to + integers.size(), values);
+      page_kernels().merge(exceptions.bits(scratch), parts.data(), parts.data() + integers, patterns);
+      std::transform(patterns.begin(), patterns.end(), values,
+                     [](std::uint64_t pattern) { return narrowed(pattern); });
     }
     out.rows += page.count;
   }
@@ -87,7 +92,7 @@ class ScaledDecoder final : public NumberDecoder {
  private:
   using Bits = typename Scale<Float>::Bits;
 
-  static Bits exception(std::uint64_t number) {
+  static Bits narrowed(std::uint64_t number) {
     if (static_cast<Bits>(number) != number) corrupt("a value does not fit the type float32");
     return static_cast<Bits>(number);
   }

@@ -62,8 +62,8 @@ class SharedDecoder final : public StringDecoder {
     const std::uint64_t* suffix = prefix + count;
     Column decoded(TypeId::binary);
     pieces_->decode({in.rest(), anchors + page.count}, decoded);
-    const std::uint8_t* pieces = decoded.data.data();
-    const std::uint32_t* starts = decoded.offsets.as<std::uint32_t>().data();
+    const Strings pieces{decoded.data.data(), decoded.offsets.as<std::uint32_t>()};
+    const std::uint32_t* starts = pieces.offsets.data();
     const std::uint32_t* middles = starts + anchors;
 
     const std::size_t base = out.data.size();
@@ -78,16 +78,8 @@ class SharedDecoder final : public StringDecoder {
       ends[i] = static_cast<std::uint32_t>(base + size);
     }
     check_size(size);
-    std::uint8_t* to = out.data.extend(size);
-    for (std::size_t i = 0; i < count; ++i) {
-      const std::uint32_t length = middles[i + 1] - middles[i];
-      copy_padded(to, pieces + starts[anchor[i]], prefix[i]);
-      copy_padded(to += prefix[i], pieces + middles[i], length);
-      to += length;
-      if (any_suffix == 0) continue;
-      copy_padded(to, pieces + starts[anchor[i] + 1] - suffix[i], suffix[i]);
-      to += suffix[i];
-    }
+    kernels_.assemble({pieces, anchors, anchor, prefix, any_suffix != 0 ? suffix : nullptr},
+                      out.data.extend(size));
     finish_page(out, page.count);
   }
 

@@ -56,27 +56,33 @@ const Column& ChunkCursor::read_indices(std::uint32_t first, std::uint32_t count
 
 void ChunkCursor::look_up_strings(const Column& indices, Column& out) {
   const Strings list{entries().data.data(), entries().offsets.as<std::uint32_t>()};
+  if (longest_entry_ == 0) {
+    longest_entry_ = 1;
+    for (std::size_t i = 0; i < list.size(); ++i) longest_entry_ = std::max(longest_entry_, list.length(i));
+  }
   auto wanted = indices.data.as<std::uint32_t>();
-  const std::size_t start = out.data.size();
-  auto* ends = out.offsets.extend<std::uint32_t>(wanted.size());
-  std::uint64_t end = start;
   Buffer present;
-  if (indices.nulls == 0) {
-    for (std::size_t i = 0; i < wanted.size(); ++i)
-      ends[i] = static_cast<std::uint32_t>(end += list.length(wanted[i]));
-  } else {
+  if (indices.nulls != 0) {
     auto* to = present.extend<std::uint32_t>(indices.rows - indices.nulls);
     const std::uint8_t* validity = indices.validity.data();
     for (std::size_t i = 0; i < wanted.size(); ++i) {
-      const auto valid = static_cast<std::uint32_t>(get_bit(validity, i));
-      ends[i] = static_cast<std::uint32_t>(end += list.length(wanted[i]) & (0 - valid));
       *to = wanted[i];
-      to += valid;
+      to += get_bit(validity, i) ? 1 : 0;
     }
     wanted = std::as_const(present).as<std::uint32_t>();
   }
-  if (end > file_.entry(id_).raw_bytes) refuse_totals();
-  page_kernels().gather(list, wanted, out.data.extend(end - start));
+
+  // Each round makes room for the longest entry in every row, so the size need not be known first.
+  const std::span ends(out.offsets.extend<std::uint32_t>(indices.rows), indices.rows);
+  const std::size_t together = std::max<std::size_t>(1, 8 * kPageBytes / longest_entry_);
+  for (std::size_t first = 0; first < wanted.size(); first += together) {
+    const auto some = wanted.subspan(first, std::min(together, wanted.size() - first));
+    out.data.reserve(out.data.size() + some.size() * longest_entry_);
+    const auto at = static_cast<std::uint32_t>(out.data.size());
+    out.data.resize(page_kernels().gather(list, longest_entry_, some, out.data.data(), at, &ends[first]));
+    if (out.data.size() > file_.entry(id_).raw_bytes) refuse_totals();
+  }
+  page_kernels().spread_ends(indices.validity.data(), wanted.size(), ends);
 }
 
 void ChunkCursor::look_up(const Column& indices, Column& out) {

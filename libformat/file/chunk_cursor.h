@@ -35,6 +35,7 @@ class ChunkCursor {
   std::shared_ptr<const Chunk> chunk_;
   std::optional<PageCursor> pages_;
   std::optional<Column> entries_;
+  std::uint32_t longest_entry_ = 0;  // At least 1, once known.
   Column indices_{TypeId::uint32};
 
   // Over the rows read so far.

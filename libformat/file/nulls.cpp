@@ -2,26 +2,23 @@
 
 #include "base/bits.h"
 #include "base/types.h"
+#include "encodings/kernels.h"
 
 namespace optcol {
 namespace {
 
-// Works from the end, so that nothing is overwritten before it has moved.
+// The values that are to be spread, and room after them for the nulls.
 template <class T>
-void spread_fixed(Buffer& data, std::uint32_t values, const std::uint8_t* valid, std::uint32_t rows) {
-  T* first = data.extend<T>(rows - values) - values;
-  for (std::size_t row = rows, left = values; row > left;) {
-    const auto bit = static_cast<unsigned>(get_bit(valid, --row));
-    left -= bit;
-    first[row] = static_cast<T>(first[left] & (T{0} - bit));
-  }
+std::span<T> make_room(Buffer& data, std::uint32_t values, std::uint32_t rows) {
+  return {data.extend<T>(rows - values) - values, rows};
 }
 
-void spread_offsets(Buffer& offsets, std::uint32_t values, const std::uint8_t* valid, std::uint32_t rows) {
-  std::uint32_t* first = offsets.extend<std::uint32_t>(rows - values) - values - 1;
-  for (std::size_t row = rows, left = values; row > left;) {
-    first[row] = first[left];
-    left -= get_bit(valid, --row) ? 1 : 0;
+// For the widths that have no kernel. Works from the end, so that nothing is overwritten before it has moved.
+template <class T>
+void spread_rare(const std::uint8_t* valid, std::size_t left, std::span<T> out) {
+  for (std::size_t row = out.size(); row > left;) {
+    --row;
+    out[row] = get_bit(valid, row) ? out[--left] : T{0};
   }
 }
 
@@ -46,25 +43,29 @@ void append_validity(Column& column, const std::uint8_t* valid, std::size_t rows
 
 void spread_values(Column& column, std::uint32_t values, const std::uint8_t* valid, std::uint32_t rows) {
   column.rows -= values;
+  Buffer& data = column.data;
   switch (value_width(column.type)) {
     case 0:
-      is_bytes(column.type) ? spread_offsets(column.offsets, values, valid, rows)
-                            : spread_bits(column, values, valid, rows);
+      if (is_bytes(column.type)) {
+        page_kernels().spread_ends(valid, values, make_room<std::uint32_t>(column.offsets, values, rows));
+      } else {
+        spread_bits(column, values, valid, rows);
+      }
       break;
     case 1:
-      spread_fixed<std::uint8_t>(column.data, values, valid, rows);
+      spread_rare(valid, values, make_room<std::uint8_t>(data, values, rows));
       break;
     case 2:
-      spread_fixed<std::uint16_t>(column.data, values, valid, rows);
+      spread_rare(valid, values, make_room<std::uint16_t>(data, values, rows));
       break;
     case 4:
-      spread_fixed<std::uint32_t>(column.data, values, valid, rows);
+      page_kernels().spread32(valid, values, make_room<std::uint32_t>(data, values, rows));
       break;
     case 8:
-      spread_fixed<std::uint64_t>(column.data, values, valid, rows);
+      page_kernels().spread64(valid, values, make_room<std::uint64_t>(data, values, rows));
       break;
     default:
-      spread_fixed<UInt128>(column.data, values, valid, rows);
+      spread_rare(valid, values, make_room<Int128>(data, values, rows));
   }
   append_validity(column, valid, rows, rows - values);
   column.rows += rows;

@@ -2,6 +2,8 @@
 
 #include <doctest/doctest.h>
 
+#include <numeric>
+
 #include "base/bits.h"
 #include "support/samples.h"
 
@@ -63,8 +65,10 @@ TEST_CASE("every page kernel does what its definition says") {
       joined += list.view()[indices.emplace_back(random() % 60)];
     }
     Buffer gathered(joined.size());
-    kernels.gather(list.view(), indices, gathered.data());
+    std::uint32_t ends[60];
+    CHECK(kernels.gather(list.view(), 200, indices, gathered.data(), 0, ends) == joined.size());
     CHECK((gathered.view() == joined));
+    CHECK(ends[1] == list.view().length(indices[0]) + list.view().length(indices[1]));
 
     for (const std::string_view a : values) {
       Overlap overlaps[60];
@@ -78,6 +82,60 @@ TEST_CASE("every page kernel does what its definition says") {
         REQUIRE(overlaps[i].suffix == suffix);
       }
     }
+  }
+}
+
+TEST_CASE("every kernel that follows a bitmap does what its definition says") {
+  Random random(2);
+  for (int round = 0; round < 300; ++round) {
+    const std::size_t size = 1 + random() % 150;
+    const std::uint64_t percent = random() % 11 * 10;
+    Buffer bits;
+    bits.append(random_bytes(random, 32));
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+      set_bit(bits.data(), i, random() % 100 < percent);
+      count += get_bit(bits.data(), i) ? 1 : 0;
+    }
+    std::vector<std::uint64_t> numbers(400);
+    std::iota(numbers.begin(), numbers.end(), 1);
+    for (const Kernel kernel : supported_kernels()) {
+      const PageKernels& kernels = page_kernels(kernel);
+      std::vector<std::uint64_t> merged(200);
+      std::vector<std::uint64_t> repeated(200);
+      std::vector<std::uint64_t> wide = numbers;
+      std::vector<std::uint32_t> narrow(numbers.begin(), numbers.end());
+      std::vector<std::uint32_t> offsets = narrow;
+      kernels.merge(bits.data(), &numbers[200], numbers.data(), {merged.data(), size});
+      if (get_bit(bits.data(), 0)) kernels.repeat(bits.data(), numbers.data(), {repeated.data(), size});
+      kernels.spread64(bits.data(), count, {wide.data(), size});
+      kernels.spread32(bits.data(), count, {narrow.data(), size});
+      kernels.spread_ends(bits.data(), count, {&offsets[1], size});
+      for (std::size_t i = 0, rank = 0; i < size; ++i) {
+        const bool set = get_bit(bits.data(), i);
+        rank += set ? 1 : 0;
+        REQUIRE(merged[i] == (set ? rank : 201 + i - rank));
+        REQUIRE(repeated[i] == (get_bit(bits.data(), 0) ? rank : 0));
+        REQUIRE(wide[i] == (set ? rank : 0));
+        REQUIRE(narrow[i] == wide[i]);
+        REQUIRE(offsets[i + 1] == rank + 1);
+      }
+    }
+  }
+}
+
+TEST_CASE("every kernel assembles shared values alike") {
+  const std::string anchor = std::string(70, 'a') + std::string(70, 'z');
+  StringList pieces;
+  for (const std::string& piece : {std::string("ab"), anchor, std::string("-"), std::string()})
+    pieces.push(piece);
+  const std::uint64_t anchors[] = {1, 0};
+  const std::uint64_t prefixes[] = {71, 2};
+  const std::uint64_t suffixes[] = {66, 1};
+  for (const Kernel kernel : supported_kernels()) {
+    Buffer out(141);
+    page_kernels(kernel).assemble({pieces.view(), 2, anchors, prefixes, suffixes}, out.data());
+    CHECK((out.view() == anchor.substr(0, 71) + '-' + std::string(66, 'z') + "abb"));
   }
 }
 

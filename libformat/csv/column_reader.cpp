@@ -19,7 +19,7 @@ void set_null(Column& out, std::size_t row) {
 }
 
 // Whether the cell is text among values that are nearly all of other types.
-bool is_odd_one(std::span<const Cell> cells, std::size_t row) {
+bool is_odd_one(std::span<const Cell> cells, std::size_t row, Quoting quoting) {
   constexpr std::size_t kNeighbours = 200;
   if (look_of(cells[row].text()) != Look::text) return false;
   std::size_t typed = 0;
@@ -27,7 +27,8 @@ bool is_odd_one(std::span<const Cell> cells, std::size_t row) {
   for (std::size_t i = row - std::min(row, kNeighbours);
        i < std::min(cells.size(), row + kNeighbours) && text < 20; ++i) {
     const Look look = look_of(cells[i].text());
-    if (look != Look::null) ++(look == Look::text || is_plain_text(cells[i].text()) ? text : typed);
+    const bool quoted_as_text = cells[i].quoted && quoting != Quoting::all;
+    if (look != Look::null) ++(quoted_as_text || is_plain_text(cells[i].text()) ? text : typed);
   }
   return typed >= 8 * text;
 }
@@ -59,7 +60,7 @@ Guess::Fit ColumnReader::learn(const Cell& cell, std::size_t row) {
 
   const Guess::Fit fit = guess_.add(cell, *parsed_);
   if (fit == Guess::Fit::misfit) {
-    if (!guess_.is_stated() && is_odd_one(cells_, row)) sight(kOddOne, cell, row);
+    if (!guess_.is_stated() && is_odd_one(cells_, row, rules_.quoting)) sight(kOddOne, cell, row);
   } else if (fit == Guess::Fit::null_word) {
     if (cell.size != 0) sight(parsed.reals[kPoint] ? kNan : kNullWord, cell, row);
   } else {
@@ -75,8 +76,11 @@ Guess::Fit ColumnReader::learn(const Cell& cell, std::size_t row) {
 }
 
 void ColumnReader::learn_all(std::span<const Cell> cells, std::size_t first) {
+  Cell last{"", 0, false};
   for (std::size_t row = first; row < cells.size() && !guess_.settled(); ++row) {
-    if (!is_null(cells[row])) learn(cells[row], row);
+    if (is_null(cells[row]) || cells[row] == last) continue;
+    last = cells[row];
+    learn(last, row);
   }
 }
 
@@ -132,24 +136,25 @@ std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells
                                                      Shortcut shortcut, Convert convert) {
   T* values = out.data.extend<T>(cells.size());
   const bool has_null_words = !rules_.nulls.empty();
+  Cell null_word{"", 0, false};
   for (std::size_t row = 0; row < cells.size(); ++row) {
     const Cell& cell = cells[row];
-    if (cell.missing() || (has_null_words && is_null(cell))) {
-      values[row] = {};
-      set_null(out, row);
-    } else if (!shortcut.take(cell, values[row])) {
+    const bool null = cell.missing() || (has_null_words && is_null(cell));
+    if (!null && shortcut.take(cell, values[row])) continue;
+    if (!null && cell != null_word) {
       const Guess::Fit fit = learn(cell, row);
       // NaN is a null word, but not among floats.
-      if (fit == Guess::Fit::null_word && !(std::is_floating_point_v<T> && parsed_->reals[kPoint])) {
-        values[row] = {};
-        set_null(out, row);
+      if (fit != Guess::Fit::null_word || (std::is_floating_point_v<T> && parsed_->reals[kPoint])) {
+        const std::optional<T> value = fit == Guess::Fit::misfit ? std::nullopt : convert(*parsed_);
+        if (!value) return row;
+        values[row] = *value;
+        shortcut.learn(cell, *value);
         continue;
       }
-      const std::optional<T> value = fit == Guess::Fit::misfit ? std::nullopt : convert(*parsed_);
-      if (!value) return row;
-      values[row] = *value;
-      shortcut.learn(cell, *value);
+      null_word = cell;
     }
+    values[row] = {};
+    set_null(out, row);
   }
   return std::nullopt;
 }

@@ -162,7 +162,13 @@ std::size_t below_blank_line(SampleRows rows) {
 
 std::size_t count_title_rows(SampleRows rows, char delimiter) {
   if (rows.size() < 2) return 0;
-  return std::max(below_narrow_rows(rows, delimiter), below_blank_line(rows));
+  const std::size_t titles = std::max(below_narrow_rows(rows, delimiter), below_blank_line(rows));
+  // A spreadsheet's merged cells leave a sparse row of group names above the header.
+  const SampleRows rest = rows.subspan(titles);
+  const bool groups = rest.size() > 2 && rest[0].filled * 2 <= rest[0].count &&
+                      rest[1].filled == rest[0].count && vote(rest[1], rest.subspan(2)).only_header() &&
+                      vote(rest[0], rest.subspan(2)).data == 0;
+  return titles + (groups ? 1 : 0);
 }
 
 bool has_header(SampleRows rows) {

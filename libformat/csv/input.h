@@ -32,7 +32,7 @@ class Input : public Stream {
   const std::string& name() const noexcept { return name_; }
   std::uint64_t position() const noexcept { return position_; }
 
-  std::function<void()> on_wait = [] {};  // Called often while a pipe is read. May throw.
+  std::function<void()> on_wait = [] {};  // Called often by whatever reads. May throw.
 
  protected:
   std::uint64_t position_ = 0;

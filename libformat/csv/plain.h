@@ -29,7 +29,7 @@ inline unsigned take_plain_digits(const char* text, unsigned limit, std::uint64_
     word = (word * (100 << 16 | 1) >> 16) & 0x0000'FFFF'0000'FFFF;
     mantissa = mantissa * kSmallTens[count] + (word * (std::uint64_t{10'000} << 32 | 1) >> 32);
     total += count;
-    if (count < 8) return total;
+    if (total == limit || count < 8) return total;
   }
 }
 

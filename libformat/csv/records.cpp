@@ -156,7 +156,7 @@ bool Records::admit(Row row) {
 
 bool Records::next() {
   // Short rows take memory for cells that the text does not have.
-  const std::size_t most = std::max<std::size_t>(16, (2 << 20) / names_.size());
+  const std::size_t most = std::max<std::size_t>(16, (4 << 20) / names_.size());
   const std::size_t regular = names_.size() > 1 ? names_.size() : 0;
   rows_.clear();
   lines_.clear();

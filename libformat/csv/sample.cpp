@@ -31,7 +31,12 @@ Sample::Sample(std::string_view text, bool whole, const Dialect& dialect) {
       if (cell.quoted ? cell.size == 0 && row.count != 1 : trim(cell.text()).empty()) continue;
       ++sampled.filled;
       sampled.reach = j + 1;
-      if (j != 0) ++(splitter.raw(row.first + j).starts_with(' ') ? sampled.spaced : sampled.crowded);
+      if (j == 0) continue;
+      if (splitter.raw(row.first + j).starts_with(' ')) {
+        ++sampled.spaced;
+      } else if (!cell.quoted) {
+        ++sampled.crowded;
+      }
     }
     if (open && splitter.start(splitter.cells()) < splitter.scanned()) {
       ++sampled.filled;

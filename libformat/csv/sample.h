@@ -20,7 +20,7 @@ struct SampleRow {
   std::uint32_t filled = 0;       // Cells with more than spaces in them.
   std::uint32_t reach = 0;        // Cells up to the last of those.
   std::uint32_t spaced = 0;       // Filled cells that have a space after their delimiter.
-  std::uint32_t crowded = 0;      // Filled cells that have none.
+  std::uint32_t crowded = 0;      // Filled bare cells that have none.
   std::uint32_t gap = 0;          // The cells of the row before, if that has nothing in it.
   std::vector<SampleCell> cells;  // The first ones.
 };

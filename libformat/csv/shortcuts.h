@@ -81,7 +81,7 @@ class RepeatShortcut {
  public:
   bool take(const Cell& cell, T& value) const noexcept {
     value = value_;
-    return cell.quoted == last_.quoted && cell.text() == last_.text();
+    return cell == last_;
   }
   void learn(const Cell& cell, T value) noexcept {
     last_ = cell;

@@ -18,6 +18,9 @@ struct Cell {
 
   std::string_view text() const noexcept { return {data, size}; }
   bool missing() const noexcept { return size == 0 && !quoted; }
+  bool operator==(const Cell& other) const noexcept {
+    return quoted == other.quoted && text() == other.text();
+  }
 };
 
 // A run of the splitter's cells.

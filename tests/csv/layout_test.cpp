@@ -36,6 +36,7 @@ TEST_CASE("the delimiter is found") {
   expect_table("sep=:\na:b\n1,5:x\n", "a|b", "1.5|'x'", "in:3:");
   expect_table("a;b c\n1;2 3\n", "a;b|c", "'1;2'|3", "", {.delimiter = ' '});
   expect_table("a, b, c\n1, \"x, y\", z\n", "a|b|c", "1|'x, y'|'z'", "spaces after");
+  expect_table("a, b\nx,\"y, z\"\nv, w\n", "a|b", "'x'|'y, z' 'v'|'w'", "spaces after");
   expect_table("a, b\n1, z\n", "a| b", "'1'|' z'", "", {.all_text = true});
   expect_table("a,b\nx, y\n", "a|b", "'x'|' y'");
 }
@@ -70,6 +71,7 @@ TEST_CASE("lines above the table are skipped only on evidence") {
   }
   expect_table("Report\n\na;b\nx;y\n", "a|b", "'x'|'y'", "\"Report\"");
   expect_table("By,Jo\nOn,Monday\n\na,b\nx,1\ny,2\n", "a|b", "'x'|1 'y'|2", "skipped 3 lines");
+  expect_table("One,,,Two\na,b,c,d\n1,2,3,4\n", "a|b|c|d", "1|2|3|4", "skipped 1 line");
   expect_table("#id,b\n1,x\n", "#id|b", "1|'x'");
   expect_table("\"one\ntwo\n" + table, "a|b|c", "1|'x'|2 3|'y'|4", "", {.skip = 2});
   expect_table("k,v\n1,2\n\nx,y\n3,4\n", "k|v", "'1'|'2' 'x'|'y' '3'|'4'", "blank line");

@@ -111,6 +111,8 @@ TEST_CASE("booleans, binary values and null words") {
   expect_values({"true", "None"}, "bool", "true -", "in:3:");
   expect_values({"1970-01-02", "NaT"}, "date", "1 -", "in:3:");
   expect_text({"NA", "US"});
+  expect_text({"1", "2", "3", "4", "-", "5", "6", "7", "8"},
+              "in:6: kept column \"v\" as text because of values like \"-\"");
   expect_text({"NA", "NULL"});
   expect_values({"1", "-999", "?"}, "int64", "1 - -", "", {.nulls = {"-999", "?"}});
   expect_values({"1", "NA", "?", "\"?\""}, "string", "'1' 'NA' - '?'", "", {.nulls = {"?"}});

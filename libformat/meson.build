@@ -10,6 +10,8 @@ subdir('symbols')
 
 subdir('encodings')
 
+subdir('filter')
+
 subdir('file')
 
 subdir('csv')

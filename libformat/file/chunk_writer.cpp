@@ -1,15 +1,22 @@
 #include "file/chunk_writer.h"
 
+#include <algorithm>
+
 #include "base/types.h"
 #include "file/seal.h"
+#include "filter/bloom.h"
+#include "filter/bounds.h"
 
 namespace optcol {
 
-ChunkWriter::ChunkWriter(const Column& column, const Field& /*field*/, const WriterOptions& options,
+ChunkWriter::ChunkWriter(const Column& column, const Field& field, const WriterOptions& options,
                          const Recipe* earlier) {
   entry_.nulls = static_cast<std::uint32_t>(column.nulls);
   if (column.nulls == column.rows) return;
   encoded_ = encode_chunk(column, options, earlier);
+  bounds_ = filter::write_bounds(column);
+  const std::vector<std::string>& names = options.bloom_columns;
+  if (std::find(names.begin(), names.end(), field.name) != names.end()) bloom_ = filter::write_bloom(column);
   std::uint64_t digest = 0;
   for (const Stream* stream : streams()) {
     stream->write_header(header_);
@@ -42,8 +49,18 @@ void ChunkWriter::write(std::uint64_t& position, ByteSink& sink, FooterWriter& f
       for (const Stream::Page& page : stream->directory) block = seal_next(block, page.size);
       sink.write(bytes_of(stream->pages));
     }
-    write_sections({}, sections);
+    std::vector<Section> list;
+    if (!bloom_.empty()) {
+      Section& bloom =
+          list.emplace_back(Section{.name = filter::kBloomSection, .block_size = filter::kBloomBlockBytes});
+      for (std::uint8_t* block = bloom_.data(); block != bloom_.data() + bloom_.size(); ++bloom.block_count) {
+        block = seal_next(block, bloom.block_size);
+      }
+      sink.write(bytes_of(bloom_));
+    }
+    write_sections(list, sections);
   }
+  entry_.bounds = bytes_of(bounds_);
   entry_.sections = bytes_of(sections);
   footer.add_chunk(entry_);
 }

@@ -25,6 +25,8 @@ class ChunkWriter {
   ChunkEntry entry_;
   std::optional<EncodedChunk> encoded_;
   Buffer header_;
+  Buffer bounds_;
+  Buffer bloom_;
 };
 
 }  // namespace optcol

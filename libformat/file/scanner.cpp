@@ -10,17 +10,28 @@ class Scanner::Impl {
  public:
   Impl(const std::shared_ptr<const FileState>& file, ScanOptions options)
       : options_(std::move(options)),
-        plan_{file, file->select(options_.columns), options_.rows, options_.batch_rows,
-              options_.on_damage != nullptr},
+        plan_{file,
+              file->select(options_.columns),
+              options_.rows,
+              options_.limit,
+              options_.batch_rows,
+              options_.on_damage != nullptr,
+              options_.row_numbers},
         left_(options_.limit) {
     if (options_.batch_rows == 0) fail(Error::Kind::usage, "batch_rows must be at least 1");
+    if (options_.where) {
+      plan_.where = filter::bind(*options_.where, file->footer().schema,
+                                 [&](std::size_t column) { file->check_column(column); });
+    }
+    if (plan_.row_numbers)
+      schema_.fields.push_back({row_number_name(file->footer().schema), {TypeId::uint64}});
     for (const std::size_t column : plan_.columns) schema_.fields.push_back(file->field(column));
     schema_.metadata = file->footer().schema.metadata;
 
     RowRange& rows = plan_.rows;
     rows.end = std::min(rows.end, file->groups().rows());
     if (rows.begin >= rows.end || left_ == 0) return;
-    if (!plan_.skip_damaged) rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
+    if (!plan_.skip_damaged && !plan_.where) rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
     group_ = file->groups().find(rows.begin);
     end_group_ = file->groups().find(rows.end - 1) + 1;
   }
@@ -50,6 +61,13 @@ class Scanner::Impl {
   }
 
  private:
+  static std::string row_number_name(const Schema& schema) {
+    std::string name = "row";
+    const auto taken = [&](const Field& field) { return field.name == name; };
+    while (std::any_of(schema.fields.begin(), schema.fields.end(), taken)) name.insert(name.begin(), '_');
+    return name;
+  }
+
   static Batch head(const Batch& batch, std::size_t rows) {
     Batch result{rows, {}};
     for (const Column& column : batch.columns)

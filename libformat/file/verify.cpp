@@ -3,6 +3,7 @@
 
 #include "file/chunk_cursor.h"
 #include "file/seal.h"
+#include "file/summary.h"
 
 namespace optcol {
 namespace {
@@ -78,11 +79,13 @@ class Verifier {
     const std::uint64_t rows = file_.group_rows(id.group);
     const std::uint64_t row_bytes = file_.entry(id).raw_bytes / rows + 16;
     const std::uint64_t together = std::max<std::uint64_t>(1, (4 << 20) / row_bytes);
+    const SummaryCheck summary(file_, id);
     Column values;
     for (std::uint64_t first = 0; first < rows; first += together) {
       values.reset(file_.field(id.column).type.id);
       cursor.read(static_cast<std::uint32_t>(first),
                   static_cast<std::uint32_t>(std::min(together, rows - first)), values);
+      summary.check(values);
     }
   }
 

@@ -131,9 +131,9 @@ int scan_command(const Request& request) {
   options.columns = select_columns(reader.schema(), request);
   options.limit = request.limit;
   options.threads = request.threads;
+  if (request.where) options.where = Predicate::parse(*request.where);
+  options.row_numbers = request.row_numbers;
 
-  if (request.where || request.row_numbers)
-    fail(Error::Kind::usage, "this version cannot filter or number rows");
   DamageReport damage;
   if (request.skip_damaged)
     options.on_damage = [&](const Error& error, RowRange lost) { damage.add(error, lost); };

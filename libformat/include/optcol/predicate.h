@@ -20,6 +20,7 @@
 namespace optcol {
 
 inline constexpr std::size_t kMaxPredicateDepth = 256;  // Levels of and, or and not. A chain is one level.
+inline constexpr std::size_t kMaxPredicateTests = 1'000'000;  // A list after `in` counts as one.
 inline constexpr std::size_t kMaxPatternBytes = 65'536;
 
 struct PredicateNode;

@@ -1,0 +1,32 @@
+// A predicate that has met a schema. Immutable: safe to share between threads.
+//
+// Each `not` has been moved into the tests below it, which keeps SQL's logic with two values instead of
+// three: a test and its negation are both false for a null. Tests of one column that stand side by side
+// have become one.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "filter/value_set.h"
+#include "optcol/predicate.h"
+
+namespace optcol::filter {
+
+struct Condition {
+  enum class Kind : std::uint8_t { test, all, any };
+
+  Kind kind;
+  std::vector<Condition> parts{};  // Of `all` and `any`. There may be none.
+
+  // Of a test:
+  std::size_t column = 0;
+  ValueSetPtr values{};
+  bool nulls = false;  // Whether null rows pass.
+};
+
+// Throws Error::Kind::usage. `check_column` is called for each column that is used, and may throw.
+Condition bind(const Predicate& predicate, const Schema& schema,
+               const std::function<void(std::size_t)>& check_column);
+
+}  // namespace optcol::filter

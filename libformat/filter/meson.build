@@ -1,0 +1,17 @@
+library_sources += files(
+  'bloom.cpp',
+  'bounds.cpp',
+  'condition.cpp',
+  'kernels_avx2.cpp',
+  'kernels_avx512.cpp',
+  'kernels_neon.cpp',
+  'kernels_portable.cpp',
+  'lexer.cpp',
+  'like.cpp',
+  'literal.cpp',
+  'number_set.cpp',
+  'parser.cpp',
+  'predicate.cpp',
+  'string_set.cpp',
+  'value_set.cpp',
+)

@@ -32,7 +32,10 @@ subdir('file')
 
 subdir('arrow')
 
+# ThreadSanitizer runs only a few cases, so compiling them quickly matters more.
+test_options = [get_option('b_sanitize') == 'thread' ? 'optimization=0' : 'optimization=1']
+
 foreach name, sources : suites
-  program = executable(name + '_test', sources, dependencies: test_dep, override_options: ['optimization=1'])
+  program = executable(name + '_test', sources, dependencies: test_dep, override_options: test_options)
   test(name, program, workdir: meson.project_source_root(), timeout: 900)
 endforeach

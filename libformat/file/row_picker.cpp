@@ -38,14 +38,19 @@ void RowPicker::gather(const Column& from, Column& out) const {
     const Strings values{from.data.data(), from.offsets.as<std::uint32_t>()};
     auto* ends = out.offsets.extend<std::uint32_t>(places_.size());
     std::uint64_t end = out.data.size();
-    for (const std::uint32_t place : places_)
-      *ends++ = static_cast<std::uint32_t>(end += values.length(place));
+    std::uint32_t longest = 1;
+    for (const std::uint32_t place : places_) {
+      end += values.length(place);
+      longest = std::max(longest, values.length(place));
+    }
     if (const std::uint32_t most = file_.entry(id_).raw_bytes; end > most) {
       file_.blame({Error::Kind::corrupt,
                    fmt::format("the values take more than the {} bytes that the footer gives", most)},
                   id_, "");
     }
-    page_kernels().gather(values, places_, out.data.extend(end - out.data.size()));
+    const auto at = static_cast<std::uint32_t>(out.data.size());
+    out.data.reserve(end + longest);
+    out.data.resize(page_kernels().gather(values, longest, places_, out.data.data(), at, ends));
   } else if (width == 0) {
     gather_bits(from.data, places_, out.rows, out.data);
   } else {

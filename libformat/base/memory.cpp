@@ -23,10 +23,25 @@ using Block = std::span<std::uint8_t>;
 #endif
 
 #if defined(OPTCOL_ASAN)
-constexpr std::size_t kLarge = ~std::size_t{0};  // Every block gets red zones.
+// Every block gets red zones, right at its ends.
+constexpr std::size_t kLarge = ~std::size_t{0};
+std::uint8_t* allocate_small(std::size_t size) {
+  return static_cast<std::uint8_t*>(::operator new (size, std::align_val_t{64}));
+}
+void free_small(std::uint8_t* block) { ::operator delete (block, std::align_val_t{64}); }
 #else
+// The aligned operator new is several times slower, and splinters the heap. The byte before a block
+// says how far it lies from what was allocated.
 constexpr std::size_t kLarge = std::size_t{128} << 10;
+std::uint8_t* allocate_small(std::size_t size) {
+  auto* start = static_cast<std::uint8_t*>(::operator new(size + 64));
+  const auto gap = static_cast<std::uint8_t>(64 - reinterpret_cast<std::uintptr_t>(start) % 64);
+  start[gap - 1] = gap;
+  return start + gap;
+}
+void free_small(std::uint8_t* block) { ::operator delete(block - block[-1]); }
 #endif
+
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 constexpr std::size_t kKeptBytes = std::size_t{64} << 20;
 
@@ -98,7 +113,7 @@ class Pool {
 
 Block allocate_block(std::size_t size) {
   size = round_up(size, 64);
-  if (size < kLarge) return {static_cast<std::uint8_t*>(::operator new (size, std::align_val_t{64})), size};
+  if (size < kLarge) return {allocate_small(size), size};
   // Few sizes make reuse likely, and 64 KiB is a whole number of pages on every system.
   size = round_up(size, std::max<std::size_t>(std::bit_floor(size) / 8, 64 << 10));
   const Block kept = Pool::instance().take(size);
@@ -107,7 +122,7 @@ Block allocate_block(std::size_t size) {
 
 void free_block(Block block) noexcept {
   if (block.size() < kLarge) {
-    ::operator delete (block.data(), std::align_val_t{64});
+    free_small(block.data());
   } else if (block.size() > kKeptBytes) {
     munmap(block.data(), block.size());
   } else {

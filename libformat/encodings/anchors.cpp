@@ -9,7 +9,7 @@ namespace optcol {
 namespace {
 
 constexpr std::size_t kAnchors = 16;
-constexpr std::size_t kAhead = 16;
+constexpr std::size_t kAhead = 8;
 constexpr std::size_t kLongest = 8192;  // Longer values take no part, which keeps pages small.
 constexpr unsigned kLeastPrefix = 2;
 constexpr unsigned kLeastSuffix = 6;  // Shorter ones rarely pay for storing suffix lengths.

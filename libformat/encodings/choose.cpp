@@ -59,7 +59,7 @@ bool still_suits(const Recipe& recipe, std::uint64_t rate, unsigned repeat_perce
   return same_rate && (recipe.order != Order::none || repeat_percent <= recipe.repeat_percent + 20);
 }
 
-EncodedChunk encode_chunk(const Column& column, const WriterOptions& options, const Recipe* earlier) {
+EncodedChunk encode_chunk(const Column& column, const ChunkOptions& options, const Recipe* earlier) {
   const Rows rows{column.rows, column.nulls == 0 ? nullptr : column.validity.data()};
   if (is_bytes(column.type)) {
     const auto offsets = column.offsets.as<std::uint32_t>();

@@ -10,6 +10,15 @@
 
 namespace optcol {
 
+struct ChunkOptions : WriterOptions {
+  // Training for a tiny chunk saves a few bytes at most. In a very wide table every chunk is tiny, and
+  // that would take nearly all the time.
+  ChunkOptions(WriterOptions options, std::size_t columns)
+      : WriterOptions(std::move(options)), least_table_bytes(columns > 2000 ? 4096 : 12) {}
+
+  std::size_t least_table_bytes;
+};
+
 // How a chunk was encoded. A later chunk of the column tries the same first, and searches again only
 // if its data proves to be different.
 struct Recipe {
@@ -33,9 +42,9 @@ struct EncodedChunk {
 };
 
 // The column has at least one value. `earlier` may be null.
-EncodedChunk encode_chunk(const Column& column, const WriterOptions& options, const Recipe* earlier);
+EncodedChunk encode_chunk(const Column& column, const ChunkOptions& options, const Recipe* earlier);
 
-EncodedChunk encode_strings(Strings values, Rows rows, const WriterOptions& options, const Recipe* earlier);
+EncodedChunk encode_strings(Strings values, Rows rows, const ChunkOptions& options, const Recipe* earlier);
 EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const Recipe* earlier);
 
 // Below this share of repeats, a dictionary is not tried.

@@ -2,6 +2,7 @@
 // shared or not) by what a quickly trained table makes of a sample. Then it trains properly on the best
 // few, encodes them whole with both code widths and as plain bytes, and keeps the smallest.
 #include <algorithm>
+#include <array>
 #include <bitset>
 
 #include "encodings/choose.h"
@@ -76,6 +77,10 @@ Strings sample_of(Strings values, StringList& storage) {
     const std::uint64_t from = values.offsets[0] + values.bytes() * (2 * run + 1) / (2 * kRuns);
     const std::size_t holder =
         std::upper_bound(values.offsets.begin(), values.offsets.end(), from) - values.offsets.begin() - 1;
+    if (values.bytes() != 0 && values.length(holder) > kRunBytes) {
+      storage.push(values[holder].substr(from - values.offsets[holder], kRunBytes));
+      continue;
+    }
     i = std::max(i, values.bytes() == 0 ? 0 : holder);
     for (std::size_t taken = 0; i < values.size() && taken < kRunBytes; ++i) {
       storage.push(values[i].substr(0, kRunBytes));
@@ -101,12 +106,13 @@ bool looks_random(Strings values) {
 
 class StringSearch {
  public:
-  StringSearch(Strings values, Rows rows, Effort effort) : values_(values), rows_(rows), effort_(effort) {}
+  StringSearch(Strings values, Rows rows, const ChunkOptions& options)
+      : values_(values), rows_(rows), options_(options) {}
 
   EncodedChunk forced(Width width, const Recipe* earlier) {
     Source source(values_, rows_);
     if (earlier != nullptr) return reuse(source, *earlier);
-    return stamped(source.write(false, train_coder(values_, width, effort_)));
+    return stamped(source.write(false, train_coder(values_, width, options_.effort)));
   }
 
   EncodedChunk automatic(const Recipe* earlier) {
@@ -115,7 +121,8 @@ class StringSearch {
       const std::unique_ptr<Source> source = make_source(earlier->order);
       EncodedChunk chunk = reuse(*source, *earlier);
       // The size of plain bytes says nothing about their content, so there only a search can tell.
-      const bool telling = earlier->coder || earlier->zstd || source->values().bytes() * 8 < chunk.size();
+      const bool telling = earlier->coder || earlier->zstd ||
+                           source->values().bytes() < std::max(chunk.size() / 8, options_.least_table_bytes);
       const bool suits = telling && still_suits(*earlier, rate(chunk), repeats_);
       offer(std::move(chunk));
       if (suits) return finish();
@@ -143,6 +150,10 @@ class StringSearch {
     return chunk;
   }
 
+  bool worth_a_table(Strings pieces) const {
+    return pieces.bytes() >= options_.least_table_bytes && !looks_random(pieces);
+  }
+
   bool has_dictionary() {
     if (!dictionary_ && repeats_ >= kLeastRepeatPercent && !looked_)
       dictionary_ = Dictionary<Strings>::of(values_);
@@ -163,7 +174,7 @@ class StringSearch {
     if (!earlier.coder || (rate(chunk) <= was + was / 32 && rate(chunk) >= was - was / 8)) return chunk;
     const Coder& old = *earlier.coder;
     EncodedChunk again = source.write(
-        earlier.shared, train_coder(source.pieces(earlier.shared), old.table.width, effort_, &old));
+        earlier.shared, train_coder(source.pieces(earlier.shared), old.table.width, options_.effort, &old));
     if (again.size() < chunk.size()) {
       chunk.values = std::move(again.values);
       chunk.recipe.coder = std::move(again.recipe.coder);
@@ -196,7 +207,7 @@ class StringSearch {
       const Strings pieces = part.pieces(shared);
       if (shared && pieces.bytes() + pieces.size() / 2 + 16 >= sample.bytes() - sample.bytes() / 16) break;
       std::shared_ptr<const Coder> coder = shared ? nullptr : whole;
-      if (!coder && !looks_random(pieces)) coder = train_coder(pieces, Width::bits8, Effort::fast);
+      if (!coder && worth_a_table(pieces)) coder = train_coder(pieces, Width::bits8, Effort::fast);
       if (!shared) whole = coder;
       const auto scaled = [&](const EncodedChunk& chunk) {
         const std::uint64_t fixed = chunk.values.encoding.size();
@@ -210,22 +221,39 @@ class StringSearch {
     }
   }
 
+  void try_tables(Source& source, bool shared) {
+    const Strings pieces = source.pieces(shared);
+    if (!worth_a_table(pieces)) return;
+    const std::array coders = {train_coder(pieces, Width::bits8, options_.effort),
+                               train_coder(pieces, Width::bits12, options_.effort)};
+    // Encoding a large chunk only to lose would double the time, so there a sample rules out clear losers.
+    std::array<std::uint64_t, 2> sizes{};
+    StringList storage;
+    const Strings sample = weight(pieces) > 4 << 20 ? sample_of(pieces, storage) : pieces;
+    for (std::size_t i = 0; i < 2 && sample.data != pieces.data; ++i) {
+      const std::uint64_t bytes =
+          symbols::code_bytes(coders[i]->table.width, coders[i]->encoder.count_units(sample));
+      sizes[i] = coders[i]->table.stored_bytes() + bytes * weight(pieces) / weight(sample);
+    }
+    for (std::size_t i = 0; i < 2; ++i) {
+      const bool loses = sizes[i] - sizes[i] / 16 > sizes[1 - i] || (best_ && sizes[i] / 2 > best_->size());
+      if (!loses) offer(source.write(shared, coders[i]));
+    }
+  }
+
   void try_layout(const Layout& layout) {
     Source& source = *layout.source;
-    const Strings pieces = source.pieces(layout.shared);
-    const bool worth_a_table = pieces.bytes() >= kLeastTableBytes && !looks_random(pieces);
-    for (const Width width : {Width::bits8, Width::bits12}) {
-      if (worth_a_table) offer(source.write(layout.shared, train_coder(pieces, width, effort_)));
-    }
-    if (!best_ || best_->size() > pieces.bytes() + source.index_bytes())
-      offer(source.write(layout.shared, nullptr));
-
     // A point read inflates a whole zstd page, which is fair only if that holds a handful of values.
     constexpr std::size_t kHandful = 8;
     const Strings values = source.values();
-    if (values.bytes() / values.size() < kPageBytes / kHandful) return;
-    EncodedChunk zstd = source.write_zstd();
-    if (zstd.values.size() / values.size() >= kPageBytes / kHandful) offer(std::move(zstd));
+    if (values.bytes() / values.size() >= kPageBytes / kHandful) {
+      EncodedChunk zstd = source.write_zstd();
+      if (zstd.values.size() / values.size() >= kPageBytes / kHandful) offer(std::move(zstd));
+    }
+    try_tables(source, layout.shared);
+    if (!best_ || best_->size() > source.pieces(layout.shared).bytes() + source.index_bytes()) {
+      offer(source.write(layout.shared, nullptr));
+    }
   }
 
   void search() {
@@ -246,20 +274,18 @@ class StringSearch {
     unsigned tried = 0;
     for (const Layout& layout : layouts) {
       const unsigned kind = (layout.source->order() != Order::none ? 1 : 0) + (layout.shared ? 2 : 0);
-      const std::uint64_t margin = effort_ == Effort::max || kind == 0 ? least / 4
-                                   : kind == 1                         ? least / 10
-                                                                       : least / 50;
+      const std::uint64_t margin = options_.effort == Effort::max || kind == 0 ? least / 4
+                                   : kind == 1                                 ? least / 10
+                                                                               : least / 50;
       if ((tried >> kind & 1) != 0 || layout.estimate > least + margin) continue;
       tried |= 1U << kind;
       try_layout(layout);
     }
   }
 
-  static constexpr std::size_t kLeastTableBytes = 12;
-
   Strings values_;
   Rows rows_;
-  Effort effort_;
+  const ChunkOptions& options_;
   unsigned repeats_ = 0;
   bool looked_ = false;
   std::optional<Dictionary<Strings>> dictionary_;
@@ -268,8 +294,8 @@ class StringSearch {
 
 }  // namespace
 
-EncodedChunk encode_strings(Strings values, Rows rows, const WriterOptions& options, const Recipe* earlier) {
-  StringSearch search(values, rows, options.effort);
+EncodedChunk encode_strings(Strings values, Rows rows, const ChunkOptions& options, const Recipe* earlier) {
+  StringSearch search(values, rows, options);
   switch (options.codec) {
     case Codec::optfsst:
       return search.forced(Width::bits8, earlier);

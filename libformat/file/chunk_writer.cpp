@@ -9,7 +9,7 @@
 
 namespace optcol {
 
-ChunkWriter::ChunkWriter(const Column& column, const Field& field, const WriterOptions& options,
+ChunkWriter::ChunkWriter(const Column& column, const Field& field, const ChunkOptions& options,
                          const Recipe* earlier) {
   entry_.nulls = static_cast<std::uint32_t>(column.nulls);
   if (column.nulls == column.rows) return;

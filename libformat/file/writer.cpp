@@ -36,7 +36,7 @@ class Writer::Impl {
   Impl(std::shared_ptr<ByteSink> sink, Schema schema, WriterOptions options)
       : sink_(std::move(sink)),
         schema_(std::move(schema)),
-        options_(std::move(options)),
+        options_(std::move(options), schema_.fields.size()),
         builder_(schema_, options_),
         threads_(thread_count(options_.threads)),
         pool_(threads_) {
@@ -133,7 +133,7 @@ class Writer::Impl {
 
   std::shared_ptr<ByteSink> sink_;
   Schema schema_;
-  WriterOptions options_;
+  ChunkOptions options_;
   GroupBuilder builder_;
   FooterWriter footer_;
   unsigned threads_;

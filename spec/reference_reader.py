@@ -408,8 +408,8 @@ def read_chunk(file: File, chunk: Chunk) -> Iterator[Value | None]:
         if page is stream.pages[-1]:
             require(nulls == chunk.nulls, "H6", "the chunk has another number of nulls than its entry says")
             require(allowance.left == 0, "H6", "the chunk's values have fewer bytes than its entry says")
-        in_order = iter(values)
-        yield from (next(in_order) if member else None for member in valid)
+        remaining = iter(values)
+        yield from (next(remaining) if member else None for member in valid)
 
 
 def read_values(
@@ -655,20 +655,67 @@ def read_indices(fields: Fields, n: int, entries: list[Value], allowance: Allowa
 # Skipping chunks, and the other rules that only a verifier checks
 
 
-def read_section_blocks(file: File, section: Section, salt: int) -> Iterator[bytes]:
-    for i in range(section.block_count):
-        position = section.position + i * (section.block_size + 8)
-        yield file.sealed_block(position, section.block_size, salt, "F6").rest()
+def read_section_blocks(file: File, section: Section, salt: int) -> list[bytes]:
+    positions = (section.position + i * (section.block_size + 8) for i in range(section.block_count))
+    return [file.sealed_block(position, section.block_size, salt, "F6").rest() for position in positions]
+
+
+def key_of(value: Value, column: Column) -> Value:
+    if isinstance(value, bytes) or column.type not in FLOAT_TYPES:
+        return value
+    sign_bit, infinity = (2**31, 0x7F800000) if column.type == b"float32" else (2**63, 0x7FF0000000000000)
+    negative, m = divmod(value, sign_bit)
+    return infinity + 1 if m > infinity else -m if negative else m
+
+
+def in_order(*keys: Value) -> bool:
+    return list(keys) == sorted(keys)
+
+
+def read_bounds(chunk: Chunk) -> tuple[Value, Value]:
+    fields = Fields(chunk.bounds)
+    if chunk.column.type in STRING_TYPES:
+        try:
+            shared, least = fields.varint(), fields.blob()
+        except Refusal:
+            raise Refusal("corrupt [K1]: a field of the bounds is malformed") from None
+        require(shared <= len(least), "K1", "the bounds share more bytes than there are")
+        return least, least[:shared] + fields.rest()
+    n, odd = divmod(len(chunk.bounds), 2)
+    require(not odd and n <= 16, "K1", f"the bounds have {len(chunk.bounds)} bytes")
+    return as_signed(fields.unsigned(8 * n), 8 * n), as_signed(fields.unsigned(8 * n), 8 * n)
+
+
+def may_hold(blocks: list[bytes], key: Value) -> bool:
+    h = xxhash.xxh3_64_intdigest(key if isinstance(key, bytes) else key.to_bytes(16, "little", signed=True))
+    block = int.from_bytes(blocks[h * len(blocks) // 2**64], "little")
+    return all(block >> (h * 0x9E3779B97F4A7C15**i % 2**64 // 2**55) & 1 for i in range(1, 9))
+
+
+def verify_chunk(file: File, chunk: Chunk) -> None:
+    def keys() -> Iterator[Value]:
+        return (key_of(value, chunk.column) for value in read_chunk(file, chunk) if value is not None)
+
+    refuse_required(chunk.sections)
+    if chunk.bounds:
+        least, greatest = read_bounds(chunk)
+        require(in_order(least, greatest), "K2", "the least bound is above the greatest")
+        require(all(in_order(least, key, greatest) for key in keys()), "K3", "a value is out of bounds")
+    bloom = next((section for section in chunk.sections if section.name == b"bloom"), None)
+    for section in chunk.sections:
+        blocks = read_section_blocks(file, section, chunk.salt)
+        if section is bloom:
+            require(not bloom.data and bloom.block_size == 64 and blocks, "K4", "a Bloom filter is malformed")
+            require(all(may_hold(blocks, key) for key in keys()), "K5", "a Bloom filter lacks a value")
 
 
 def verify(file: File, table: Table, chosen: list[int]) -> None:
     require(file.read(0, 8) == MAGIC, "F2", "the file does not start with the magic")
     for section in table.sections:
-        list(read_section_blocks(file, section, salt=0))
+        read_section_blocks(file, section, salt=0)
     for group in table.groups:
-        for chunk in (group.chunks[index] for index in chosen):
-            for section in chunk.sections:
-                list(read_section_blocks(file, section, chunk.salt))
+        for index in chosen:
+            verify_chunk(file, group.chunks[index])
 
 
 # JSON lines, as docs/cli.md defines them. Nothing below is part of the format.

@@ -15,6 +15,7 @@ from pathlib import Path
 from generator import (
     invalid_pages,
     invalid_structure,
+    skipping,
     valid_numbers,
     valid_strings,
     valid_structure,
@@ -24,14 +25,8 @@ from generator.layout import Case
 
 
 def all_cases() -> Iterator[Case]:
-    for module in (
-        valid_structure,
-        valid_numbers,
-        valid_strings,
-        valid_written,
-        invalid_structure,
-        invalid_pages,
-    ):
+    valid = [valid_structure, valid_numbers, valid_strings, valid_written]
+    for module in (*valid, skipping, invalid_structure, invalid_pages):
         yield from module.cases()
 
 

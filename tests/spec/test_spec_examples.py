@@ -1,0 +1,51 @@
+"""The examples in spec/format.md are true."""
+
+import re
+
+import reference_reader
+import xxhash
+from spec_support import SPEC, optcol, reference_lines
+
+EXAMPLE = SPEC.split("## An example\n")[1]
+FIELDS = [
+    (int(at), bytes.fromhex(data), text)
+    for at, data, text in re.findall(r"\| (\d+) \| `(.*?)` \|(.*)", EXAMPLE)
+]
+BYTES = b"".join(data for _, data, _ in FIELDS)
+
+
+def test_the_writer_makes_the_example(tmp_path):
+    (tmp_path / "example.csv").write_text(re.search("```csv\n(.*?)```", EXAMPLE, re.DOTALL)[1])
+    command, size = re.search(r"`optcol (write .*?)` stores it in (\d+) bytes", EXAMPLE).groups()
+    optcol(*command.split(), cwd=tmp_path)
+    assert (tmp_path / "example.ocol").read_bytes().hex(" ") == BYTES.hex(" ")
+    assert len(BYTES) == int(size)
+    assert reference_lines(tmp_path / "example.ocol") == [
+        '{"word":"banana","rank":3}',
+        '{"word":null,"rank":5}',
+        '{"word":"bandana","rank":4}',
+        "",
+    ]
+
+
+def test_the_examples_positions_and_seeds():
+    position, seeds = 0, 0
+    for at, data, text in FIELDS:
+        assert at == position, text
+        position += len(data)
+        if match := re.search(r"seed `(\w+)`", text):
+            seed, seeds = int(match[1], 16), seeds + 1
+            assert xxhash.xxh3_64_digest(BYTES[seed % 2**32 : at], seed)[::-1] == data, text
+    assert seeds == 3
+
+
+def test_the_bloom_filter_examples():
+    rows = re.findall(r"\| (\S+) \| `(\w{16})` \| (\d+) \| ([\d, ]+) \|", SPEC)
+    assert len(rows) == 2
+    for text, hashed, block, bits in rows:
+        key = text.strip('"').encode() if '"' in text else int(text.replace("−", "-"))
+        data = key if isinstance(key, bytes) else key.to_bytes(16, "little", signed=True)
+        assert xxhash.xxh3_64_hexdigest(data).upper() == hashed
+        blocks = [bytes(64)] * 10
+        blocks[int(block)] = sum(1 << int(bit) for bit in bits.split(",")).to_bytes(64, "little")
+        assert reference_reader.may_hold(blocks, key)

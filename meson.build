@@ -15,6 +15,10 @@ endif
 
 # Fused multiply-adds would make results depend on the CPU.
 add_project_arguments('-ffp-contract=off', '-Wshadow', language: 'cpp')
+if get_option('unity') != 'off' and cpp.get_id() == 'gcc'
+  # It takes every source that a unity file includes for a header.
+  add_project_arguments('-Wno-subobject-linkage', language: 'cpp')
+endif
 
 fmt_dep = dependency('fmt')
 iconv_dep = dependency('iconv')

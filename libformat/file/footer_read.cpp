@@ -34,7 +34,7 @@ constexpr std::size_t kTrailerBytes = 24;  // footer_size, checksum, magic
   }
   const bool text =
       head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF") ||
-      std::none_of(head.begin(), head.end(), [](char c) { return (c >= 0 && c < '\t') || c == 0x1A; });
+      std::none_of(head.begin(), head.end(), [](unsigned char c) { return c < '\t' || c == 0x1A; });
   if (text) corrupt("this is CSV or other text, not an optcol file; convert it with optcol write");
   corrupt("this is not an optcol file");
 }

@@ -5,6 +5,8 @@
 namespace optcol::symbols {
 namespace {
 
+constexpr int kGenerations = 5;
+
 // A symbol, or a run of two or three, that the parse of the sample holds.
 struct Candidate {
   Symbol symbol() const noexcept { return {bytes, length}; }
@@ -63,8 +65,11 @@ class Counters {
 
 class Evolution {
  public:
-  Evolution(const Sample& sample, Width width, Recipe recipe)
-      : sample_(sample), width_(width), recipe_(recipe) {}
+  Evolution(const Sample& sample, const TrainOptions& options)
+      : sample_(sample),
+        kernels_(kernels_for(options.kernel)),
+        width_(options.width),
+        recipe_(options.recipe) {}
 
   void advance(Table& table, int generation) {
     parse(table);
@@ -74,7 +79,6 @@ class Evolution {
 
  private:
   void parse(const Table& table) {
-    const Kernels& kernels = kernels_for(active_kernel());
     matcher_.assign(table);
     path_.resize(padded_size(sample_.size()));
     for (std::size_t begin = 0; begin < sample_.size(); begin += kBlockBytes) {
@@ -87,7 +91,7 @@ class Evolution {
       std::memset(masks + size, 1, padded_size(size) - size);
       if (recipe_.optimal_parse) {
         Seam seam;
-        kernels.parse(masks, size, seam, path_.data() + begin);
+        kernels_.parse(masks, size, seam, path_.data() + begin);
       } else {
         parse_greedily({masks, size}, path_.data() + begin);
       }
@@ -127,7 +131,13 @@ class Evolution {
       const unsigned room = limits[at];
       if (runs && (room >> one) != 0) {
         const unsigned two = one + step_length(path[at + one]);
-        if (two <= kMaxSymbolLength) counters_.add(sample_.symbol_at(at, two), one, two);
+        // FSST cuts every long pair short. Among only 255 symbols, those push out better ones, unless they
+        // lengthen a run of one symbol.
+        const unsigned fitting = std::min<unsigned>(two, kMaxSymbolLength);
+        if (two == fitting || !escapes ||
+            sample_.symbol_at(at, one) == sample_.symbol_at(at + one, two - one)) {
+          counters_.add(sample_.symbol_at(at, fitting), one, fitting);
+        }
         if (recipe_.triples && (room >> two) != 0) {
           const unsigned three = two + step_length(path[at + two]);
           if (three <= kMaxSymbolLength) counters_.add(sample_.symbol_at(at, three), one, two);
@@ -185,6 +195,7 @@ class Evolution {
   }
 
   const Sample& sample_;
+  const Kernels& kernels_;
   Width width_;
   Recipe recipe_;
   std::int64_t worth_ = 0;  // Of a unit among those counted.
@@ -196,12 +207,12 @@ class Evolution {
 
 }  // namespace
 
-Table evolve(const Sample& sample, Table table, int generations, Recipe recipe) {
-  if (sample.size() == 0) return {table.width, {}};
-  Evolution evolution(sample, table.width, recipe);
-  for (int generation = kGenerations - generations; generation < kGenerations; ++generation) {
-    evolution.advance(table, generation);
-  }
+Table evolve(const Sample& sample, const TrainOptions& options) {
+  Table table{options.width, {}};
+  if (sample.size() == 0) return table;
+  if (options.start != nullptr) table = *options.start;
+  Evolution evolution(sample, options);
+  for (int generation = 0; generation < kGenerations; ++generation) evolution.advance(table, generation);
   table.sort();
   return table;
 }

@@ -7,9 +7,7 @@
 
 namespace optcol::symbols {
 
-inline constexpr int kGenerations = 5;
-
-// Runs the last `generations` of kGenerations on `table`. The symbols come back in dictionary order.
-Table evolve(const Sample& sample, Table table, int generations, Recipe recipe = {});
+// Ignores the effort. The symbols come back in dictionary order.
+Table evolve(const Sample& sample, const TrainOptions& options);
 
 }  // namespace optcol::symbols

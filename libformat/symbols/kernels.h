@@ -20,7 +20,7 @@ inline constexpr std::size_t kBlockBytes = 4096;
 
 // A block is not empty. Its masks are as Matcher::match() gives them, less the symbols that pass a value's
 // end. They are followed by masks of 1 up to padded_size(), and every array of a block has that much room.
-constexpr std::size_t padded_size(std::size_t size) noexcept { return ceil_div(size, 1024) * 1024; }
+constexpr std::size_t padded_size(std::size_t size) noexcept { return ceil_div(size, 512) * 512; }
 
 // Stored in the 8 bytes before a value's end, these are the bits of each mask that stay inside the value.
 inline constexpr std::uint64_t kLimitsBeforeEnd = 0x0103070F1F3F7FFF;
@@ -81,6 +81,9 @@ inline std::size_t count_at_most(std::span<const std::uint32_t> numbers, std::si
 [[noreturn]] void fail_unknown_code();
 [[noreturn]] void fail_last_escape();
 
+// The units that a decoder of words takes at a time.
+inline constexpr std::size_t kWordTile = 2048;
+
 // For each unit of a tile and for its end, the number of bytes that the tile decodes to before it.
 template <std::size_t kUnits>
 struct Places {
@@ -139,7 +142,7 @@ const Kernels& kernels_for(Kernel kernel);
 
 extern const Kernels kPortableKernels;
 extern const Kernels kAvx2Kernels;
-extern const Kernels kAvx512Kernels;
 extern const Kernels kNeonKernels;
+Kernels with_avx512(Kernels avx2);
 
 }  // namespace optcol::symbols

@@ -15,11 +15,11 @@ using Ranked = std::pair<std::int64_t, Id>;
 
 class Refinement {
  public:
-  Refinement(const Sample& sample, const Table& start, std::size_t rarest)
+  Refinement(const Sample& sample, const Table& start, std::size_t rarest, Kernel kernel)
       : sample_(sample),
         width_(start.width),
         worth_(sample.unit_worth(width_)),
-        kernels_(kernels_for(active_kernel())),
+        kernels_(kernels_for(kernel)),
         substrings_(sample, std::max<std::size_t>(2, sample.size() / rarest)),
         stride_(padded_size(sample.size()) + kPadding),
         masks_(stride_, 1),
@@ -165,7 +165,8 @@ class Refinement {
       const Ranked now{saving(free_gain<false>(id) * kLossScale, substrings_.length(id)) - table_cost(id),
                        id};
       if (now.first <= floor_) continue;
-      if (!ranked_.empty() && now.first + now.first / 8 < ranked_.front().first) {
+      // Nearly the best will do, and spares most second looks.
+      if (!ranked_.empty() && now.first + now.first / 4 < ranked_.front().first) {
         ranked_.push_back(now);
         std::push_heap(ranked_.begin(), ranked_.end());
       } else {
@@ -220,9 +221,9 @@ class Refinement {
 
 }  // namespace
 
-Table refine(const Sample& sample, const Table& start, int rounds, std::size_t rarest) {
+Table refine(const Sample& sample, const Table& start, int rounds, std::size_t rarest, Kernel kernel) {
   if (sample.size() == 0) return {start.width, {}};
-  return Refinement(sample, start, rarest).run(rounds);
+  return Refinement(sample, start, rarest, kernel).run(rounds);
 }
 
 }  // namespace optcol::symbols

@@ -1,6 +1,7 @@
 // Chooses a symbol table for a set of values. The result depends on the arguments alone.
 #pragma once
 
+#include "base/kernel.h"
 #include "base/strings.h"
 #include "optcol/effort.h"
 #include "symbols/table.h"
@@ -19,6 +20,7 @@ struct TrainOptions {
   Effort effort = Effort::normal;
   const Table* start = nullptr;  // A table of the same width, trained on earlier values, to start from.
   Recipe recipe{};
+  Kernel kernel = active_kernel();  // All give the same table.
 };
 
 // Takes its own sample across all of `values`, so its time is bounded, and is small for few values.

@@ -1,6 +1,7 @@
 #include "symbols/train.h"
 
 #include <doctest/doctest.h>
+#include <xxhash.h>
 
 #include <cmath>
 #include <fstream>
@@ -135,6 +136,32 @@ TEST_CASE("a refined table is never worse than none, and a useless one is empty"
       CHECK(train(list_of({"ab", "", "cd"}).view(), {width, effort}).symbols.empty());
     CHECK(train(list_of(Values(3, "12345678")).view(), {width}).symbols ==
           table_of(width, {"12345678"}).symbols);
+  }
+}
+
+TEST_CASE("a run of one byte gets a symbol of the full length") {
+  const StringList list = list_of(Values(500, std::string(128, ' ')));
+  for (const Width width : kWidths) {
+    for (const Effort effort : kEfforts) {
+      CHECK(Encoder(train(list.view(), {width, effort})).count_units(list.view()) == 500 * 128 / 8);
+    }
+  }
+}
+
+// The checksum holds every machine and compiler to the same tables. It changes whenever training does.
+TEST_CASE("training gives the same tables with every kernel, on every machine") {
+  std::mt19937 random(6);
+  Values values = random_phrases(random, 2000, 3, "abcdefgh\xC3\xFF");
+  for (std::string& value : values) value += std::to_string(random() % 10'000);
+  const StringList list = list_of(values);
+  for (const Kernel kernel : supported_kernels()) {
+    Buffer stored;
+    for (const Width width : kWidths) {
+      for (const Effort effort : kEfforts) {
+        train(list.view(), {.width = width, .effort = effort, .kernel = kernel}).write(stored);
+      }
+    }
+    CHECK(XXH3_64bits(stored.data(), stored.size()) == 3965389326457639656U);
   }
 }
 

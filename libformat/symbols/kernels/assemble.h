@@ -6,7 +6,7 @@
 
 namespace optcol::symbols {
 
-template <class Isa, class Decoding = WordDecoder<Isa>>
+template <class Isa>
 constexpr Kernels assemble_kernels() {
   return {
       .parse = Parser<Isa>::parse,
@@ -14,9 +14,9 @@ constexpr Kernels assemble_kernels() {
       .list_tokens = Isa::list_tokens,
       .find_gains = Margins<Isa>::find_gains,
       .find_losses = Margins<Isa>::find_losses,
-      .planes = Decoding::kPlanes,
-      .decode8 = Decoding::choose8,
-      .decode12 = Decoding::choose12,
+      .planes = false,
+      .decode8 = WordDecoder<Isa>::choose8,
+      .decode12 = WordDecoder<Isa>::choose12,
   };
 }
 

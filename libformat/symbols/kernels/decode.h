@@ -13,9 +13,7 @@ struct WordDecoder {
   using L = Lanes<Isa>;
   using Vector = typename Isa::Vector;
   static constexpr std::size_t kCount = L::kCount;
-  static constexpr std::size_t kTile = 1024;
 
-  static constexpr bool kPlanes = false;
   static DecodeKernel choose8(const Dictionary& /*dictionary*/) { return {one8, block<Width::bits8>}; }
   static DecodeKernel choose12(const Dictionary& /*dictionary*/) { return {one12, block<Width::bits12>}; }
 
@@ -76,14 +74,14 @@ struct WordDecoder {
   template <Width kWidth, class Copier = WordDecoder>
   static Decoded block(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
                        std::span<std::uint32_t> ends, std::uint32_t base, std::uint8_t* out) {
-    alignas(64) std::uint16_t unpacked[kTile + 2 * kCount];
-    Places<kTile> room;
+    alignas(64) std::uint16_t unpacked[kWordTile + 2 * kCount];
+    Places<kWordTile> room;
     std::uint16_t* const places = room.begin();
     const std::size_t last = ends.back();
     std::size_t size = 0;
     std::uint64_t seen = 0;
     for (std::size_t at = first; !ends.empty();) {
-      std::size_t count = std::min(kTile, last - at);
+      std::size_t count = std::min(kWordTile, last - at);
       std::uint16_t* entries = unpacked;
       if constexpr (kWidth == Width::bits8) {
         unpack8(codes + at, count, entries);
@@ -151,7 +149,7 @@ struct WordDecoder {
   }
 
   // Returns the bytes written. With kPlaces, places[i] gets those before entry i, up to i = count.
-  // Loads and stores set the pace, so entries are read, and places written, four at a time.
+  // Loads and stores set the pace, so entries are read in twos and places written in fours.
   template <bool kPlaces>
   [[gnu::noinline]] static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries,
                                             std::size_t count, std::uint8_t* out, std::uint16_t* places,
@@ -162,11 +160,11 @@ struct WordDecoder {
     std::size_t i = 0;
 #pragma GCC unroll 2
     for (; i < count; i += 4) {
-      const auto four = load<std::uint64_t>(entries + i);
+      const std::uint32_t pairs[2] = {load<std::uint32_t>(entries + i), load<std::uint32_t>(entries + i + 2)};
       std::uint64_t ends = 0;
 #pragma GCC unroll 4
       for (std::size_t k = 0; k < 4; ++k) {
-        const std::size_t entry = static_cast<std::uint16_t>(four >> 16 * k);
+        const std::size_t entry = static_cast<std::uint16_t>(pairs[k / 2] >> 16 * (k % 2));
         store(out + size, words[entry]);
         size += lengths[entry];
         ends |= size << 16 * k;
@@ -174,14 +172,15 @@ struct WordDecoder {
       if (kPlaces) store(places + i + 1, ends);
     }
     size -= i - count;  // Entry 0 fills the last round.
-    seen |= is_ascii(out, size) ? 0 : kHighBits;
+    if (seen == 0 && !is_ascii(out, size)) seen = kHighBits;
     return size;
   }
 
   static bool is_ascii(const std::uint8_t* text, std::size_t size) {
     Vector all{};
     std::size_t i = 0;
-    for (; i + kCount <= size; i += kCount) all |= L::read(text + i);
+#pragma GCC unroll 4
+    for (; i < size / kCount * kCount; i += kCount) all |= L::read(text + i);
     all |= L::read(text + i) & Vector(L::indexes() < static_cast<std::uint8_t>(size - i));
     return !Isa::any(all & 128);
   }

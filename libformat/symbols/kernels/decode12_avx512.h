@@ -6,12 +6,12 @@
 namespace optcol::symbols {
 
 struct WordPacker {
-  // As WordDecoder::copy(), for at most 1,024 entries.
+  // As WordDecoder::copy().
   template <bool kPlaces>
   static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries, std::size_t count,
                           std::uint8_t* out, std::uint16_t* places, std::uint64_t& seen) {
     const std::uint64_t* const table = dictionary.words();
-    alignas(64) std::uint64_t masks[1024 / 8];
+    alignas(64) std::uint64_t masks[kWordTile / 8];
     __m512i all{};
     std::size_t size = 0;
     std::size_t i = 0;

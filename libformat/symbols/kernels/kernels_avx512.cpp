@@ -9,7 +9,7 @@
 #include <immintrin.h>
 
 OPTCOL_AVX512_BEGIN
-#include "symbols/kernels/assemble.h"
+#include "symbols/kernels/decode.h"
 #include "symbols/kernels/decode12_avx512.h"
 #include "symbols/kernels/decode8_avx512.h"
 
@@ -19,23 +19,7 @@ namespace {
 struct Avx512 {
   using Vector = std::uint8_t __attribute__((vector_size(64)));
 
-  static __m128i load16(const void* from) { return _mm_loadu_si128(static_cast<const __m128i*>(from)); }
-  static void store16(void* to, __m128i bytes) { _mm_storeu_si128(static_cast<__m128i*>(to), bytes); }
-
   static bool any(Vector vector) { return _mm512_test_epi8_mask(__m512i(vector), __m512i(vector)) != 0; }
-  static Vector load_parts(const std::uint8_t* from, std::size_t stride) {
-    const __m256i low = _mm256_set_m128i(load16(from + stride), load16(from));
-    const __m256i high = _mm256_set_m128i(load16(from + 3 * stride), load16(from + 2 * stride));
-    return Vector(_mm512_inserti64x4(_mm512_castsi256_si512(low), high, 1));
-  }
-  static void store_parts(std::uint8_t* to, std::size_t stride, Vector vector) {
-    const __m256i low = _mm512_castsi512_si256(__m512i(vector));
-    const __m256i high = _mm512_extracti64x4_epi64(__m512i(vector), 1);
-    store16(to, _mm256_castsi256_si128(low));
-    store16(to + stride, _mm256_extracti128_si256(low, 1));
-    store16(to + 2 * stride, _mm256_castsi256_si128(high));
-    store16(to + 3 * stride, _mm256_extracti128_si256(high, 1));
-  }
 
   static std::size_t list_tokens(const std::uint8_t* path, const std::uint8_t* text,
                                  const std::uint16_t* tokens, std::size_t size, std::uint8_t literal,
@@ -69,32 +53,35 @@ struct Avx512 {
   }
 };
 
-struct Avx512Decoding {
-  static constexpr bool kPlanes = true;
-
-  static DecodeKernel choose8(const Dictionary& dictionary) {
-    switch (dictionary.planes_by_code()) {
-      case 2:
-        return PlaneDecoder<2>::kKernel;
-      case 3:
-        return PlaneDecoder<3>::kKernel;
-      case 4:
-        return PlaneDecoder<4>::kKernel;
-      default:
-        return PlaneDecoder<8>::kKernel;
-    }
+DecodeKernel choose8(const Dictionary& dictionary) {
+  switch (dictionary.planes_by_code()) {
+    case 2:
+      return PlaneDecoder<2>::kKernel;
+    case 3:
+      return PlaneDecoder<3>::kKernel;
+    case 4:
+      return PlaneDecoder<4>::kKernel;
+    default:
+      return PlaneDecoder<8>::kKernel;
   }
+}
 
-  static DecodeKernel choose12(const Dictionary& dictionary) {
-    using Words = WordDecoder<Avx512>;
-    if (dictionary.has_zeros()) return Words::choose12(dictionary);
-    return {Words::one12, Words::block<Width::bits12, WordPacker>};
-  }
-};
+DecodeKernel choose12(const Dictionary& dictionary) {
+  using Words = WordDecoder<Avx512>;
+  if (dictionary.has_zeros()) return Words::choose12(dictionary);
+  return {Words::one12, Words::block<Width::bits12, WordPacker>};
+}
 
 }  // namespace
 
-constinit const Kernels kAvx512Kernels = assemble_kernels<Avx512, Avx512Decoding>();
+// Parsing stays at 32 lanes. With 64, runs are half as long, and starting them again costs all the gain.
+Kernels with_avx512(Kernels avx2) {
+  avx2.list_tokens = Avx512::list_tokens;
+  avx2.planes = true;
+  avx2.decode8 = choose8;
+  avx2.decode12 = choose12;
+  return avx2;
+}
 
 }  // namespace optcol::symbols
 OPTCOL_TARGET_END

@@ -53,8 +53,9 @@ struct Lanes {
 
   // Writes kCount 16-bit numbers, made of these bytes.
   static void write_pairs(std::uint16_t* to, Vector low, Vector high) {
-    Isa::store_parts(reinterpret_cast<std::uint8_t*>(to), 32, zip<0>(low, high));
-    Isa::store_parts(reinterpret_cast<std::uint8_t*>(to + 8), 32, zip<8>(low, high));
+    constexpr auto kAll = std::make_index_sequence<kCount>{};
+    write(to, zip_whole<0>(low, high, kAll));
+    write(to + kCount / 2, zip_whole<kCount / 2>(low, high, kAll));
   }
 
   // Within each part, byte i becomes the sum of bytes 0 to i.
@@ -94,6 +95,11 @@ struct Lanes {
   static Vector zip(Vector a, Vector b, std::index_sequence<kIndex...> /*indexes*/) {
     return __builtin_shufflevector(a, b,
                                    (kIndex / 16 * 16 + kHalf + kIndex % 16 / 2 + kIndex % 2 * kCount)...);
+  }
+
+  template <std::size_t kHalf, std::size_t... kIndex>
+  static Vector zip_whole(Vector a, Vector b, std::index_sequence<kIndex...> /*indexes*/) {
+    return __builtin_shufflevector(a, b, (kHalf + kIndex / 2 + kIndex % 2 * kCount)...);
   }
 
   template <std::size_t kBytes, std::size_t... kIndex>

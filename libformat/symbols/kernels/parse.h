@@ -17,6 +17,8 @@ struct Parser : Lanes<Isa> {
   using L::kCount;
   static constexpr std::size_t kMaxRows = kBlockBytes / kCount;
 
+  static_assert(16 * kCount <= padded_size(1));
+
   static std::size_t run_length(std::size_t size) { return ceil_div(size, 16 * kCount) * 16; }
 
   // The best step at one byte of each run. Moves the window on by that byte.

@@ -15,6 +15,12 @@ constexpr const char* kFigureKeys[kFigures] = {"factor",     "train_ms", "encode
                                                "decode_gbs", "scan_gbs", "point_ns"};
 constexpr int kFigureDigits[kFigures] = {3, 2, 0, 0, 2, 2, 1};
 
+#if defined(__clang__)
+constexpr const char* kCompiler = __VERSION__;
+#else
+constexpr const char* kCompiler = "g++ " __VERSION__;
+#endif
+
 // Our speed over another contender's.
 struct Ratio {
   const char* key;
@@ -107,8 +113,12 @@ std::string json_of(const Sheet& sheet) {
 
 void print_json(std::span<const TextColumn> columns, std::span<const Sheet> sheets, const Sheet& means,
                 bool has_baseline) {
-  fmt::print("{{\"kernel\": \"{}\", \"baseline\": {},\n \"ratios\": {{", kernel_name(active_kernel()),
-             has_baseline ? "\"fsst-rs\"" : "null");
+  std::string kernels;
+  for (const Kernel kernel : supported_kernels())
+    kernels += (kernels.empty() ? "" : ", ") + json_string(kernel_name(kernel));
+  fmt::print(
+      "{{\"kernel\": \"{}\", \"kernels\": [{}], \"compiler\": \"{}\", \"baseline\": {},\n \"ratios\": {{",
+      kernel_name(active_kernel()), kernels, kCompiler, has_baseline ? "\"fsst-rs\"" : "null");
   const char* comma = "";
   for (const auto& [key, ratio] : ratios_of(means))
     fmt::print("{}\"{}\": {:.4g}", std::exchange(comma, ", "), key, ratio);

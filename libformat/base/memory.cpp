@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <chrono>
 #include <mutex>
 #include <new>
 
@@ -63,7 +64,7 @@ Block map(std::size_t size) {
   return {start + before, size};
 }
 
-// Freed large blocks, oldest first.
+// Freed large blocks, oldest first. What passes kKeptBytes, as when a whole table is dropped, is surplus.
 class Pool {
  public:
   // Never destroyed, since buffers may outlive static destructors.
@@ -76,37 +77,72 @@ class Pool {
     return *pool;
   }
 
+  // The smallest block that wastes little. Failing that, as much surplus goes as the caller will map,
+  // so the surplus never raises the peak.
   Block take(std::size_t size) {
     const std::lock_guard lock(mutex_);
-    for (std::size_t i = count_; i-- > 0;) {
-      if (blocks_[i].size() >= size && blocks_[i].size() <= size + size / 2) return remove(i);
+    std::size_t best = count_;
+    std::size_t limit = size + size / 2;
+    for (std::size_t i = count_; i-- > 0 && limit >= size;) {
+      if (const std::size_t found = kept_[i].block.size(); found >= size && found <= limit) {
+        best = i;
+        limit = found - 1;
+      }
     }
+    if (best != count_) return remove(best);
+    for (std::size_t dropped = 0; dropped < size && surplus_ != 0;) dropped += drop_oldest();
     return {};
   }
 
   void keep(Block block) {
     const std::lock_guard lock(mutex_);
-    while (count_ == blocks_.size() || bytes_ + block.size() > kKeptBytes) {
-      const Block oldest = remove(0);
-      munmap(oldest.data(), oldest.size());
-    }
-    blocks_[count_++] = block;
+    const Clock::time_point now = Clock::now();
+    while (count_ == kept_.size() || (surplus_ != 0 && now - kept_[0].since > kSurplusLife)) drop_oldest();
+    kept_[count_++] = {block, now};
     bytes_ += block.size();
+    while (bytes_ > kKeptBytes) {
+      const Block oldest = kept_[surplus_].block;
+      if (madvise(oldest.data(), oldest.size(), MADV_FREE) == 0) {
+        bytes_ -= oldest.size();
+        ++surplus_;
+      } else {
+        drop_oldest();
+      }
+    }
   }
 
  private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::seconds kSurplusLife{2};
+
+  struct Kept {
+    Block block;
+    Clock::time_point since;
+  };
+
   Block remove(std::size_t i) {
-    const Block block = blocks_[i];
-    std::copy(blocks_.begin() + i + 1, blocks_.begin() + count_, blocks_.begin() + i);
+    const Block block = kept_[i].block;
+    std::copy(kept_.begin() + i + 1, kept_.begin() + count_, kept_.begin() + i);
     --count_;
-    bytes_ -= block.size();
+    if (i < surplus_) {
+      --surplus_;
+    } else {
+      bytes_ -= block.size();
+    }
     return block;
   }
 
+  std::size_t drop_oldest() {
+    const Block block = remove(0);
+    munmap(block.data(), block.size());
+    return block.size();
+  }
+
   std::mutex mutex_;
-  std::array<Block, 256> blocks_;
+  std::array<Kept, 4096> kept_;
   std::size_t count_ = 0;
-  std::size_t bytes_ = 0;
+  std::size_t surplus_ = 0;  // The first blocks, whose pages the system may take back at any time.
+  std::size_t bytes_ = 0;    // Of the others.
 };
 
 }  // namespace

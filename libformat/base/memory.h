@@ -1,7 +1,8 @@
 // The memory behind Buffers. Safe to call from any thread, and after a fork.
 //
 // Faulting in fresh pages costs more than decoding into them, so large blocks ask for huge pages,
-// and a bounded number of freed ones are kept for the next batch.
+// and freed ones are kept for the next batch: 64 MiB for good, and the rest briefly, in a form that the
+// system may reclaim.
 #pragma once
 
 #include <cstdint>

@@ -1,11 +1,69 @@
 #include "python/native/where.h"
 
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+
+#include <utility>
+
 #include "base/fail.h"
+#include "base/types.h"
 
 namespace optcol::python {
+namespace {
 
-Predicate predicate_of(nb::handle, const Schema&) {
-  fail(Error::Kind::unsupported, "predicates are not supported");
+Value stored_value(nb::handle given, TypeId type) {
+  if (is_bytes(type)) {
+    const auto bytes = nb::cast<nb::bytes>(given);
+    return std::string_view(bytes.c_str(), bytes.size());
+  }
+  if (type == TypeId::boolean) return nb::cast<bool>(given);
+  if (is_float(type)) return nb::cast<double>(given);
+  if (is_unsigned(type)) return nb::cast<std::uint64_t>(given);
+  if (type != TypeId::decimal) return nb::cast<std::int64_t>(given);
+  const Int128 high = nb::cast<std::int64_t>(given >> nb::int_(64));
+  return high << 64 | PyLong_AsUnsignedLongLongMask(given.ptr());
+}
+
+Predicate column_test(std::string_view name, std::string column, nb::handle given, const Schema& schema) {
+  using Op = Predicate::Op;
+  constexpr std::pair<std::string_view, Op> kOperators[] = {
+      {"=", Op::equal},
+      {"!=", Op::not_equal},
+      {"<", Op::less},
+      {"<=", Op::less_equal},
+      {">", Op::greater},
+      {">=", Op::greater_equal},
+      {"contains", Op::contains},
+      {"starts with", Op::starts_with},
+      {"ends with", Op::ends_with},
+  };
+  const TypeId type = schema.fields[schema.index_of(column)].type.id;
+  std::vector<Value> values;
+  for (const nb::handle value : nb::cast<nb::list>(given)) values.push_back(stored_value(value, type));
+  if (name == "is null") return Predicate::is_null(std::move(column));
+  if (name == "in") return Predicate::in(std::move(column), values);
+  for (const auto& [spelling, op] : kOperators) {
+    if (name == spelling) return Predicate::compare(std::move(column), op, values.at(0));
+  }
+  fail(Error::Kind::usage, "{} is not an operator", in_quotes(name));
+}
+
+}  // namespace
+
+Predicate predicate_of(nb::handle where, const Schema& schema) {
+  if (nb::isinstance<nb::str>(where)) return Predicate::parse(nb::cast<std::string_view>(where));
+  if (!nb::isinstance<nb::tuple>(where)) {
+    throw nb::type_error("where is text, such as \"status >= 400\"; dataset() takes pyarrow's expressions");
+  }
+  const auto node = nb::borrow<nb::tuple>(where);
+  const auto name = nb::cast<std::string>(where[nb::int_(0)]);
+  if (node.size() == 3) return column_test(name, nb::cast<std::string>(node[1]), node[2], schema);
+  std::vector<Predicate> parts;
+  for (const nb::handle part : nb::object(where[nb::int_(1)])) parts.push_back(predicate_of(part, schema));
+  if (name == "and") return Predicate::all_of(std::move(parts));
+  if (name == "or") return Predicate::any_of(std::move(parts));
+  if (name == "not") return Predicate::negate(parts.at(0));
+  fail(Error::Kind::usage, "{} is not an operator", in_quotes(name));
 }
 
 }  // namespace optcol::python

@@ -2,47 +2,73 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterator
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.dataset as ds
+import pyarrow.fs
 
 from optcol._expressions import read_expression
 from optcol._file import File
 from optcol._filters import narrow
 
 
-class _ArrowCopy(io.RawIOBase):
-    """The whole table as an Arrow file, made when first read.
+class _ArrowCopy(pyarrow.fs.FSSpecHandler):
+    """A file system whose one file is the whole table in Arrow's format, made when it is opened.
 
     Arrow's C++ code, as in joins and sorts, does not call Python overrides. It reads this instead.
     """
 
     def __init__(self, file: File) -> None:
+        super().__init__(None)
         self._file = file
 
-    @cached_property
-    def _copy(self) -> Any:
+    def get_type_name(self) -> str:
+        return "optcol"
+
+    def open_input_file(self, path: str) -> pa.BufferReader:
         sink = pa.BufferOutputStream()
         with pa.ipc.new_file(sink, self._file.schema) as writer:
             for batch in self._file.scan():
                 writer.write_batch(batch)
         return pa.BufferReader(sink.getvalue())
 
-    def readable(self) -> bool:
-        return True
 
-    def read(self, size: int = -1) -> Any:
-        return self._copy.read(size)
+class Scanner:
+    """Stands in for Arrow's scanner, which reads ahead without bound when its consumer is slow."""
 
-    def seek(self, position: int, whence: int = 0) -> Any:
-        return self._copy.seek(position, whence)
+    def __init__(self, file: File, columns: Any, filter: Any, batch_rows: int | None) -> None:
+        types = file.types
+        node, tested = (None, []) if filter is None else read_expression(filter)
+        uses: list[Any] = [tested, columns]
+        if isinstance(columns, dict):
+            uses[1:] = [read_expression(expression)[1] for expression in columns.values()]
+        used = None if None in uses else {name for names in uses for name in names}
+        needed = [name for name in types if used is None or name in used]
+        self._scan = partial(file.scan, needed, narrow(node, types), batch_rows=batch_rows)
+        self._schema = pa.schema([file.schema.field(name) for name in needed], file.schema.metadata)
+        self._request = {"columns": columns, "filter": filter}
 
-    def close(self) -> None:
-        """Stays open for the next scan."""
+    @property
+    def projected_schema(self) -> pa.Schema:
+        return ds.InMemoryDataset([], self._schema).scanner(**self._request).projected_schema
+
+    def to_batches(self) -> Iterator[pa.RecordBatch]:
+        for batch in self._scan():
+            yield from ds.InMemoryDataset(batch).to_table(**self._request, use_threads=False).to_batches()
+
+    def to_reader(self) -> pa.RecordBatchReader:
+        return pa.RecordBatchReader.from_batches(self.projected_schema, self.to_batches())
+
+    def native(self, **options: Any) -> ds.Scanner:
+        return ds.Scanner.from_batches(self._scan(), **self._request, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.native(), name)
 
 
 class Dataset(ds.FileSystemDataset):
@@ -50,7 +76,8 @@ class Dataset(ds.FileSystemDataset):
 
     def __init__(self, file: File) -> None:
         arrow = ds.IpcFileFormat()
-        super().__init__([arrow.make_fragment(pa.PythonFile(_ArrowCopy(file), "r"))], file.schema, arrow)
+        filesystem = pyarrow.fs.PyFileSystem(_ArrowCopy(file))
+        super().__init__([arrow.make_fragment("table.arrow", filesystem)], file.schema, arrow, filesystem)
         self._file = file
 
     def filter(self, expression: Any) -> Dataset:
@@ -64,27 +91,15 @@ class Dataset(ds.FileSystemDataset):
             return self._filter if expression is None else expression
         return self._filter & expression
 
-    def scanner(
-        self, columns: Any = None, filter: Any = None, batch_size: int = 131_072, **options: Any
-    ) -> Any:
-        """Every other way to read a dataset from Python goes through here. A scanner is good for one use."""
-        file, types = self._file, self._file.types
-        filter = self._and_own_filter(filter)
-        node, tested = (None, []) if filter is None else read_expression(filter)
-        uses: list[Any] = [tested, columns]
-        if isinstance(columns, dict):
-            uses[1:] = [read_expression(expression)[1] for expression in columns.values()]
-        used = None if None in uses else {name for names in uses for name in names}
-        needed = [name for name in types if used is None or name in used]
-        where = narrow(node, types)
+    def scanner(self, columns: Any = None, filter: Any = None, **options: Any) -> Any:
+        """Every other way to read from Python goes through here. `options` ask for Arrow's own scanner."""
+        scanner = Scanner(self._file, columns, self._and_own_filter(filter), options.get("batch_size"))
+        return scanner.native(**options) if options else scanner
 
-        def batches() -> Iterator[pa.RecordBatch]:
-            yield from file.scan(needed, where, batch_rows=batch_size)
-
-        schema = pa.schema([file.schema.field(name) for name in needed], file.schema.metadata)
-        return ds.Scanner.from_batches(
-            batches(), schema=schema, columns=columns, filter=filter, batch_size=batch_size, **options
-        )
+    def to_batches(self, columns: Any = None, filter: Any = None, **options: Any) -> Iterator[pa.RecordBatch]:
+        return Scanner(
+            self._file, columns, self._and_own_filter(filter), options.get("batch_size")
+        ).to_batches()
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._filter is None:

@@ -83,7 +83,7 @@ def _translate(node: object) -> Filter:
                 Test("in", column, [_literal(item) for item in options["value_set"].values])
             )
         case name, [str(column)] if name in _SEARCHES and not options["ignore_case"].as_py():
-            return Test(_SEARCHES[name], column, [options["pattern"].as_py().decode()])
+            return Test(_SEARCHES[name], column, [options["pattern"].as_py()])
         case name, [str(column), pa.Scalar() as value] if name in _COMPARISONS:
             return Test(_COMPARISONS[name], column, [_literal(value)])
         case name, [pa.Scalar() as value, str(column)] if name in _COMPARISONS:

@@ -58,7 +58,8 @@ def is_not_null(column: str) -> Filter:
 
 
 def false_for_null(test: Test) -> Filter:
-    return Logic("and", [is_not_null(test.column), test])
+    """For an engine's test that is never null. With a null among its values, it may match nulls."""
+    return None if None in test.values else Logic("and", [is_not_null(test.column), test])
 
 
 def _whole(value: Fraction, least: int, most: int) -> int | None:

@@ -95,7 +95,8 @@ std::optional<Moment> parse_iso(std::string_view text) noexcept {
   if (!days) return std::nullopt;
   Moment moment{.days = *days};
   if (text.empty()) return moment;
-  if ((text[0] != 'T' && text[0] != ' ') || !parse_clock(text.substr(1), moment)) return std::nullopt;
+  if ((text[0] != 'T' && text[0] != 't' && text[0] != ' ') || !parse_clock(text.substr(1), moment))
+    return std::nullopt;
   return moment;
 }
 

@@ -76,8 +76,11 @@ Guess::Guess(const Rules& rules, std::optional<Type> stated, std::string_view na
 
 Guess::Fit Guess::add(const Cell& cell, Parsed& parsed) {
   parsed.text = trim(cell.text());
-  if (cell.quoted && !has_needless_quotes_)
-    has_needless_quotes_ = cell.text().find(rules_.delimiter) == std::string_view::npos;
+  if (cell.quoted && !has_needless_quotes_) {
+    // Spreadsheets quote a comma whatever the delimiter.
+    has_needless_quotes_ = cell.text().find(rules_.delimiter) == std::string_view::npos &&
+                           cell.text().find(',') == std::string_view::npos;
+  }
   unsigned fits = 0;
   if ((open_ & kNumbers) != 0) fits |= add_number(parsed);
   if ((open_ & kTimes) != 0) fits |= add_time(parsed);

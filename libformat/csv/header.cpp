@@ -24,6 +24,10 @@ std::int64_t small_integer(std::string_view text) {
 
 bool is_year(std::int64_t value) { return value >= 1800 && value <= 2200; }
 
+bool is_comment(const SampleRow& row) {
+  return !row.cells.empty() && !row.cells[0].quoted && row.cells[0].text().starts_with('#');
+}
+
 // One column of the rows below a possible header.
 struct Body {
   Body(SampleRows rows, std::size_t column) {
@@ -110,14 +114,11 @@ Votes vote(const SampleRow& first, SampleRows rows) {
 }
 
 // The first row that is about as wide as the table, if something shows that those above are not part of it.
-std::size_t below_narrow_rows(SampleRows rows, char delimiter) {
+std::size_t below_narrow_rows(SampleRows rows, const Dialect& dialect) {
   std::vector<std::uint32_t> reaches;
   for (const SampleRow& row : rows.subspan(rows.size() / 2)) reaches.push_back(row.reach);
   std::sort(reaches.begin(), reaches.end());
   const std::uint32_t usual = reaches[(reaches.size() - 1) / 2];
-  const auto is_comment = [](const SampleRow& row) {
-    return !row.cells.empty() && !row.cells[0].quoted && row.cells[0].text().starts_with('#');
-  };
   const std::uint32_t count = usual_count(rows.subspan(rows.size() / 2));
   const auto start = std::find_if(rows.begin(), rows.end(), [&](const SampleRow& row) {
     return row.reach >= usual && !(is_comment(row) && row.count != count);
@@ -129,9 +130,16 @@ std::size_t below_narrow_rows(SampleRows rows, char delimiter) {
   const auto all_above = [&](auto test) { return std::all_of(above.begin(), above.end(), test); };
   const Votes votes = vote(*start, below);
   const bool titles = all_above([](const SampleRow& row) { return row.filled == 1; });
-  // As the header of a single column, such a title would make every row an error.
-  const bool lone_title = above.size() <= 3 && delimiter == ',' && start->filled >= 3 && votes.data == 0 &&
-                          all_above([](const SampleRow& row) { return row.count == 1; });
+  // Over a table of text, a title must be told from the header of one column whose cells hold the
+  // delimiter: by having several words, or by a delimiter that such cells would not leave bare.
+  const bool regular = start->filled == start->count && votes.data == 0 &&
+                       std::all_of(below.begin(), below.end(),
+                                   [&](const SampleRow& row) { return row.count == start->count; });
+  const bool phrase = titles && above[0].reach == 1 && !above[0].cells[0].quoted &&
+                      trim(above[0].cells[0].text()).find(' ') != std::string_view::npos;
+  const bool splits = (dialect.delimiter == ',' || dialect.delimiter == '\t') && start->filled >= 3 &&
+                      votes.data == 0 && all_above([](const SampleRow& row) { return row.count == 1; });
+  const bool lone_title = above.size() <= 3 && (splits || (regular && phrase && start->spaced == 0));
   const bool set_off = start->gap != 0 && start->filled >= 2 && (titles || votes.data == 0);
   const bool plain_header = votes.only_header() && start->filled * 4 >= start->reach * 3 - 2;
   const bool names = !below.empty() && (plain_header || set_off || lone_title);
@@ -160,15 +168,17 @@ std::size_t below_blank_line(SampleRows rows) {
 
 }  // namespace
 
-std::size_t count_title_rows(SampleRows rows, char delimiter) {
+std::size_t count_title_rows(SampleRows rows, const Dialect& dialect) {
   if (rows.size() < 2) return 0;
-  const std::size_t titles = std::max(below_narrow_rows(rows, delimiter), below_blank_line(rows));
-  // A spreadsheet's merged cells leave a sparse row of group names above the header.
+  const std::size_t titles = std::max(below_narrow_rows(rows, dialect), below_blank_line(rows));
+  // Right above a plain header there may be comments as wide as the table, or the sparse row of group
+  // names that a spreadsheet's merged cells leave.
   const SampleRows rest = rows.subspan(titles);
-  const bool groups = rest.size() > 2 && rest[0].filled * 2 <= rest[0].count &&
-                      rest[1].filled == rest[0].count && vote(rest[1], rest.subspan(2)).only_header() &&
-                      vote(rest[0], rest.subspan(2)).data == 0;
-  return titles + (groups ? 1 : 0);
+  std::size_t more = std::find_if_not(rest.begin(), rest.end(), is_comment) - rest.begin();
+  if (more == 0 && rest[0].filled * 2 <= rest[0].count) more = 1;
+  if (more == 0 || more + 1 >= rest.size() || rest[more].filled != rest[more + 1].count) return titles;
+  const SampleRows below = rest.subspan(more + 1);
+  return titles + (vote(rest[more], below).only_header() && vote(rest[more - 1], below).data == 0 ? more : 0);
 }
 
 bool has_header(SampleRows rows) {

@@ -13,7 +13,7 @@
 namespace optcol::csv {
 
 // How many of the rows are titles or other lines above the table. Fewer than all.
-std::size_t count_title_rows(SampleRows rows, char delimiter);
+std::size_t count_title_rows(SampleRows rows, const Dialect& dialect);
 
 // True unless the first row looks like those below it.
 bool has_header(SampleRows rows);

@@ -9,32 +9,15 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
-#include <system_error>
+
+#include "file/posix.h"
 
 namespace optcol::csv {
 namespace {
 
 [[noreturn]] void fail_input(const std::string& name, std::string_view action, int code) {
-  throw Error(Error::Kind::io, fmt::format("{}: {}: {}", name, action, std::generic_category().message(code)),
-              code);
+  fail_system(fmt::format("{}: {}", name, action), code);
 }
-
-class Descriptor {
- public:
-  explicit Descriptor(int number = -1) noexcept : number_(number) {}
-  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
-  Descriptor& operator=(Descriptor&& other) noexcept {
-    std::swap(number_, other.number_);
-    return *this;
-  }
-  ~Descriptor() {
-    if (number_ >= 0) ::close(number_);
-  }
-  int get() const noexcept { return number_; }
-
- private:
-  int number_;
-};
 
 std::size_t read_at(const Descriptor& file, std::uint64_t position, std::span<std::uint8_t> out,
                     const std::string& name) {
@@ -146,10 +129,10 @@ class PipeInput final : public Input {
   // Most inputs are read once, so a failure here matters only when the copy is needed.
   void keep(std::span<const std::uint8_t> bytes) {
     if (received_ < kHeadBytes) return head_.append(bytes.data(), bytes.size());
-    if (spool_error_ == 0 && spool_.get() < 0) {
+    if (spool_error_ == 0 && !spool_) {
       std::string path = folder_ + "/.optcol-XXXXXX";
       spool_ = Descriptor(::mkostemp(path.data(), O_CLOEXEC));
-      if (spool_.get() < 0 || ::unlink(path.c_str()) != 0) spool_error_ = errno;
+      if (!spool_ || ::unlink(path.c_str()) != 0) spool_error_ = errno;
     }
     while (spool_error_ == 0 && !bytes.empty()) {
       const ssize_t put = ::write(spool_.get(), bytes.data(), bytes.size());
@@ -178,7 +161,7 @@ std::unique_ptr<Input> open_input(const std::string& path, std::string spool_fol
   Descriptor file(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3)
                               : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   struct stat status {};
-  if (file.get() < 0 || ::fstat(file.get(), &status) != 0) fail_input(name, "cannot open", errno);
+  if (!file || ::fstat(file.get(), &status) != 0) fail_input(name, "cannot open", errno);
   if (S_ISDIR(status.st_mode)) fail_input(name, "cannot read", EISDIR);
   if (S_ISREG(status.st_mode)) return std::make_unique<FileInput>(std::move(file), status, std::move(name));
   if (const char* chosen = std::getenv("TMPDIR"); chosen != nullptr && *chosen != '\0') spool_folder = chosen;

@@ -17,8 +17,7 @@ constexpr std::string_view kDelimiters = "\t;,|";  // The rarer in text, the ear
 struct Candidate {
   Candidate(const Window& window, const Dialect& chosen, const CsvOptions& options)
       : dialect(chosen), sample(window.text(), window.ended(), chosen) {
-    if (!options.skip && options.header.value_or(true))
-      titles = count_title_rows(sample.rows(), dialect.delimiter);
+    if (!options.skip && options.header.value_or(true)) titles = count_title_rows(sample.rows(), dialect);
   }
   SampleRows table() const { return sample.rows().subspan(titles); }
 
@@ -82,7 +81,9 @@ std::size_t score(const Candidate& candidate) {
       clean += suspect ? 0 : 1;
     }
   }
-  if (split * 2 <= rows.size() && candidate.dialect.delimiter != ',') return 0;
+  // A lone semicolon or pipe in the first row is likelier to be text than all those rows to be short.
+  const bool weak = width == 2 && (candidate.dialect.delimiter == ';' || candidate.dialect.delimiter == '|');
+  if (weak && split * 2 <= rows.size()) return 0;
   // Prose has a space after its commas too.
   return (candidate.dialect.spaced ? 1 : 100) + 1000 * fit / rows.size() + 1500 * clean / cells +
          (candidate.titles == 0 ? 500 : 0);

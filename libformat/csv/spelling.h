@@ -8,10 +8,15 @@
 
 namespace optcol::csv {
 
-// Without the spaces and tabs at its ends.
+// Without the spaces, no-break spaces and tabs at its ends.
 inline std::string_view trim(std::string_view text) noexcept {
-  while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
-  while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
+  constexpr std::string_view kNoBreak = "\u00A0";
+  while (text.starts_with(' ') || text.starts_with('\t') || text.starts_with(kNoBreak)) {
+    text.remove_prefix(text[0] == kNoBreak[0] ? 2 : 1);
+  }
+  while (text.ends_with(' ') || text.ends_with('\t') || text.ends_with(kNoBreak)) {
+    text.remove_suffix(text.back() == kNoBreak[1] ? 2 : 1);
+  }
   return text;
 }
 

@@ -32,6 +32,8 @@ TEST_CASE("the delimiter is found") {
   expect_table("id,tags\n1,a|b|c\n2,d|e|f\n", "id|tags", "1|'a|b|c' 2|'d|e|f'");
   expect_table("Ash, Jo|5\nElm, Al|6\n", "column1|column2", "'Ash, Jo'|5 'Elm, Al'|6", "--header");
   expect_table("\"a;b\",c\n\"d;e\",f\n", "a;b|c", "'d;e'|'f'");
+  expect_table("a;b;c\n1\n2\n", "a|b|c", "1|-|- 2|-|-", "padded 2");
+  expect_table("this|that\nx\ny\n", "this|that", "'x' 'y'");
   expect_table("tags\na;b\nc;d\n", "tags", "'a;b' 'c;d'");
   expect_table("sep=:\na:b\n1,5:x\n", "a|b", "1.5|'x'", "in:3:");
   expect_table("a;b c\n1;2 3\n", "a;b|c", "'1;2'|3", "", {.delimiter = ' '});
@@ -72,6 +74,13 @@ TEST_CASE("lines above the table are skipped only on evidence") {
   expect_table("Report\n\na;b\nx;y\n", "a|b", "'x'|'y'", "\"Report\"");
   expect_table("By,Jo\nOn,Monday\n\na,b\nx,1\ny,2\n", "a|b", "'x'|1 'y'|2", "skipped 3 lines");
   expect_table("One,,,Two\na,b,c,d\n1,2,3,4\n", "a|b|c|d", "1|2|3|4", "skipped 1 line");
+  for (const std::string text :
+       {"Staff list\na;b\nx;y\n", "Staff list\na,b\nx,y\n", "Staff list,\na,b\nx,y\n"}) {
+    expect_table(text, "a|b", "'x'|'y'", "skipped 1 line");
+  }
+  expect_table("Staff\na\tb\tc\nx\ty\tz\n", "a|b|c", "'x'|'y'|'z'", "skipped 1 line");
+  expect_table("# one, two\n# three, four\na,b\n1,2\n", "a|b", "1|2", "skipped 2 lines");
+  expect_refusal("full name\nAsh, Jo\nElm, Al\n", "in:2:");
   expect_table("#id,b\n1,x\n", "#id|b", "1|'x'");
   expect_table("\"one\ntwo\n" + table, "a|b|c", "1|'x'|2 3|'y'|4", "", {.skip = 2});
   expect_table("k,v\n1,2\n\nx,y\n3,4\n", "k|v", "'1'|'2' 'x'|'y' '3'|'4'", "blank line");

@@ -48,7 +48,7 @@ TEST_CASE("numbers") {
   expect_values({"1.5", "NaN", "-inf"}, "float64", "1.5 nan -inf");
   expect_values({"NaN", "Infinity"}, "float64", "nan inf");
   expect_values({"1.234", "5.678"}, "float64", "1.234 5.678");
-  expect_values({" 7", "8  "}, "int64", "7 8", "in:2: dropped the spaces");
+  expect_values({" 7", "\u00A08  "}, "int64", "7 8", "in:2: dropped the spaces");
   expect_values({"+3", "\u22124"}, "int64", "3 -4", "in:2: read values like \"+3\" as numbers");
 }
 
@@ -121,6 +121,7 @@ TEST_CASE("booleans, binary values and null words") {
 TEST_CASE("quotes make text only in a file that does not quote everything") {
   CHECK(import_text("a,b,c,d\n\"1\",\"true\",\"2024-01-01\",\"1,234.5\"\n").types ==
         "string|string|string|float64");
+  CHECK(import_text("a\tb\n\"1,234.5\"\tx\n").types == "float64|string");
   CHECK(import_text("a\n\"1\"\n2\n").types == "int64");
   CHECK(import_text("\"a\",\"b\",\"c\"\n\"1\",2,\"2024-01-01\"\n").types == "string|int64|date");
   CHECK(import_text("\"a\",\"b\"\n\"1\",\"x\"\n\"\",\"\"\n").rows == "1|'x' -|''");

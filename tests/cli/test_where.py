@@ -41,10 +41,10 @@ def test_no_match_is_no_error(optcol, example):
 
 
 def test_a_mistake_is_pointed_at(optcol, example):
-    result = optcol("scan", example, "--where", "paid = true and cty = 'Austin'", status=2)
+    result = optcol("scan", example, "--where", "city = '東京' and cty = 'Austin'", status=2)
     message, text, pointer = result.err.splitlines()
     assert result.out == "" and 'did you mean "city"' in message
-    assert pointer.index("^") == text.index("cty")
+    assert pointer.index("^") == text.index("cty") + 2  # Each wide character takes two cells.
     assert "give it once" in optcol.refuses(2, "scan", example, "--where", "paid", "--where", "paid")
 
 

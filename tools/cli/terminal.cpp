@@ -37,6 +37,17 @@ int write_all(int descriptor, std::string_view text) noexcept {
   return 0;
 }
 
+// The library counts characters to put a ^ under a mistake, but some take two cells and some none.
+std::string align_pointer(std::string_view line, std::string_view above) {
+  std::size_t characters = line.find_first_not_of(' ');
+  if (above.empty() || characters == std::string_view::npos || line.substr(characters) != "^") {
+    return std::string(line);
+  }
+  const auto is_pointed_at = [&](char byte) { return (byte & 0xC0) != 0x80 && characters-- == 0; };
+  const std::string_view before(above.begin(), std::find_if(above.begin(), above.end(), is_pointed_at));
+  return std::string(output::show(before).width, ' ') + '^';
+}
+
 class StandardOutput : public ByteSink {
  public:
   void write(Bytes bytes) override { print(text_of(bytes)); }
@@ -63,9 +74,12 @@ void print(std::string_view text) {
 void report(std::string_view message) {
   clear_status();
   std::string text = "optcol: ";
+  std::string_view above;
   for (std::size_t begin = 0, end = 0; end < message.size(); begin = end + 1) {
     end = std::min(message.find('\n', begin), message.size());
-    text += output::show(message.substr(begin, end - begin)).text + '\n';
+    const std::string_view line = message.substr(begin, end - begin);
+    text += output::show(align_pointer(line, above)).text + '\n';
+    above = line;
   }
   write_all(STDERR_FILENO, text);
 }

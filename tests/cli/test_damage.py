@@ -25,7 +25,8 @@ def test_damage_is_named_and_the_rest_stays_readable(optcol, damaged):
     file, rows = damaged
     for command in [["verify", file], ["scan", file], ["get", file, 1500], ["inspect", file]]:
         assert re.match(
-            r'optcol: t.ocol: row group 1, column "text", page \d+: ', optcol(*command, status=1).err
+            r'optcol: t.ocol: row group 1, column "text", page \d+ is corrupt: ',
+            optcol(*command, status=1).err,
         )
     assert optcol.records("get", file, 1000, 1999) == [rows[1000], rows[1999]]
     assert len(optcol.records("scan", file, "--columns", "n")) == ROWS

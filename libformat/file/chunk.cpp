@@ -1,5 +1,7 @@
 #include "file/chunk.h"
 
+#include "file/nulls.h"
+
 namespace optcol {
 
 PageList::PageList(ByteReader& in, const ValueRules& rules, bool nullable, std::uint64_t& position)
@@ -18,6 +20,13 @@ PageList::PageList(ByteReader& in, const ValueRules& rules, bool nullable, std::
   }
   places_[count].position = position;
   index_ = RowIndex(std::move(starts));
+}
+
+void PageList::decode(std::size_t page, const PageParts& parts, Column& out) const {
+  PageBits scratch;
+  const std::uint8_t* valid = parts.valid ? parts.valid->bits(scratch) : nullptr;
+  if (parts.values.count != 0) decoder_->decode(parts.values, out);
+  spread_values(out, parts.values.count, valid, rows(page));
 }
 
 std::size_t PageList::memory_bytes() const noexcept {

@@ -14,6 +14,8 @@
 
 namespace optcol {
 
+struct PageParts;
+
 class PageList {
  public:
   // `position` is that of the first page, and moves past the last.
@@ -35,6 +37,9 @@ class PageList {
 
   // The page's body, once it has been checked and stays in memory for as long as this object; else null.
   std::atomic<const std::uint8_t*>& checked(std::size_t page) const noexcept { return places_[page].checked; }
+
+  // Appends all the page's rows to `out`.
+  void decode(std::size_t page, const PageParts& parts, Column& out) const;
 
   std::size_t memory_bytes() const noexcept;
 

@@ -1,6 +1,5 @@
 #include "file/page_cursor.h"
 
-#include "file/nulls.h"
 #include "file/seal.h"
 
 namespace optcol {
@@ -26,10 +25,7 @@ Bytes PageCursor::body(std::size_t page, std::size_t last) {
 
 void PageCursor::decode(std::size_t page, std::size_t last, Column& out) {
   visit(page, last, [&](const PageParts& parts) {
-    PageBits scratch;
-    const std::uint8_t* valid = parts.valid ? parts.valid->bits(scratch) : nullptr;
-    if (parts.values.count != 0) pages_.decoder().decode(parts.values, out);
-    spread_values(out, parts.values.count, valid, pages_.rows(page));
+    pages_.decode(page, parts, out);
     if (!out.offsets.empty() && out.data.size() > file_.entry(id_).raw_bytes) {
       corrupt("the values take more than the {} bytes that the footer gives", file_.entry(id_).raw_bytes);
     }

@@ -35,7 +35,6 @@ class PointRead {
     return from(*chunk_.entries, *entry, bytes);
   }
 
- private:
   [[gnu::always_inline]] Value from(const PageList& pages, std::uint64_t row, Buffer& bytes) const {
     const std::size_t page = pages.index().find(row);
     try {
@@ -48,36 +47,11 @@ class PointRead {
     }
   }
 
-  void check(const PageList& pages, std::size_t page, Bytes block) const {
-    const PageParts parts(pages, page, unseal(block, pages.position(page), file_.entry(id_).salt));
-    if (parts.valid) parts.valid->check();
-    if (parts.values.count != 0) pages.decoder().check(parts.values);
-  }
-
+ private:
   [[gnu::noinline]] Value fetch(const PageList& pages, std::size_t page, std::uint64_t row,
                                 Buffer& bytes) const {
-    const std::uint64_t position = pages.position(page);
-    const std::size_t size = pages.body_size(page) + kChecksumBytes;
-    Buffer storage;
-    if (file_.in_memory(position, size)) {
-      const Bytes block = file_.read(position, size, storage);
-      check(pages, page, block);
-      pages.checked(page).store(block.data(), std::memory_order_release);
-      return value_in(pages, page, block.data(), row, bytes);
-    }
-    if (const auto recent = std::static_pointer_cast<const Buffer>(file_.cache().find(position))) {
-      return value_in(pages, page, recent->data(), row, bytes);
-    }
-    check(pages, page, file_.read(position, size, storage));
-    const Value value = value_in(pages, page, storage.data(), row, bytes);
-    if (std::uint8_t* home =
-            file_.resident_chunk(id_) == &chunk_ ? file_.cache().admit_page(size) : nullptr) {
-      std::memcpy(home, storage.data(), size);
-      pages.checked(page).store(home, std::memory_order_release);
-    } else {
-      file_.cache().insert(position, std::make_shared<const Buffer>(std::move(storage)), size);
-    }
-    return value;
+    const HeldPage held = hold_page(file_, id_, chunk_, pages, page);
+    return value_in(pages, page, held.body, row, bytes);
   }
 
   const FileState& file_;
@@ -102,6 +76,43 @@ class PointRead {
 }
 
 }  // namespace
+
+HeldPage hold_page(const FileState& file, ChunkId id, const Chunk& chunk, const PageList& pages,
+                   std::size_t page) {
+  if (const std::uint8_t* body = pages.checked(page).load(std::memory_order_acquire)) return {body, nullptr};
+  const std::uint64_t position = pages.position(page);
+  const std::size_t size = pages.body_size(page) + kChecksumBytes;
+  const bool in_place = file.in_memory(position, size);
+  if (auto recent =
+          in_place ? nullptr : std::static_pointer_cast<const Buffer>(file.cache().find(position))) {
+    return {recent->data(), recent};
+  }
+
+  Buffer storage;
+  const Bytes body = unseal(file.read(position, size, storage), position, file.entry(id).salt);
+  const PageParts parts(pages, page, body);
+  if (parts.valid) parts.valid->check();
+  if (parts.values.count != 0) pages.decoder().check(parts.values);
+
+  const std::uint8_t* lasting = body.data();
+  if (!in_place) {
+    std::uint8_t* home = file.resident_chunk(id) == &chunk ? file.cache().admit_page(size) : nullptr;
+    if (home == nullptr) {
+      const auto owner = std::make_shared<const Buffer>(std::move(storage));
+      file.cache().insert(position, owner, size);
+      return {owner->data(), owner};
+    }
+    std::memcpy(home, body.data(), body.size());
+    lasting = home;
+  }
+  pages.checked(page).store(lasting, std::memory_order_release);
+  return {lasting, nullptr};
+}
+
+Value read_stored(const FileState& file, ChunkId id, const Chunk& chunk, const PageList& pages,
+                  std::uint32_t row, Buffer& bytes) {
+  return PointRead(file, id, chunk).from(pages, row, bytes);
+}
 
 void refuse_index(const FileState& file, ChunkId id, const Chunk& chunk, std::uint32_t row,
                   std::uint64_t index) {

@@ -1,30 +1,9 @@
 #include "file/row_picker.h"
 
-#include "base/types.h"
-#include "encodings/kernels.h"
+#include "file/gather.h"
 #include "file/nulls.h"
 
 namespace optcol {
-namespace {
-
-template <class T>
-void gather_fixed(const Column& from, std::span<const std::uint32_t> places, Buffer& out) {
-  const T* values = from.data.as<T>().data();
-  T* to = out.extend<T>(places.size());
-  for (std::size_t i = 0; i < places.size(); ++i) to[i] = values[places[i]];
-}
-
-void gather_bits(const Buffer& from, std::span<const std::uint32_t> places, std::size_t held, Buffer& out) {
-  append_words(out, held, places.size(), [&](std::size_t first) {
-    std::uint64_t word = 0;
-    for (std::size_t i = first; i < std::min(places.size(), first + 64); ++i) {
-      word |= std::uint64_t{get_bit(from.data(), places[i])} << i % 64;
-    }
-    return word;
-  });
-}
-
-}  // namespace
 
 RowPicker::RowPicker(const FileState& file, ChunkId id, ChunkCursor* cursor)
     : file_(file),
@@ -33,38 +12,11 @@ RowPicker::RowPicker(const FileState& file, ChunkId id, ChunkCursor* cursor)
       entries_(file.field(id.column).type.id) {}
 
 void RowPicker::gather(const Column& from, Column& out) const {
-  const std::size_t width = value_width(from.type);
-  if (is_bytes(from.type)) {
-    const Strings values{from.data.data(), from.offsets.as<std::uint32_t>()};
-    auto* ends = out.offsets.extend<std::uint32_t>(places_.size());
-    std::uint64_t end = out.data.size();
-    std::uint32_t longest = 1;
-    for (const std::uint32_t place : places_) {
-      end += values.length(place);
-      longest = std::max(longest, values.length(place));
-    }
-    if (const std::uint32_t most = file_.entry(id_).raw_bytes; end > most) {
-      file_.blame({Error::Kind::corrupt,
-                   fmt::format("the values take more than the {} bytes that the footer gives", most)},
-                  id_, "");
-    }
-    const auto at = static_cast<std::uint32_t>(out.data.size());
-    out.data.reserve(end + longest);
-    out.data.resize(page_kernels().gather(values, longest, places_, out.data.data(), at, ends));
-  } else if (width == 0) {
-    gather_bits(from.data, places_, out.rows, out.data);
-  } else {
-    constexpr std::array kByWidth = {gather_fixed<std::uint8_t>, gather_fixed<std::uint16_t>,
-                                     gather_fixed<std::uint32_t>, gather_fixed<std::uint64_t>,
-                                     gather_fixed<Int128>};
-    kByWidth.at(std::countr_zero(width))(from, places_, out.data);
-  }
-  Buffer valid;
-  if (from.nulls != 0) gather_bits(from.validity, places_, 0, valid);
-  const std::size_t nulls =
-      from.nulls == 0 ? 0 : places_.size() - count_bits(valid.data(), 0, places_.size());
-  append_validity(out, valid.data(), places_.size(), nulls);
-  out.rows += places_.size();
+  const std::uint32_t most = file_.entry(id_).raw_bytes;
+  if (gather_rows(from, places_, most, out)) return;
+  file_.blame({Error::Kind::corrupt,
+               fmt::format("the values take more than the {} bytes that the footer gives", most)},
+              id_, "");
 }
 
 // The rows as their pages hold them: values, or a dictionary's indices.

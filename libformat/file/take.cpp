@@ -1,6 +1,7 @@
-// Reader::take: point reads, column by column.
+// Reader::take: column by column, by point reads unless the rows lie close together.
 #include <algorithm>
 
+#include "file/dense_take.h"
 #include "file/point.h"
 #include "file/task_pool.h"
 #include "file/threads.h"
@@ -8,24 +9,21 @@
 namespace optcol {
 namespace {
 
-struct RowPlace {
-  std::size_t group;
-  std::uint32_t row;
-};
-
 // Stops early if the column is full.
-void take_column(const FileState& file, std::span<const RowPlace> places, std::size_t column, Column& out) {
-  for (const RowPlace& place : places) {
+void take_column(const FileState& file, const TakePlan& plan, std::size_t column, Column& out) {
+  if (plan.is_dense() && take_by_pages(file, plan, column, out)) return;
+  for (const RowPlace& place : plan.places) {
     if (!append_value(file, {place.group, column}, place.row, out)) break;
   }
 }
 
 Batch take_batch(const FileState& file, std::span<const RowPlace> places,
                  std::span<const std::size_t> columns, unsigned threads) {
+  const TakePlan plan(places);
   Batch batch{places.size(), {}};
   for (const std::size_t column : columns) batch.columns.emplace_back(file.field(column).type.id);
-  // Starting a thread costs as much as a few hundred cached values.
-  constexpr std::size_t kValuesPerThread = 1024;
+  // Starting a thread costs as much as a thousand cached values.
+  constexpr std::size_t kValuesPerThread = 4096;
   const std::size_t useful = std::min(columns.size(), places.size() * columns.size() / kValuesPerThread);
   {
     TaskPool pool(useful < 2 ? 1
@@ -36,7 +34,7 @@ Batch take_batch(const FileState& file, std::span<const RowPlace> places,
       tasks.push_back(pool.submit([&, i] {
         // Neighbours in the batch would share cache lines between threads.
         Column column(batch.columns[i].type);
-        take_column(file, places, columns[i], column);
+        take_column(file, plan, columns[i], column);
         batch.columns[i] = std::move(column);
       }));
     }

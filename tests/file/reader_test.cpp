@@ -133,13 +133,27 @@ TEST_CASE("take gives rows in any order with repeats, also on threads") {
   Random random(4);
   std::vector<std::uint64_t> rows;
   Batch expected = part_of(mixed_table(), {2, 0, 1}, 0, 0);
-  for (; expected.rows < 3000; ++expected.rows) {
+  for (; expected.rows < 5000; ++expected.rows) {
     rows.push_back(random() % 4000 * 3);
     for (std::size_t i = 0; i < 3; ++i)
       expected.columns[i].append(mixed_table().columns[(i + 2) % 3], rows.back(), 1);
   }
   CHECK(difference(reader.take(rows, std::vector<std::size_t>{2, 0, 1}, 3).at(0), expected) == "");
   CHECK(reader.take({}).at(0).columns.size() == 3);
+}
+
+TEST_CASE("take mixes whole pages with single values, whatever the cache holds") {
+  Random random(5);
+  for (const std::size_t cache_bytes : {0, 1 << 26}) {
+    std::vector<std::uint64_t> rows;
+    Batch expected = part_of(mixed_table(), {0, 1, 2}, 0, 0);
+    for (; expected.rows < 700; ++expected.rows) {
+      rows.push_back(expected.rows % 9 == 0 ? random() % 12'000 : 2400 + random() % 200);
+      for (std::size_t i = 0; i < 3; ++i)
+        expected.columns[i].append(mixed_table().columns[i], rows.back(), 1);
+    }
+    CHECK(difference(read_file(mixed_file(), false, {cache_bytes}).take(rows).at(0), expected) == "");
+  }
 }
 
 TEST_CASE("rows and columns that do not exist are refused") {

@@ -1,0 +1,15 @@
+// Copies chosen rows from one column to another of its type.
+#pragma once
+
+#include <span>
+
+#include "optcol/batch.h"
+
+namespace optcol {
+
+// Appends row `place` of `from` for each place. If the strings of `out` would then pass `most_bytes`,
+// it changes nothing and returns false.
+bool gather_rows(const Column& from, std::span<const std::uint32_t> places, std::size_t most_bytes,
+                 Column& out);
+
+}  // namespace optcol

@@ -42,8 +42,9 @@ def flags(installed):
     return shlex.split(output("pkg-config", "--cflags", "--libs", "optcol", **paths))
 
 
-def test_the_readme_example_runs_against_an_installed_copy(installed, flags):
-    source = re.search(r"```cpp\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+@pytest.mark.parametrize(("page", "index"), [("README.md", 0), ("docs/cpp.md", 0), ("docs/cpp.md", 1)])
+def test_the_documented_examples_run_against_an_installed_copy(installed, flags, page, index):
+    source = re.findall(r"```cpp\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)[index]
     Path("example.cpp").write_text(source)
     output(*COMPILE, "example.cpp", "-o", "example", *flags)
     Program([str(only(installed, "bin/optcol"))])("write", EXAMPLE, "example.ocol")

@@ -3,6 +3,9 @@
 
 jobs=${OPTCOL_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 
+# Packages are installed uncompiled, and without this each new process would compile pandas again.
+unset PYTHONDONTWRITEBYTECODE
+
 # For builds that check the code and are not timed. Most compile time goes into the standard headers,
 # so each folder becomes one translation unit.
 # shellcheck disable=SC2034

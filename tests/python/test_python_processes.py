@@ -178,12 +178,12 @@ def test_fork_while_other_threads_read(log_path):
 
 def test_pickling(log_path, monkeypatch):
     monkeypatch.chdir(log_path.parent)
-    with fsspec.open(log_path) as opened:
-        files = [optcol.open(log_path.name, memory_map=True), optcol.open(opened)]
+    with fsspec.open(log_path) as opened, open(log_path.name, "rb") as plain:
+        files = [optcol.open(log_path.name, memory_map=True), optcol.open(opened), optcol.open(plain)]
         monkeypatch.chdir("/")
         with multiprocessing.get_context("spawn").Pool(1) as pool:
-            assert pool.map(len, files) == [50_000] * 2
-        assert [pickle.loads(pickle.dumps(file))[-1] for file in files] == [files[0][-1]] * 2
+            assert pool.map(len, files) == [50_000] * 3
+        assert [pickle.loads(pickle.dumps(file))[-1] for file in files] == [files[0][-1]] * 3
 
 
 def test_a_pickle_refuses_a_replaced_file(tmp_path):

@@ -45,6 +45,7 @@ class File(_core.Reader):
             reads = found if isinstance(found, _io.Remote) else _io.FileReads(found)
             name = reads.name.encode(errors="backslashreplace").decode()
             super().__init__(reads, reads.size, name, cache_bytes, threads or 0)
+            found = getattr(reads, "origin", reads)
         self._source = found
         self._options = {"memory_map": memory_map, "cache_bytes": cache_bytes, "threads": threads}
 

@@ -92,6 +92,9 @@ class FileReads:
         file.seek(0, os.SEEK_END)
         self.size = file.tell()
         self.name = str(getattr(file, "name", None) or getattr(file, "path", None) or type(file).__name__)
+        # Python's own files cannot be pickled, but their paths can.
+        path = getattr(file, "name", None) if self._is_plain else None
+        self.origin = os.path.abspath(path) if isinstance(path, str | bytes) else file
 
     def __call__(self, position: int, size: int) -> bytes:
         file: Any = self._file

@@ -43,7 +43,7 @@ def counters(
         "optcol_mmap": lambda _: mapped.count(where),
         "duckdb_parquet_snappy": lambda _: database.sql(
             f"select count(*) from log where {column} {condition}"
-        ).fetchone()[0],
+        ).fetchall()[0][0],
         "vortex_mmap": lambda _: sum(map(len, theirs.scan([], expr=expression))),
     }
 

@@ -41,7 +41,7 @@ bool parse_parameters(std::string_view text, Type& type) {
   return true;
 }
 
-// Levenshtein distance over the first bytes of each name, ignoring ASCII case.
+// Edits between the first bytes of two names, ignoring ASCII case. A swap of neighbours is one edit.
 std::size_t distance(std::string_view a, std::string_view b) {
   constexpr std::size_t kLongest = 64;
   a = a.substr(0, kLongest);
@@ -49,12 +49,15 @@ std::size_t distance(std::string_view a, std::string_view b) {
   const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? c + 32 : c; };
   std::array<std::size_t, kLongest + 1> row{};
   std::iota(row.begin(), row.end(), 0);
-  for (const char c : a) {
-    std::size_t diagonal = row[0]++;
+  auto above = row;
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    const auto two_above = above;
+    above = row;
+    row[0] = i;
     for (std::size_t j = 1; j <= b.size(); ++j) {
-      const std::size_t replaced = diagonal + (lower(c) == lower(b[j - 1]) ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+      const auto same = [&](std::size_t x, std::size_t y) { return lower(a[i - x]) == lower(b[j - y]); };
+      row[j] = std::min({above[j - 1] + (same(1, 1) ? 0 : 1), above[j] + 1, row[j - 1] + 1});
+      if (i > 1 && j > 1 && same(1, 2) && same(2, 1)) row[j] = std::min(row[j], two_above[j - 2] + 1);
     }
   }
   return row[b.size()];

@@ -14,7 +14,7 @@ class SymbolDecoder final : public StringDecoder {
  public:
   SymbolDecoder(ByteReader& parameters, const ValueRules& rules)
       : StringDecoder(rules),
-        table_bytes_(parameters.left()),
+        stored_table_(parameters.position(), parameters.position() + parameters.left()),
         decoder_(symbols::Table::parse(parameters, kWidth)) {}
 
   void check(PageValues page) const override {
@@ -50,13 +50,20 @@ class SymbolDecoder final : public StringDecoder {
 
   void report_parameters(ColumnReport& report) const override {
     report_encoding(report, name_of(kWidth));
-    report.table_bytes += table_bytes_;
+    report.table_bytes += stored_table_.size();
   }
 
-  std::size_t memory_bytes() const noexcept override { return decoder_.memory_bytes(); }
+  std::optional<symbols::Table> symbol_table() const override {
+    ByteReader in(stored_table_);
+    return symbols::Table::parse(in, kWidth);
+  }
+
+  std::size_t memory_bytes() const noexcept override {
+    return decoder_.memory_bytes() + stored_table_.size();
+  }
 
  private:
-  std::size_t table_bytes_;
+  std::vector<std::uint8_t> stored_table_;
   symbols::Decoder decoder_;
 };
 

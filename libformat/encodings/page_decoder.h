@@ -3,11 +3,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "encodings/page.h"
 #include "optcol/batch.h"
 #include "optcol/reader.h"
+#include "symbols/table.h"
 
 namespace optcol {
 
@@ -34,6 +36,9 @@ class PageDecoder {
   // Adds to a report what the page holds, and what the encoding's parameters do.
   virtual void report_page(PageValues page, ColumnReport& report) const = 0;
   virtual void report_parameters(ColumnReport& report) const = 0;
+
+  // The symbol table, if a page's values are just their lengths and their codes.
+  virtual std::optional<symbols::Table> symbol_table() const { return std::nullopt; }
 
   // What a cache should charge for this object.
   virtual std::size_t memory_bytes() const noexcept { return 64; }

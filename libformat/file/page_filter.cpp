@@ -1,5 +1,7 @@
 #include "file/page_filter.h"
 
+#include "encodings/lengths.h"
+
 namespace optcol {
 namespace {
 
@@ -29,13 +31,42 @@ void spread_marks(const PageWords& marks, const std::uint8_t* valid, std::uint32
 
 }  // namespace
 
+void PageFilter::prepare(const filter::ValueSet& set) {
+  prepared_ = &set;
+  search_.reset();
+  code_test_ = set.code_test();
+  const std::optional<symbols::Table> table = code_test_ ? pages_.decoder().symbol_table() : std::nullopt;
+  if (!table) return;
+  // 8-bit codes are decoded and searched with vectors in half the time that stepping through them takes.
+  if (code_test_->query.kind == symbols::Query::Kind::contains && table->width == symbols::Width::bits8)
+    return;
+  width_ = table->width;
+  search_.emplace(*table, code_test_->query);
+}
+
+// Returns false for a page of the wrong size, which the decoder will refuse.
+bool PageFilter::mark_codes(PageValues page, std::uint64_t* words) {
+  const Lengths lengths(page);
+  ends_.clear();
+  const std::span<const std::uint32_t> ends = lengths.append_ends(0, ends_);
+  if (symbols::code_bytes(width_, ends.back()) != lengths.body().size()) return false;
+  search_->mark(lengths.body().data(), ends, words);
+  for (std::size_t i = 0; code_test_->negated && i < ceil_div(page.count, 64); ++i) words[i] = ~words[i];
+  return true;
+}
+
 void PageFilter::mark(PageValues page, const filter::ValueSet& set, std::uint64_t* words) {
+  if (prepared_ == &set && search_ && mark_codes(page, words)) return;
   values_.reset(values_.type);
   pages_.decoder().decode(page, values_);
   set.mark(values_, words);
 }
 
 void PageFilter::narrow(std::size_t page, std::size_t last, const PageTest& test, RowSet& rows) {
+  constexpr std::size_t kPagesToPrepare = 4;  // Fewer are decoded sooner than a search is set up.
+  if (prepared_ != &test.values && last - page >= kPagesToPrepare &&
+      test.verdict == filter::Verdict::sometimes)
+    prepare(test.values);
   cursor_.visit(page, last, [&](const PageParts& parts) {
     const std::uint32_t count = pages_.rows(page);
     PageWords marks;

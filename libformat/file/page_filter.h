@@ -24,11 +24,20 @@ class PageFilter {
   void narrow(std::size_t page, std::size_t last, const PageTest& test, RowSet& rows);
 
  private:
+  void prepare(const filter::ValueSet& set);
+  bool mark_codes(PageValues page, std::uint64_t* words);
   void mark(PageValues page, const filter::ValueSet& set, std::uint64_t* words);
 
   PageCursor& cursor_;
   const PageList& pages_;
   Column values_;
+
+  // For the set that was prepared last, if it can run on these pages' codes.
+  const filter::ValueSet* prepared_ = nullptr;
+  std::optional<filter::CodeTest> code_test_;
+  std::optional<symbols::Search> search_;
+  symbols::Width width_ = symbols::Width::bits8;
+  Buffer ends_;
 };
 
 }  // namespace optcol

@@ -82,6 +82,13 @@ class StringRanges final : public RangeSet<std::string> {
     return ranges_.cuts.empty() ? ranges_.judge({}, {}) : Verdict::sometimes;
   }
 
+  std::optional<CodeTest> code_test() const override {
+    if (!start_ || start_->size() == 0) return std::nullopt;
+    return CodeTest{
+        {whole_ ? symbols::Query::Kind::equals : symbols::Query::Kind::starts_with, start_->text()},
+        ranges_.inside};
+  }
+
  private:
   std::optional<Fixed> start_;  // If the one range is a single value or all values with one prefix.
   bool whole_;
@@ -122,6 +129,12 @@ class PatternSet final : public ValueSet {
       return Verdict::sometimes;
     }
     return negated_ ? Verdict::always : Verdict::never;
+  }
+
+  std::optional<CodeTest> code_test() const override {
+    if (automaton_ || inner_.empty() || inner_.size() > symbols::Query::kLongestContained)
+      return std::nullopt;
+    return CodeTest{{symbols::Query::Kind::contains, inner_}, negated_};
   }
 
  private:

@@ -9,8 +9,15 @@
 #include "filter/bounds.h"
 #include "filter/like.h"
 #include "filter/ranges.h"
+#include "symbols/search.h"
 
 namespace optcol::filter {
+
+// The strings that match a query, or with `negated` the others.
+struct CodeTest {
+  symbols::Query query;
+  bool negated;
+};
 
 class ValueSet {
  public:
@@ -24,6 +31,9 @@ class ValueSet {
 
   // If it is known that the set has only a few keys, their hashes. Else empty.
   virtual std::span<const std::uint64_t> hashes() const noexcept { return {}; }
+
+  // The same set as a test that can run on codes, if there is one.
+  virtual std::optional<CodeTest> code_test() const { return std::nullopt; }
 };
 
 using ValueSetPtr = std::shared_ptr<const ValueSet>;

@@ -8,6 +8,7 @@ library_sources += files(
   'matcher.cpp',
   'refine.cpp',
   'sample.cpp',
+  'search.cpp',
   'substrings.cpp',
   'table.cpp',
   'train.cpp',

@@ -29,6 +29,7 @@ subdir('symbols')
 subdir('csv')
 subdir('encodings')
 subdir('file')
+subdir('filter')
 
 subdir('arrow')
 

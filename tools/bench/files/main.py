@@ -67,6 +67,10 @@ def main() -> None:
     os.environ |= {"OMP_NUM_THREADS": str(THREADS), "LANCE_CPU_THREADS": str(THREADS), "LANCE_LOG": "error"}
     inputs.WORK.mkdir(parents=True, exist_ok=True)
 
+    # DuckDB draws progress bars on standard output, which is for the results alone.
+    output = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(2, 1)
+
     peers = {name: version(name) for name in ("pyarrow", "duckdb", "vortex-data", "pylance")}
     results: dict[str, Any] = {
         "machine": machine(),
@@ -91,7 +95,9 @@ def main() -> None:
     results["ratios"] = {}
     for part in ("large", "write", "filter"):
         results["ratios"] |= results.get(part, {}).get("ratios", {})
-    print(json.dumps(results, indent=1) if arguments.json else report.render(results))
+    print(
+        json.dumps(results, indent=1) if arguments.json else report.render(results), file=output, flush=True
+    )
 
 
 if __name__ == "__main__":

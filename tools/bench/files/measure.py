@@ -37,14 +37,17 @@ def timed(work: Callable[[], T]) -> tuple[float, T]:
     return time.perf_counter() - start, result
 
 
-def typical_seconds(work: Callable[[Any], object], argument: Callable[[], object], budget: float) -> float:
+def typical_seconds(
+    work: Callable[[Any], object], argument: Callable[[], object], budget: float, rounds: int = 1
+) -> float:
     """The time of one call, each with a new argument: the median over rounds of the mean within a round.
 
     The first third of the budget warms up. A round lasts about a twentieth of it, and at least one call.
+    There are at least `rounds` of them, whatever the budget.
     """
     means: list[float] = []
     calls, start = 1, time.perf_counter()
-    while len(means) < 3 or time.perf_counter() < start + budget:
+    while len(means) < rounds or time.perf_counter() < start + budget:
         arguments = [argument() for _ in range(calls)]
         begin = time.perf_counter()
         for each in arguments:

@@ -18,6 +18,8 @@ from report import figure, render
 DOCS = Path(__file__).resolve().parents[3] / "docs"
 BEGIN, END = "<!-- files: written by tools/bench/files/publish.py -->\n", "<!-- end of files -->\n"
 
+PLOT = "![File size, scan and lookup times beside Parquet, Vortex and Lance](files.svg)"
+
 # A bar is the best of the formats whose names start with this.
 BARS = {
     "optcol": "optcol",
@@ -82,7 +84,9 @@ def main() -> None:
     page = (DOCS / "performance.md").read_text()
     before, after = page[: page.index(BEGIN)], page[page.index(END) :]
     (DOCS / "files.svg").write_text(plot(results))
-    (DOCS / "performance.md").write_text(f"{before}{BEGIN}\n{render(results, details=False)}\n{after}")
+    (DOCS / "performance.md").write_text(
+        f"{before}{BEGIN}\n{PLOT}\n\n{render(results, details=False)}\n{after}"
+    )
 
 
 if __name__ == "__main__":

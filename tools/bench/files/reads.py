@@ -84,7 +84,7 @@ def read(name: str, table_path: Path, budget: float, cold: bool) -> Figures:
         figures["scan_peak_bytes"] = peak.bytes()
     check(scanned.equals(table), f"{name}: scan of {table_path.stem}")
     del scanned
-    figures["scan_seconds"] = typical_seconds(file.scan, lambda: table.schema, 2 * budget)
+    figures["scan_seconds"] = typical_seconds(file.scan, lambda: table.schema, 2 * budget, rounds=3)
 
     rows = many()
     check(file.take(rows).cast(table.schema).equals(table.take(rows)), f"{name}: take of {table_path.stem}")

@@ -338,6 +338,9 @@ class Allowance:
     left: int
     rule: str
 
+    def __post_init__(self) -> None:
+        self.whole = self.left
+
     def spend(self, size: int) -> None:
         self.left -= size
         require(self.left >= 0, self.rule, "strings have more bytes than they may")
@@ -510,6 +513,7 @@ def read_strings(fields: Fields, n: int, encoding: Encoding, allowance: Allowanc
     spans, units, body = itertools.pairwise(offsets), offsets[-1], fields.rest()
     if encoding.name in (b"zstd", b"lz4"):
         allowance.spend(units)
+        require(n == 1 or units <= 2**20, "V4", "a page of several values inflates past 1 MiB")
         inflated = inflate_zstd(body, units) if encoding.name == b"zstd" else inflate_lz4(body, units)
         if inflated is None or len(inflated) != units:
             raise Refusal("corrupt [V3]: the body does not inflate to what the lengths call for")
@@ -594,7 +598,8 @@ def read_shared(fields: Fields, n: int, of_pieces: Encoding, allowance: Allowanc
     if anchors == 0:
         return read_strings(fields, n, of_pieces, allowance)
     indices, prefixes, suffixes = read_block(fields, n), read_block(fields, n), read_block(fields, n)
-    pieces = read_strings(fields, anchors + n, of_pieces, Allowance(2**31 - 1, "A2"))
+    for_pieces = Allowance(min(allowance.whole + 2**16, 2**31 - 1), "A2")
+    pieces = read_strings(fields, anchors + n, of_pieces, for_pieces)
     values = []
     for index, prefix, suffix, middle in zip(indices, prefixes, suffixes, pieces[anchors:], strict=True):
         require(index < anchors, "A3", "a value names an anchor that the page lacks")
@@ -636,6 +641,7 @@ def read_entries(file: File, chunk: Chunk, stream: Stream) -> list[Value]:
     require(
         count <= chunk.rows - chunk.nulls, "D2", "a dictionary has more entries than its chunk has values"
     )
+    require(count <= 2**24, "D2", "a dictionary has more than 2^24 entries")
     entries, allowance = [], Allowance(chunk.raw_bytes, "D2")
     for page in stream.pages:
         body = file.sealed_block(page.position, page.size, chunk.salt)

@@ -69,7 +69,7 @@ class CompressedDecoder final : public StringDecoder {
   Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     const Lengths lengths(page);
     const std::size_t start = bytes.size();
-    inflate(lengths.body(), lengths.total(), bytes);
+    inflate(lengths.body(), page.count, lengths.total(), bytes);
     const Extent extent = lengths.locate(index, kernels_);
     std::memmove(bytes.data() + start, bytes.data() + start + extent.first, extent.count);
     bytes.resize(start + extent.count);
@@ -79,15 +79,17 @@ class CompressedDecoder final : public StringDecoder {
   void decode(PageValues page, Column& out) const override {
     const Lengths lengths(page);
     const auto base = static_cast<std::uint32_t>(out.data.size());
-    inflate(lengths.body(), lengths.append_ends(base, out.offsets).back() - base, out.data);
+    inflate(lengths.body(), page.count, lengths.append_ends(base, out.offsets).back() - base, out.data);
     finish_page(out, page.count);
   }
 
   void report_parameters(ColumnReport& report) const override { report_encoding(report, Method::kName); }
 
  private:
-  void inflate(Bytes body, std::uint32_t size, Buffer& out) const {
+  void inflate(Bytes body, std::uint32_t count, std::uint32_t size, Buffer& out) const {
     check_size(size);
+    if (count > 1 && size > 1 << 20)
+      corrupt("a page of several values inflates to {} bytes, more than 1 MiB", size);
     if (size > body.size() * Method::kMostRatio || !Method::inflate(body, {out.extend(size), size})) {
       corrupt("the {} data does not give the {} bytes that the lengths declare", Method::kName, size);
     }

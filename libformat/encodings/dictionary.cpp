@@ -4,6 +4,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <chrono>
 #include <numeric>
 
 #include "base/types.h"
@@ -11,12 +12,19 @@
 namespace optcol {
 namespace {
 
-// No result depends on these hashes, only the time.
-std::uint32_t hash_of(std::string_view value) {
-  return static_cast<std::uint32_t>(XXH3_64bits(value.data(), value.size()));
+// No result depends on the hashes, only the time. A seed that changes from run to run keeps values
+// that were chosen to collide from making that quadratic.
+std::uint64_t hash_seed() {
+  static const auto seed =
+      static_cast<std::uint64_t>(std::chrono::steady_clock::now().time_since_epoch().count());
+  return seed;
 }
-std::uint32_t hash_of(std::int64_t value) {
-  return static_cast<std::uint32_t>(XXH3_64bits(&value, sizeof value));
+
+std::uint32_t hash_of(std::string_view value, std::uint64_t seed) {
+  return static_cast<std::uint32_t>(XXH3_64bits_withSeed(value.data(), value.size(), seed));
+}
+std::uint32_t hash_of(std::int64_t value, std::uint64_t seed) {
+  return static_cast<std::uint32_t>(XXH3_64bits_withSeed(&value, sizeof value, seed));
 }
 
 std::uint64_t weight_of(std::string_view value) { return value.size() + 1; }
@@ -31,7 +39,7 @@ class Numbering {
   // The entry of value i, which is new if no earlier call met that value.
   std::uint32_t entry(std::size_t i) {
     const auto value = values_[i];
-    const std::uint32_t hash = hash_of(value);
+    const std::uint32_t hash = hash_of(value, seed_);
     const std::size_t mask = slots_.size() - 1;
     std::size_t at = hash & mask;
     for (; slots_[at].number != 0; at = (at + 1) & mask) {
@@ -65,6 +73,7 @@ class Numbering {
   Values values_;
   std::vector<std::uint32_t>& firsts_;
   std::vector<Slot> slots_;
+  std::uint64_t seed_ = hash_seed();
 };
 
 struct Keyed {
@@ -137,6 +146,7 @@ std::optional<Dictionary<Values>> Dictionary<Values>::of(Values values) {
   for (std::size_t i = 0; i < values.size(); ++i) {
     const std::size_t known = dictionary.firsts_.size();
     dictionary.indices_[i] = numbering.entry(i);
+    if (dictionary.firsts_.size() > kMaxEntries) return std::nullopt;
     total += weight_of(values[i]);
     repeated += dictionary.indices_[i] < known ? weight_of(values[i]) : 0;
   }

@@ -25,7 +25,7 @@ class Dictionary {
     Stream indices;
   };
 
-  // Nothing if nearly all values differ.
+  // Nothing if nearly all values differ, or too many.
   static std::optional<Dictionary> of(Values values);
 
   Numbered number(Order order, Rows rows);

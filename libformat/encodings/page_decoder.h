@@ -59,6 +59,7 @@ struct Encoding {
 
 // The pages of a dictionary's stream hold indices, and the stream of its entries follows it.
 inline constexpr std::string_view kDictionary = "dictionary";
+inline constexpr std::size_t kMaxEntries = 1 << 24;
 
 // Throws Error::Kind::unsupported for a name that this library does not know.
 std::unique_ptr<PageDecoder> make_decoder(const Encoding& encoding, const ValueRules& rules);

@@ -16,10 +16,14 @@
 namespace optcol {
 namespace {
 
+std::uint32_t most_piece_bytes(const ValueRules& rules) {
+  return static_cast<std::uint32_t>(std::min(std::size_t{rules.most_bytes} + 65'536, kMaxColumnBytes));
+}
+
 class SharedDecoder final : public StringDecoder {
  public:
   SharedDecoder(std::unique_ptr<PageDecoder> pieces, const ValueRules& rules)
-      : StringDecoder(rules), pieces_(std::move(pieces)) {}
+      : StringDecoder(rules), pieces_(std::move(pieces)), most_piece_bytes_(most_piece_bytes(rules)) {}
 
   void check(PageValues page) const override { pieces_->check(checked_pieces(page)); }
 
@@ -62,6 +66,8 @@ class SharedDecoder final : public StringDecoder {
     const std::uint64_t* suffix = prefix + count;
     Column decoded(TypeId::binary);
     pieces_->decode({in.rest(), anchors + page.count}, decoded);
+    if (decoded.data.size() > most_piece_bytes_)
+      corrupt("the pieces hold more than {} bytes", most_piece_bytes_);
     const Strings pieces{decoded.data.data(), decoded.offsets.as<std::uint32_t>()};
     const std::uint32_t* starts = pieces.offsets.data();
     const std::uint32_t* middles = starts + anchors;
@@ -115,6 +121,7 @@ class SharedDecoder final : public StringDecoder {
   }
 
   std::unique_ptr<PageDecoder> pieces_;
+  std::uint32_t most_piece_bytes_;
 };
 
 class SharedWriter {
@@ -223,7 +230,8 @@ std::unique_ptr<PageDecoder> shared_decoder(ByteReader& parameters, const ValueR
     corrupt("the pieces of shared values cannot use the encoding {}", encoding.name);
   }
   // Pieces may be cut inside a character, and anchors may hold bytes that no value takes.
-  return std::make_unique<SharedDecoder>(make_decoder(encoding, {TypeId::binary, 0, kMaxColumnBytes}), rules);
+  return std::make_unique<SharedDecoder>(make_decoder(encoding, {TypeId::binary, 0, most_piece_bytes(rules)}),
+                                         rules);
 }
 
 }  // namespace optcol

@@ -49,6 +49,8 @@ std::unique_ptr<Chunk> Chunk::parse(Bytes header, const ChunkEntry& entry, const
   if (chunk->rows.holds_indices()) {
     chunk->entries = std::make_unique<PageList>(in, rules, false, position);
     if (chunk->entries->holds_indices()) corrupt("a dictionary's entries cannot use a dictionary");
+    if (chunk->entries->index().rows() > kMaxEntries)
+      corrupt("the dictionary has more than {} entries", kMaxEntries);
     if (chunk->entries->index().rows() > row_count - entry.nulls)
       corrupt("the dictionary has more entries than the chunk has values");
   }

@@ -124,6 +124,9 @@ def compressed_strings() -> Iterator[Case]:
         ("lz4_match_before_start", 17, lz4_sequence(b"a", offset=2) + lz4_sequence(b"twelve bytes")),
     ):
         yield corrupt("V3", name, string_page(name.split("_")[0], [size], lengths([size]) + body))
+    sizes = [2**19 + 1] * 2
+    body = lengths(sizes) + zstd_frame([(0, 2**17)] * 8 + [(0, 2)])
+    yield corrupt("V4", "zstd_page_past_1_mib", string_page("zstd", sizes, body))
 
 
 def symbol_strings(name: str, most: int, first_code: int, width: int) -> Iterator[Case]:
@@ -170,6 +173,9 @@ def shared_strings() -> Iterator[Case]:
     yield corrupt("A2", "more_anchors_than_values", page(1, [0, 0, 0], b"ab", b"cd"))
     body = varint(1) + PACKED([0]) * 3 + lengths([2**30] * 2) + zstd_frame([(0, 2**17)] * 2**14)
     yield corrupt("A2", "pieces_of_2_gib", string_page("shared", [2**30], body, blob("zstd") + blob("")))
+    size = 2**16 + 1
+    body = varint(1) + PACKED([0]) * 3 + lengths([size] * 2) + zstd_frame([(0, size)] * 2)
+    yield corrupt("A2", "pieces_past_raw_bytes", string_page("shared", [size], body, blob("zstd") + blob("")))
     yield corrupt("A3", "anchor_out_of_range", page(2, [1, 1, 0], b"ab"))
     yield corrupt("A3", "anchor_wraps_at_32_bits", page(2, [2**32, 1, 0], b"ab"))
     yield corrupt("A4", "prefix_past_anchor", page(4, [0, 3, 0], b"ab"))
@@ -210,6 +216,10 @@ def dictionaries() -> Iterator[Case]:
     file = one_column("int32", dictionary([Broken(0)], [0], verbatim("dictionary", PACKED([0]))))
     yield corrupt("D1", "dictionary_of_dictionary", file)
     yield corrupt("D2", "more_entries_than_values", one_column("int32", dictionary([1, 2], [0, None])))
+    zeros = [Page(2**15, PACKED([0]))] * 2**9 + [Page(1, PACKED([0]))]
+    streams = [Stream(verbatim("dictionary", b""), zeros), Stream(integers(), zeros)]
+    file = one_column("int32", replace(chunk([Broken(0)], integers()), streams=streams))
+    yield corrupt("D2", "too_many_entries", replace(file, group_rows=[2**24 + 1]))
     yield corrupt("D2", "entries_larger_than_values", one_column("string", dictionary(["a", "bc"], [0, 0])))
     entries: list[tuple[str, Sequence[Value]]] = [("string", ["a", "b"]), ("int32", [1, 2])]
     for type_name, pair in entries:

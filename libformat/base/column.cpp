@@ -34,6 +34,13 @@ void push_bytes(Column& column, std::string_view bytes) {
     fail(Error::Kind::input, "a value of {} bytes is past the limit of 1 GiB", bytes.size());
   }
   check_room(column, bytes.size());
+  // The value may be one of the column's own, which growing would move.
+  const std::size_t own =
+      reinterpret_cast<std::uintptr_t>(bytes.data()) - reinterpret_cast<std::uintptr_t>(column.data.data());
+  if (own < column.data.size()) {
+    column.data.reserve(column.data.size() + bytes.size());
+    bytes = column.data.view().substr(own, bytes.size());
+  }
   column.data.append(bytes);
   column.offsets.push(static_cast<std::uint32_t>(column.data.size()));
 }

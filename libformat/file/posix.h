@@ -16,6 +16,13 @@ namespace optcol {
   throw Error(Error::Kind::io, fmt::format("{}: {}", what, std::generic_category().message(code)), code);
 }
 
+// The system would silently cut the path short.
+inline std::string checked_path(std::string path) {
+  if (path.find('\0') != std::string::npos)
+    fail(Error::Kind::usage, "the path {} holds a NUL byte", in_quotes(path));
+  return path;
+}
+
 // Owns a file descriptor, or -1.
 class Descriptor {
  public:

@@ -6,11 +6,12 @@ namespace optcol {
 
 Reader::Reader(std::shared_ptr<const ByteSource> source, ReaderOptions options) {
   if (!source) fail(Error::Kind::usage, "a reader needs a source");
+  const std::string name = source->name();
   try {
-    state_ = std::make_shared<const FileState>(source, options);
+    state_ = std::make_shared<const FileState>(std::move(source), options);
   } catch (const Error& error) {
     if (error.kind() == Error::Kind::usage) throw;
-    throw Error(error.kind(), fmt::format("{}: {}", source->name(), error.what()), error.system_code());
+    throw Error(error.kind(), fmt::format("{}: {}", name, error.what()), error.system_code());
   }
 }
 

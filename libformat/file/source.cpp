@@ -13,7 +13,7 @@ class FileSource final : public ByteSource {
  public:
   // Without O_NONBLOCK, opening a pipe that nobody writes to would hang.
   explicit FileSource(std::string path)
-      : path_(std::move(path)), file_(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+      : path_(checked_path(std::move(path))), file_(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
     struct stat status {};
     if (!file_ || fstat(file_.get(), &status) != 0) {
       const int code = errno;

@@ -35,6 +35,13 @@ TEST_CASE("a value of the wrong type or range is refused and changes nothing") {
   CHECK(column.data.empty());
 }
 
+TEST_CASE("a column can take one of its own values") {
+  Column column;
+  column.append(std::string_view("carried forward"));
+  while (column.rows < 1000) column.append(column.value(column.rows - 1));
+  CHECK((column.bytes(999) == "carried forward"));
+}
+
 TEST_CASE("type names parse back") {
   for (const char* name :
        {"string", "bool", "uint16", "decimal(38,4)", "timestamp(ms)", "timestamp(ns,+07:00)"}) {

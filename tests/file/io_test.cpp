@@ -59,6 +59,7 @@ TEST_CASE("paths that cannot be used are named with the cause") {
   const Folder folder;
   CHECK_THROWS_WITH(open_file(folder.path + "/none"),
                     doctest::Contains("/none: cannot open it: No such file"));
+  CHECK_THROWS_WITH(create_file(folder.path + std::string("/a\0b", 4)), doctest::Contains("NUL"));
   CHECK_THROWS_WITH(open_file(folder.path), doctest::Contains("Is a directory"));
   CHECK_THROWS_WITH(create_file(folder.path), doctest::Contains("Is a directory"));
   CHECK_THROWS_WITH(create_file(folder.path + "/none/table"),

@@ -3,6 +3,7 @@
 #include <immintrin.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <cstring>
 
@@ -19,6 +20,11 @@ namespace optcol::avx2 {
 namespace {
 
 using Vector = std::uint8_t __attribute__((vector_size(32)));
+
+inline Vector look_up(const std::uint8_t* table, Vector nibbles) noexcept {
+  const __m256i twice = _mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(table)));
+  return reinterpret_cast<Vector>(_mm256_shuffle_epi8(twice, reinterpret_cast<__m256i>(nibbles)));
+}
 
 inline bool any_high(Vector bytes) noexcept {
   return _mm256_movemask_epi8(reinterpret_cast<__m256i>(bytes)) != 0;

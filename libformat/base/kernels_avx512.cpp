@@ -3,6 +3,7 @@
 #include "base/x86.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <cstring>
 
@@ -19,6 +20,11 @@ namespace optcol::avx512 {
 namespace {
 
 using Vector = std::uint8_t __attribute__((vector_size(64)));
+
+inline Vector look_up(const std::uint8_t* table, Vector nibbles) noexcept {
+  const __m512i copies = _mm512_broadcast_i32x4(_mm_loadu_si128(reinterpret_cast<const __m128i*>(table)));
+  return reinterpret_cast<Vector>(_mm512_shuffle_epi8(copies, reinterpret_cast<__m512i>(nibbles)));
+}
 
 inline bool any_high(Vector bytes) noexcept {
   return _mm512_movepi8_mask(reinterpret_cast<__m512i>(bytes)) != 0;

@@ -1,14 +1,36 @@
-// UTF-8 validation for any vector width. The including file defines `Vector`, `any_high(Vector)`
-// and `load_near(text, at)`, which gives the bytes from `at` on, with zeros outside the text.
+// UTF-8 validation for any vector width, by Keiser and Lemire's method of three table look-ups.
+// The including file defines `Vector`, `any_high(Vector)`, `look_up(table, nibbles)` and
+// `load_near(text, at)`, which gives the bytes from `at` on, with zeros outside the text.
 
-// Judges each byte by the three before it. A wrong byte gets its high bit set.
+// Each bit of an entry stands for one kind of byte pair. A pair is of that kind if the bit is set for the
+// high and low nibbles of its first byte and for the high nibble of its second.
+inline constexpr auto kPairKinds = [] {
+  constexpr unsigned kAny = 0xFFFF;  // Sets of nibbles.
+  constexpr unsigned kContinues = 0x0F00;
+  constexpr unsigned kKinds[8][3] = {
+      {0xF000, kAny, kAny - kContinues},  // A lead byte that nothing continues.
+      {0x00FF, kAny, kContinues},         // ASCII that is continued.
+      {0x1000, 0x0003, kContinues},       // C0 and C1: overlong.
+      {0x4000, 0x0001, 0x0300},           // E0 80 to E0 9F: overlong.
+      {0x4000, 0x2000, 0x0C00},           // ED A0 to ED BF: surrogates.
+      {0x8000, 0xFFE1, 0x0100},           // F0 8x: overlong. F5 8x and up: too high.
+      {0x8000, 0xFFF0, 0x0E00},           // F4 90 and up: too high.
+      {kContinues, kAny, kContinues},     // Right only, and always, after the lead of a longer character.
+  };
+  std::array<std::array<std::uint8_t, 16>, 3> tables{};
+  for (unsigned kind = 0; kind < 8; ++kind) {
+    for (unsigned i = 0; i < 3 * 16; ++i)
+      tables[i / 16][i % 16] |= (kKinds[kind][i / 16] >> i % 16 & 1) << kind;
+  }
+  return tables;
+}();
+
+// Judges each byte by the three before it. A wrong byte gives anything but 0.
 inline Vector faults(Vector byte, Vector back1, Vector back2, Vector back3) noexcept {
-  const auto must_continue = (back1 >= 0xC0) | (back2 >= 0xE0) | (back3 >= 0xF0);
-  const auto continues = (byte & 0xC0) == 0x80;
-  const auto never = ((byte & 0xFE) == 0xC0) | (byte > 0xF4);
-  const auto overlong = ((back1 == 0xE0) & (byte < 0xA0)) | ((back1 == 0xF0) & (byte < 0x90));
-  const auto too_high = ((back1 == 0xED) & (byte > 0x9F)) | ((back1 == 0xF4) & (byte > 0x8F));
-  return reinterpret_cast<Vector>((must_continue ^ continues) | never | overlong | too_high);
+  const Vector kinds = look_up(kPairKinds[0].data(), back1 >> 4) & look_up(kPairKinds[1].data(), back1 & 15) &
+                       look_up(kPairKinds[2].data(), byte >> 4);
+  const Vector late = reinterpret_cast<Vector>(back2 >= 0xE0) | reinterpret_cast<Vector>(back3 >= 0xF0);
+  return kinds ^ (late & 0x80);
 }
 
 inline Vector load_vector(const std::uint8_t* from) noexcept {
@@ -36,5 +58,5 @@ inline TextKind classify_vectors(Bytes text) noexcept {
   }
   // The zero after the text shows a character that is cut short.
   if (at <= size) wrong |= faults_near(text, at);
-  return any_high(wrong) ? TextKind::invalid : TextKind::utf8;
+  return any_high(reinterpret_cast<Vector>(wrong != 0)) ? TextKind::invalid : TextKind::utf8;
 }

@@ -52,6 +52,17 @@ TEST_CASE("every kernel judges UTF-8 by the standard, wherever the character sta
   }
 }
 
+TEST_CASE("every kernel judges each pair of bytes alike, however it goes on") {
+  for (unsigned pair = 0x7F00; pair <= 0xFFFF; ++pair) {
+    for (std::size_t more = 0; more < 3; ++more) {
+      std::string text = {static_cast<char>(pair >> 8), static_cast<char>(pair)};
+      text.append(more, '\x80');
+      const bool valid = valid_utf8_prefix(text) == text.size();
+      for (const Kernel kernel : supported_kernels()) REQUIRE(is_utf8(text, kernel) == valid);
+    }
+  }
+}
+
 TEST_CASE("buffers keep their bytes as they grow, small or large") {
   Buffer buffer;
   for (std::uint32_t i = 0; i < 1'000'000; ++i) buffer.push(i);

@@ -11,11 +11,15 @@ test_support = static_library(
   dependencies: core_dep,
   override_options: ['optimization=1'],
 )
-test_dep = declare_dependency(
-  link_with: [test_main, test_support],
-  compile_args: '-DDOCTEST_CONFIG_SUPER_FAST_ASSERTS',  # Quicker to compile and to run.
+support_dep = declare_dependency(
+  link_with: test_support,
   include_directories: include_directories('.'),
-  dependencies: [core_dep, doctest_dep],
+  dependencies: core_dep,
+)
+test_dep = declare_dependency(
+  link_with: test_main,
+  compile_args: '-DDOCTEST_CONFIG_SUPER_FAST_ASSERTS',  # Quicker to compile and to run.
+  dependencies: [support_dep, doctest_dep],
 )
 
 # Each folder adds its sources under its own name, and becomes the program NAME_test.
@@ -30,6 +34,7 @@ subdir('csv')
 subdir('encodings')
 subdir('file')
 subdir('filter')
+subdir('fuzz')
 
 subdir('arrow')
 

@@ -18,6 +18,16 @@ configure() {
   log=$(meson setup "$@" 2>&1) || { echo "$log" >&2 && return 1; }
 }
 
+# sanitized FOLDER SANITIZERS [FLAG [OPTION...]]: sets up a clang build in which every finding is fatal.
+sanitized() {
+  tools/setup build test sanitize || return
+  CXX="$(command -v ccache) clang++" configure "$1" "${checking_build[@]}" -Db_sanitize="$2" -Db_lundef=false \
+    -Dcpp_args="-fno-sanitize-recover=all -gline-tables-only -D_GLIBCXX_ASSERTIONS ${3:-}" "${@:4}"
+}
+
+# The tests and the fuzzers share one build, since it is slow to make.
+address_build() { sanitized build/sanitize address,undefined -fsanitize=fuzzer-no-link -Dfuzzers=true; }
+
 # enable_python FOLDER: adds the Python package to a build, and lets build/venv import it from there.
 enable_python() {
   grep -q '^build python:' "$1/build.ninja" || meson configure "$1" -Dpython="$PWD/build/venv/bin/python" >&2 || return

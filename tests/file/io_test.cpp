@@ -1,6 +1,5 @@
 #include <doctest/doctest.h>
 
-#include <cstdlib>
 #include <filesystem>
 
 #include "base/bytes.h"
@@ -11,21 +10,6 @@ namespace optcol::test {
 namespace {
 
 namespace fs = std::filesystem;
-
-struct Folder {
-  Folder() : path((fs::temp_directory_path() / "optcol-test-XXXXXX").string()) {
-    REQUIRE(mkdtemp(path.data()) != nullptr);
-  }
-  Folder(const Folder&) = delete;
-  ~Folder() {
-    std::error_code ignored;
-    fs::remove_all(path, ignored);
-  }
-
-  std::ptrdiff_t files() const { return std::distance(fs::directory_iterator(path), {}); }
-
-  std::string path;
-};
 
 void save(const std::string& path, const std::string& bytes) {
   const auto sink = create_file(path);
@@ -52,7 +36,7 @@ TEST_CASE("a file changes only on commit, keeps its mode and links, and leaves n
   CHECK(contents(path) == "new");
   CHECK(fs::is_symlink(folder.path + "/link"));
   CHECK((fs::status(path).permissions() == (fs::perms::owner_read | fs::perms::owner_write)));
-  CHECK(folder.files() == 2);
+  CHECK(std::distance(fs::directory_iterator(folder.path), {}) == 2);
 }
 
 TEST_CASE("paths that cannot be used are named with the cause") {

@@ -1,6 +1,8 @@
 #include "support/files.h"
 
 #include <bit>
+#include <cstdlib>
+#include <filesystem>
 #include <stdexcept>
 
 namespace optcol::test {
@@ -11,6 +13,15 @@ void CountingSource::read(std::uint64_t position, std::span<std::uint8_t> out) c
   ++reads;
   bytes_read += out.size();
   std::copy_n(bytes.data() + position, out.size(), out.data());
+}
+
+Folder::Folder() : path((std::filesystem::temp_directory_path() / "optcol-test-XXXXXX").string()) {
+  if (mkdtemp(path.data()) == nullptr) throw std::runtime_error("cannot make " + path);
+}
+
+Folder::~Folder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path, ignored);
 }
 
 Schema schema_for(const Batch& batch) {

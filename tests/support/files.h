@@ -36,6 +36,15 @@ struct CountingSource : ByteSource {
   mutable std::atomic<std::uint64_t> bytes_read = 0;
 };
 
+// A temporary folder, removed with all that it holds.
+struct Folder {
+  Folder();
+  Folder(const Folder&) = delete;
+  ~Folder();
+
+  std::string path;
+};
+
 // Columns named c0, c1 and so on. Decimals have 38 digits.
 Schema schema_for(const Batch& batch);
 Batch batch_of(std::vector<Column> columns);

@@ -1,0 +1,71 @@
+// The input is CSV, and then a byte that chooses the options. Whatever converts must verify, and must
+// give the same values and nulls when it is printed as CSV and converted again.
+#include "base/bytes.h"
+#include "csv/converter.h"
+#include "fuzz/fuzz.h"
+#include "optcol/text.h"
+#include "support/files.h"
+
+namespace optcol::test {
+namespace {
+
+Reader convert_text(std::string_view text, const CsvOptions& options, const csv::Limits& limits) {
+  std::shared_ptr<MemorySink> sink;
+  const auto make_sink = [&] { return sink = std::make_shared<MemorySink>(); };
+  csv::convert(*csv::memory_input(text, "fuzz.csv"), make_sink, options,
+               {.codec = Codec::plain, .threads = 1}, limits);
+  expect(sink->committed, "a conversion that succeeds commits its file");
+  return read_file(sink->bytes);
+}
+
+std::string print(const Reader& reader, const Batch& rows, TextFormat format) {
+  const auto sink = std::make_shared<MemorySink>();
+  TextWriter writer(sink, reader.schema(), {.format = format, .width = 40, .threads = 1});
+  writer.write(rows);
+  writer.finish();
+  return std::move(sink->bytes);
+}
+
+CsvOptions options_for(unsigned choice) {
+  CsvOptions options;
+  if (choice < 128) return options;
+  options.all_text = choice % 8 == 0;
+  if (choice % 8 == 1) options.escape = '\\';
+  if (choice % 8 == 2) options.quote = CsvOptions::kNoQuote;
+  if (choice % 8 == 3) options.decimal = ',';
+  if (choice % 8 == 4) options.date_format = "%d/%m/%Y";
+  if (choice % 8 == 5) options.nulls = {"-"};
+  if (choice % 8 >= 6) {
+    constexpr const char* kTypes[] = {
+        "int8", "uint64", "float32", "decimal(9,2)", "date", "timestamp(ns,UTC)", "binary", "bool"};
+    options.header = false;
+    options.types = {{"column1", Type::parse(kTypes[choice / 8 % 8])}};
+  }
+  return options;
+}
+
+void check_conversion(std::string_view text, unsigned choice) {
+  // Small limits bring refusals and late surprises within the reach of short inputs.
+  const csv::Limits limits{.cell_bytes = 2000,
+                           .record_bytes = 3000,
+                           .columns = 100,
+                           .head_bytes = choice % 3 == 0 ? 64U : 1U << 16};
+  const CsvOptions options = options_for(choice);
+  std::optional<Reader> first;
+  if (!succeeds([&] { first = convert_text(text, options, limits); })) return;
+  first->verify();
+  const Batch rows = read_all(first->scan({.threads = 1}));
+  print(*first, rows, static_cast<TextFormat>(choice % 5));
+  if (!options.types.empty() || rows.columns.empty()) return;  // CSV does not record forced types.
+  const Reader second = convert_text(print(*first, rows, TextFormat::csv), {}, {});
+  expect(difference(read_all(second.scan({.threads = 1})), rows).empty() || rows.rows == 0,
+         "printed CSV reads back the same");
+}
+
+}  // namespace
+}  // namespace optcol::test
+
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  if (size != 0) optcol::test::check_conversion(optcol::text_of({data, size - 1}), data[size - 1]);
+  return 0;
+}

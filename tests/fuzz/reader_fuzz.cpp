@@ -1,0 +1,106 @@
+// The input is a file. Its checksums are repaired first, so that mutations reach the decoders.
+// Whatever verifies must read the same by scan, by get and through a filter.
+#include <algorithm>
+
+#include "base/types.h"
+#include "file/file_state.h"
+#include "file/seal.h"
+#include "fuzz/fuzz.h"
+#include "support/files.h"
+
+namespace optcol::test {
+namespace {
+
+void repair_chunk(CountingSource& source, const FileState& file, ChunkId id) {
+  const ChunkEntry& entry = file.entry(id);
+  const auto repair = [&](std::uint64_t position, std::uint64_t body_size) {
+    seal(std::span(source.bytes).subspan(position, body_size + kChecksumBytes), position, entry.salt);
+  };
+  for (const Section& section : entry.read_sections()) {
+    for (std::uint64_t i = 0; i < section.block_count; ++i) {
+      repair(section.position + i * (section.block_size + kChecksumBytes), section.block_size);
+    }
+  }
+  repair(entry.position, entry.header_size);
+  const std::shared_ptr<const Chunk> chunk = file.chunk(id, false);
+  for (const PageList* pages : {&chunk->rows, static_cast<const PageList*>(chunk->entries.get())}) {
+    for (std::size_t page = 0; pages != nullptr && page < pages->index().size(); ++page) {
+      repair(pages->position(page), pages->body_size(page));
+    }
+  }
+}
+
+// Returns whether the file is small enough to be decoded whole: a valid one may stand for terabytes.
+bool repair(const std::shared_ptr<CountingSource>& source) {
+  const std::span bytes(source->bytes);
+  if (bytes.size() >= 32) {
+    const auto footer_size = load<std::uint64_t>(&bytes[bytes.size() - 24]);
+    const std::size_t position = bytes.size() - 24 - std::min<std::uint64_t>(footer_size, bytes.size() - 24);
+    seal(bytes.subspan(position, bytes.size() - 8 - position), position, 0);
+  }
+  const FileState file(source, {});
+  std::uint64_t work = std::min<std::uint64_t>(file.groups().rows(), 1 << 30) * (file.columns() + 1) * 64;
+  for (std::size_t group = 0; group < file.groups().size(); ++group) {
+    for (std::size_t column = 0; column < file.columns(); ++column) {
+      work += file.entry({group, column}).raw_bytes;
+      if (file.all_null({group, column}) || file.field(column).type.id == TypeId::unknown) continue;
+      succeeds([&] { repair_chunk(*source, file, {group, column}); });
+    }
+  }
+  return work < 8 << 20;
+}
+
+void check_filters(const Reader& reader, std::size_t column, const Column* values, const Value& literal) {
+  const Field& field = reader.schema().fields[column];
+  const auto count = [&](Predicate::Op op) {
+    return read_all(reader.scan({.where = Predicate::compare(field.name, op, literal), .threads = 1})).rows;
+  };
+  const bool done = succeeds([&] {
+    const std::size_t equal = count(Predicate::Op::equal);
+    const std::size_t others = count(Predicate::Op::less) + count(Predicate::Op::greater);
+    const std::size_t holding = is_bytes(field.type.id) ? count(Predicate::Op::contains) : equal;
+    const std::size_t starting = is_bytes(field.type.id) ? count(Predicate::Op::starts_with) : equal;
+    if (values == nullptr) return;
+    expect(equal != 0 && starting >= equal && holding >= starting, "a filter finds a value that is there");
+    expect(equal + others == values->rows - values->nulls, "each value is less, equal or greater");
+  });
+  expect(done || values == nullptr, "a file that verifies can be filtered");
+}
+
+void read_everything(const Reader& reader, bool small) {
+  const bool valid = small && succeeds([&] { reader.verify(); });
+  Batch all;
+  const bool scanned =
+      small && succeeds([&] { all = read_all(reader.scan({.batch_rows = 999, .threads = 1})); });
+  expect(scanned || !valid, "a file that verifies can be scanned");
+  if (small && !scanned && reader.rows() < 300) {
+    succeeds([&] { read_all(reader.scan({.threads = 1, .on_damage = [](const Error&, RowRange) {}})); });
+  }
+
+  Buffer scratch;
+  for (std::size_t column = 0; column < std::min<std::size_t>(reader.schema().fields.size(), 20); ++column) {
+    expect(succeeds([&] { reader.inspect(column); }) || !valid, "a file that verifies can be inspected");
+    for (std::uint64_t part = 0; part < std::min<std::uint64_t>(reader.rows(), 6); ++part) {
+      const std::uint64_t row = (reader.rows() - 1) / 5 * part + (reader.rows() - 1) % 5 * part / 5;
+      Value value;
+      const bool got = succeeds([&] { value = reader.get(row, column, scratch); });
+      expect(!scanned || (got && same_value(value, all.columns[column].value(row))), "get agrees with scan");
+      if (small && part == 1 && value.index() != 0)
+        check_filters(reader, column, valid ? &all.columns[column] : nullptr, value);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace optcol::test
+
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace optcol::test;
+  const auto source =
+      std::make_shared<CountingSource>(std::string(optcol::text_of({data, size})), size % 2 == 0);
+  succeeds([&] {
+    const bool small = repair(source);
+    read_everything(optcol::Reader(source, {size % 3 == 0 ? 0U : 1U << 20}), small);
+  });
+  return 0;
+}

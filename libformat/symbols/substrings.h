@@ -27,7 +27,7 @@ class Substrings {
   Symbol symbol(Id id) const noexcept { return sample_.symbol_at(places(id).front(), length(id)); }
   // The substring without its last byte; kNone for a single byte.
   Id prefix(Id id) const noexcept { return prefixes_[id]; }
-  Id find(Symbol symbol) const noexcept;
+  Id find(Symbol wanted) const noexcept;
 
   // In ascending order. Those of consecutive ids lie one after the other.
   std::span<const std::uint32_t> places(Id id) const noexcept {

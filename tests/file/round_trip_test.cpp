@@ -15,7 +15,7 @@ constexpr Codec kCodecs[] = {Codec::automatic, Codec::optfsst, Codec::optfsst12,
 // By scan, by get and by take, from a source that is read and from one that is used in place.
 Reader check_round_trip(const Batch& batch, const WriterOptions& options) {
   const std::string file = write_file(batch, options);
-  const Reader reader = read_file(file);
+  Reader reader = read_file(file);
   reader.verify();
   REQUIRE(difference(read_all(reader.scan({.batch_rows = 1000, .threads = 1})), batch) == "");
 

@@ -72,8 +72,12 @@ TEST_CASE("every kernel's gains and losses are those of parsing again") {
     const std::size_t size = std::array<std::size_t, 4>{5, 700, 1024, kBlockBytes}[seed % 4];
     std::vector<std::uint8_t> masks(padded_size(size), 1);
     for (std::size_t i = 0; i < size; ++i) {
-      const auto thin = seed % 3 == 0 ? random() & random() : 255;
-      masks[i] = static_cast<std::uint8_t>((random() & random() & thin & low_bits(size - i)) | seed / 8);
+      const auto sparse = [&] {
+        const auto first = random();
+        return first & random();
+      };
+      const auto thin = seed % 3 == 0 ? sparse() : 255;
+      masks[i] = static_cast<std::uint8_t>((sparse() & thin & low_bits(size - i)) | seed / 8);
     }
     const int optimum = least_units(masks, size);
     for (const Kernel kernel : supported_kernels()) {

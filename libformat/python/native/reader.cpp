@@ -83,7 +83,7 @@ class FileReader {
   FileReader(nb::callable read, std::uint64_t size, std::string name, std::optional<std::size_t> cache_bytes,
              unsigned threads)
       : threads_(threads) {
-    const auto source = callback_source(std::move(read), size, std::move(name));
+    auto source = callback_source(std::move(read), size, std::move(name));
     adopt(open_unlocked([&] { return source; }, cache_bytes));
   }
 

@@ -17,10 +17,10 @@ namespace optcol {
 }
 
 // The system would silently cut the path short.
-inline std::string checked_path(std::string path) {
-  if (path.find('\0') != std::string::npos)
+inline std::string checked_path(std::string_view path) {
+  if (path.find('\0') != std::string_view::npos)
     fail(Error::Kind::usage, "the path {} holds a NUL byte", in_quotes(path));
-  return path;
+  return std::string(path);
 }
 
 // Owns a file descriptor, or -1.

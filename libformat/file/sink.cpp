@@ -30,7 +30,7 @@ std::string follow_links(std::string path) {
 
 class FileSink final : public ByteSink {
  public:
-  explicit FileSink(std::string path) : path_(checked_path(std::move(path))) {
+  explicit FileSink(std::string_view path) : path_(checked_path(path)) {
     struct stat old {};
     const bool exists = stat(path_.c_str(), &old) == 0;
     if (!exists && (errno != ENOENT || path_.empty())) fail_with("cannot create it");

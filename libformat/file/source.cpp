@@ -12,8 +12,8 @@ namespace {
 class FileSource final : public ByteSource {
  public:
   // Without O_NONBLOCK, opening a pipe that nobody writes to would hang.
-  explicit FileSource(std::string path)
-      : path_(checked_path(std::move(path))), file_(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+  explicit FileSource(std::string_view path)
+      : path_(checked_path(path)), file_(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
     struct stat status {};
     if (!file_ || fstat(file_.get(), &status) != 0) {
       const int code = errno;

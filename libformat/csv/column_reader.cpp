@@ -70,6 +70,9 @@ Guess::Fit ColumnReader::learn(const Cell& cell, std::size_t row) {
     if (point && (point->traits & kUnusual) != 0) sight(kPointRespelled, cell, row);
     if (comma && (comma->traits & (kUnusual | Number::kMark)) != 0) sight(kCommaRespelled, cell, row);
     if (parsed.date.any() && !parsed.date.iso) sight(kDateRespelled, cell, row);
+    for (const auto& moment : parsed.date.moments) {
+      if (moment && !moment->has_time) sight(kBareDate, cell, row);
+    }
     sight(kValue, cell, row);
   }
   return fit;

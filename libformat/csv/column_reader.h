@@ -30,7 +30,8 @@ class ColumnReader {
     kPointRespelled,  // A number that is not plain, if the decimal mark is a point.
     kCommaRespelled,
     kDateRespelled,
-    kOddOne,  // The text that cost the column its type.
+    kBareDate,  // One without a time.
+    kOddOne,    // The text that cost the column its type.
   };
 
   ColumnReader(const Rules& rules, std::optional<Type> stated, std::string_view name)
@@ -69,7 +70,7 @@ class ColumnReader {
   Guess guess_;
   Reading reading_;
   bool all_missing_ = true;
-  std::uint8_t sighted_ = 0;  // One bit for each Event.
+  std::uint16_t sighted_ = 0;  // One bit for each Event.
   std::vector<std::pair<Event, Sighting>> sightings_;
 
   // During read().

@@ -28,6 +28,11 @@ bool is_comment(const SampleRow& row) {
   return !row.cells.empty() && !row.cells[0].quoted && row.cells[0].text().starts_with('#');
 }
 
+// What logs and dumps put where a value is missing, such as - or 0000-00-00.
+bool is_placeholder(const SampleCell& cell) {
+  return cell.look == Look::text && cell.text().find_first_not_of("-?.*_0/: ") == std::string_view::npos;
+}
+
 // One column of the rows below a possible header.
 struct Body {
   Body(SampleRows rows, std::size_t column) {
@@ -83,7 +88,7 @@ Votes vote(const SampleRow& first, SampleRows rows) {
   bool positions = true;
   for (std::size_t column = 0; column < first.cells.size(); ++column) {
     const SampleCell& cell = first.cells[column];
-    if (cell.look == Look::null) continue;
+    if (cell.look == Look::null || is_placeholder(cell)) continue;
     const Body body(rows, column);
     const bool typed = body.look != Look::text && body.look != Look::null;
     if (cell.quoted && quotes_tell && cell.look != Look::text) {
@@ -175,7 +180,12 @@ std::size_t count_title_rows(SampleRows rows, const Dialect& dialect) {
   // names that a spreadsheet's merged cells leave.
   const SampleRows rest = rows.subspan(titles);
   std::size_t more = std::find_if_not(rest.begin(), rest.end(), is_comment) - rest.begin();
-  if (more == 0 && rest[0].filled * 2 <= rest[0].count) more = 1;
+  // But #name,score is a header, and so is the ,score of one column and its index.
+  if (more != 0 && more < rest.size() && rest[more - 1].filled == rest[more].count &&
+      !rest[more - 1].cells[0].text().starts_with("# ")) {
+    return titles;
+  }
+  if (more == 0 && rest[0].count > 2 && rest[0].filled * 2 <= rest[0].count) more = 1;
   if (more == 0 || more + 1 >= rest.size() || rest[more].filled != rest[more + 1].count) return titles;
   const SampleRows below = rest.subspan(more + 1);
   return titles + (vote(rest[more], below).only_header() && vote(rest[more - 1], below).data == 0 ? more : 0);
@@ -185,6 +195,12 @@ bool has_header(SampleRows rows) {
   if (rows.empty()) return true;
   const Votes votes = vote(rows[0], rows.subspan(1));
   return votes.data == 0 || (votes.header != 0 && votes.header >= votes.sure_data);
+}
+
+bool partly_looks_like_data(SampleRows rows) {
+  if (rows.empty()) return false;
+  const Votes votes = vote(rows[0], rows.subspan(1));
+  return votes.data != 0 && votes.data >= votes.header;
 }
 
 std::vector<std::string> name_columns(std::span<const Cell> header, std::size_t width, std::size_t reported,

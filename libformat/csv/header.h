@@ -18,6 +18,9 @@ std::size_t count_title_rows(SampleRows rows, const Dialect& dialect);
 // True unless the first row looks like those below it.
 bool has_header(SampleRows rows);
 
+// Whether at least as many of the first row's cells are like those below them as are unlike.
+bool partly_looks_like_data(SampleRows rows);
+
 // Names for `width` columns; `header` may be empty. Changes to the first `reported` get notes for `line`.
 std::vector<std::string> name_columns(std::span<const Cell> header, std::size_t width, std::size_t reported,
                                       bool keep_spaces, std::uint64_t line, Notes& notes);

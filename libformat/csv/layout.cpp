@@ -202,6 +202,11 @@ Layout find_layout(Window& window, const CsvOptions& options, Notes& notes) {
               "the first row looks like data, so the columns are named column1 and on; if it is a header, "
               "pass --header");
   }
+  if (layout.header && !options.header && partly_looks_like_data(table)) {
+    notes.say(line,
+              "took the first row as the header, though parts of it look like data; if it is none, pass "
+              "--no-header");
+  }
   if (layout.dialect.spaced) notes.say(line, "dropped the spaces after delimiters");
   return layout;
 }

@@ -149,7 +149,9 @@ bool Records::admit(Row row) {
         fmt::format("the row has {} cells, but the table has {}, so {} would be lost; {}", row.count,
                     counted(names_.size(), "column"), excerpt(surplus),
                     backslashes ? "if backslashes escape, pass --escape '\\'"
-                                : "quote any cell that holds the delimiter, or pass --delimiter or --skip"));
+                    : names_.size() == 1
+                        ? "if each line is one value, pass --delimiter tab; if line 1 is a title, pass --skip"
+                        : "quote any cell that holds the delimiter, or pass --delimiter or --skip"));
   }
   return true;
 }

@@ -107,6 +107,9 @@ void report_columns(std::span<const ColumnReader> columns, std::span<const std::
     if (word == nullptr || (nan != nullptr && nan->line < word->line)) word = nan;
     findings.add("read words like {0} as null in {1}; to choose the words, pass --null", word, names[i]);
     add(ColumnReader::kSpaces, "dropped the spaces around values like {0} in {1}");
+    if (reading.type.id == TypeId::timestamp && !column.guess().is_stated()) {
+      add(ColumnReader::kBareDate, "read dates like {0} as midnight in {1}");
+    }
     if (reading.type.id == TypeId::date || reading.type.id == TypeId::timestamp) {
       add(ColumnReader::kDateRespelled,
           !column.guess().order_matters() ? "read values like {0} as dates in {1}"

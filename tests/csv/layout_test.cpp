@@ -106,6 +106,21 @@ TEST_CASE("the first row is a header unless it looks like data") {
   expect_table("a,b\n", "column1|column2", "'a'|'b'", "", {.header = false});
 }
 
+TEST_CASE("a placeholder makes no header of a row, and a doubtful header gets a note") {
+  for (const std::string missing : {"-", "?", ".", "0000-00-00"}) {
+    expect_table("1,bob," + missing + "\n2,al,5\n3,cy,6\n", "column1|column2|column3",
+                 "1|'bob'|'" + missing + "' 2|'al'|'5' 3|'cy'|'6'", "looks like data");
+  }
+  expect_table("1,bob,SW1A\n2,al,10115\n3,cy,75001\n", "1|bob|SW1A", "2|'al'|10115 3|'cy'|75001",
+               "--no-header");
+}
+
+TEST_CASE("a header as wide as the table is no title, even above a row of words") {
+  const std::string rows = "bob,absent\nal,1\ncy,2\n";
+  expect_table("#name,score\n" + rows, "#name|score", "'bob'|'absent' 'al'|'1' 'cy'|'2'");
+  expect_table(",score\n" + rows, "column1|score", "'bob'|'absent' 'al'|'1' 'cy'|'2'", "renamed 1 column");
+}
+
 TEST_CASE("names are made unique") {
   expect_table("v,v_2,,v,column3,v\n1,2,3,4,5,6\n", "v|v_2|column3_2|v_3|column3|v_4", "1|2|3|4|5|6",
                "renamed 3 columns");

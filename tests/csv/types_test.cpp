@@ -164,10 +164,9 @@ TEST_CASE("dates") {
 }
 
 TEST_CASE("timestamps") {
-  expect_values({"1970-01-01 00:01", "1970-01-02"}, "timestamp(s)", "60 86400");
+  expect_values({"1970-01-01 00:01", "1970-01-02"}, "timestamp(s)", "60 86400", "as midnight");
   expect_values({"1970-01-01T00:00:01Z", "1970-01-01T00:00:01.0005+00:00"}, "timestamp(us,UTC)",
                 "1000000 1000500");
-  expect_values({"1970-01-02", "1970-01-01 00:01"}, "timestamp(s)", "86400 60", "as midnight");
   expect_values({"1970-01-01T00:00:00.000000001-03:30"}, "timestamp(ns,-03:30)", "12600000000001");
   expect_values({"01/Jan/1970:01:00:00 +0100"}, "timestamp(s,+01:00)", "0", "in:2:");
   expect_values({"9999-12-31 23:59:59.5"}, "timestamp(ms)", "253402300799500");

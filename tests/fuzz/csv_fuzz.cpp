@@ -56,10 +56,12 @@ void check_conversion(std::string_view text, unsigned choice) {
   first->verify();
   const Batch rows = read_all(first->scan({.threads = 1}));
   print(*first, rows, static_cast<TextFormat>(choice % 5));
-  if (!options.types.empty() || rows.columns.empty()) return;  // CSV does not record forced types.
-  const Reader second = convert_text(print(*first, rows, TextFormat::csv), {}, {});
-  expect(difference(read_all(second.scan({.threads = 1})), rows).empty() || rows.rows == 0,
-         "printed CSV reads back the same");
+  if (rows.columns.empty()) return;
+  // CSV records neither its encoding, its dialect nor its types.
+  CsvOptions stated{.delimiter = ',', .header = true, .skip = 0, .encoding = "UTF-8"};
+  for (const Field& field : first->schema().fields) stated.types.emplace_back(field.name, field.type);
+  const Reader second = convert_text(print(*first, rows, TextFormat::csv), stated, {});
+  expect(difference(read_all(second.scan({.threads = 1})), rows).empty(), "printed CSV reads back the same");
 }
 
 }  // namespace

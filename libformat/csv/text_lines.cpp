@@ -1,5 +1,7 @@
 #include "csv/text_lines.h"
 
+#include <algorithm>
+
 #include "base/types.h"
 #include "csv/spelling.h"
 #include "csv/text_escape.h"
@@ -22,6 +24,12 @@ bool starts_like_formula(std::string_view text) {
   const std::size_t first = text.find_first_not_of(" \n");
   return first != std::string_view::npos &&
          std::string_view("=+-@\t\r").find(text[first]) != std::string_view::npos;
+}
+
+// Whether a file that starts with this name could be taken for an archive, a document or UTF-16.
+bool could_be_signature(std::string_view name) {
+  return name.starts_with("%PDF") || name.starts_with("BZh") ||
+         std::any_of(name.begin(), name.end(), [](unsigned char c) { return c < ' '; });
 }
 
 }  // namespace
@@ -52,7 +60,8 @@ void LineFormat::start(const Batch& first, Buffer& out) {
         first.rows != 0 && first.columns[i].type == TypeId::string && !has_plain_text(first.columns[i]);
     if (i != 0) out.push(delimiter_);
     const std::string_view name = cells_[i].name.view();
-    const char* end = put_string(out.extend<char>(2 * name.size() + 3), name, csv::could_be_data(name));
+    const bool quote = csv::could_be_data(name) || (i == 0 && could_be_signature(name));
+    const char* end = put_string(out.extend<char>(2 * name.size() + 3), name, quote);
     out.resize(end - chars(out));
   }
   out.append(format_ == TextFormat::excel ? "\r\n" : "\n");

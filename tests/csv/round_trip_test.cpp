@@ -131,6 +131,14 @@ TEST_CASE("what is exported as CSV reads back with the same names, values and nu
   }
 }
 
+TEST_CASE("an exported first name is not taken for another format's signature") {
+  for (const std::string name : {"PK\3\4", "%PDF-1.7", "PAR1\x15"}) {
+    const auto sink = std::make_shared<test::MemorySink>();
+    TextWriter(sink, Schema{{{name}, {"n"}}}).finish();
+    CHECK(import_text(sink->bytes).schema.fields.at(0).name == name);
+  }
+}
+
 TEST_CASE("mangled input gives a table or a message with a place") {
   const std::string seeds[] = {"Title\n\na,b,c\n1,\"x,\"\"y\"\"\",2024-01-31\r\n2.5,\\\"z,31/01/2024 10:00\n",
                                "sep=;\na; b;\n1.234,5; \"NA\";\n", "a\tb\n\"x\t\"y\n\\x41\ttrue\n",

@@ -25,12 +25,15 @@ struct Recipe {
   Order order = Order::none;
   bool shared = false;
   bool zstd = false;
-  std::shared_ptr<const Coder> coder;  // Null for plain bytes and for numbers.
+  // Null for plain bytes and for numbers. Its automaton is too large to keep for every column.
+  std::shared_ptr<const symbols::Table> table{};
 
   // Bytes stored for 2^16 bytes of values, when the table was trained and when the search was made.
   std::uint64_t trained_rate = 0;
   std::uint64_t searched_rate = 0;
-  unsigned repeat_percent = 0;  // When the search was made.
+  // When the search was made: the share of values, and of short runs of bytes, that repeat earlier ones.
+  unsigned repeat_percent = 0;
+  unsigned redundancy_percent = 0;
 };
 
 struct EncodedChunk {

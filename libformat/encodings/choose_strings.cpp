@@ -3,10 +3,10 @@
 // few, encodes them whole with both code widths and as plain bytes, and keeps the smallest.
 #include <algorithm>
 #include <array>
-#include <bitset>
 
 #include "encodings/choose.h"
 #include "encodings/shared.h"
+#include "encodings/survey.h"
 #include "symbols/train.h"
 
 namespace optcol {
@@ -36,16 +36,23 @@ class Source {
     return shared ? sharing_->pieces.view() : values_;
   }
 
-  EncodedChunk write(bool shared, std::shared_ptr<const Coder> coder) {
+  EncodedChunk write(bool shared, const std::shared_ptr<const Coder>& coder) {
     symbols::Encoded storage;
     const Units units = coder ? coded_units(pieces(shared), *coder, storage) : plain_units(pieces(shared));
     return {indices_,
             shared ? write_shared(*sharing_, units, rows_) : write_units(units, rows_),
-            {.order = order_, .shared = shared, .coder = std::move(coder)}};
+            {.order = order_,
+             .shared = shared,
+             .table = coder ? std::make_shared<const symbols::Table>(coder->table) : nullptr}};
   }
 
-  EncodedChunk write_zstd() const {
-    return {indices_, optcol::write_zstd(values_, rows_), {.order = order_, .zstd = true, .coder = nullptr}};
+  // A point read inflates a whole zstd page, which is fair only if that holds a handful of values.
+  std::optional<EncodedChunk> write_zstd() const {
+    constexpr std::size_t kLeastValueBytes = kPageBytes / 8;
+    if (values_.bytes() / values_.size() < kLeastValueBytes) return std::nullopt;
+    Stream stream = optcol::write_zstd(values_, rows_);
+    if (stream.size() / values_.size() < kLeastValueBytes) return std::nullopt;
+    return EncodedChunk{indices_, std::move(stream), {.order = order_, .zstd = true}};
   }
 
  private:
@@ -58,80 +65,37 @@ class Source {
 };
 
 std::shared_ptr<const Coder> train_coder(Strings values, Width width, Effort effort,
-                                         const Coder* start = nullptr) {
-  const bool same = start != nullptr && start->table.width == width;
-  return std::make_shared<const Coder>(
-      symbols::train(values, {width, effort, same ? &start->table : nullptr}));
-}
-
-std::uint64_t weight(Strings values) { return values.bytes() + values.size(); }
-
-// Runs of neighbours from across the values, since sharing works between neighbours.
-Strings sample_of(Strings values, StringList& storage) {
-  constexpr std::size_t kRuns = 16;
-  constexpr std::size_t kRunBytes = 16 << 10;
-  if (weight(values) <= kRuns * kRunBytes) return values;
-  std::size_t i = 0;
-  for (std::size_t run = 0; run < kRuns; ++run) {
-    // Runs start at even steps of bytes, so that a few long values are not missed.
-    const std::uint64_t from = values.offsets[0] + values.bytes() * (2 * run + 1) / (2 * kRuns);
-    const std::size_t holder =
-        std::upper_bound(values.offsets.begin(), values.offsets.end(), from) - values.offsets.begin() - 1;
-    if (values.bytes() != 0 && values.length(holder) > kRunBytes) {
-      storage.push(values[holder].substr(from - values.offsets[holder], kRunBytes));
-      continue;
-    }
-    i = std::max(i, values.bytes() == 0 ? 0 : holder);
-    for (std::size_t taken = 0; i < values.size() && taken < kRunBytes; ++i) {
-      storage.push(values[i].substr(0, kRunBytes));
-      taken += values.length(i) + 1;
-    }
-  }
-  return storage.view();
-}
-
-// Whether pairs of bytes repeat no more than by chance, in which case no table can help.
-bool looks_random(Strings values) {
-  constexpr std::uint64_t kRun = 32;
-  const std::uint64_t runs = std::min<std::uint64_t>(256, values.bytes() / (kRun + 1));
-  if (runs < 64) return false;
-  std::bitset<65'536> seen;
-  for (std::uint64_t run = 0; run < runs; ++run) {
-    const std::uint8_t* from = values.data + values.offsets[0] + values.bytes() / runs * run;
-    for (std::uint64_t k = 0; k < kRun; ++k) seen.set(load<std::uint16_t>(from + k));
-  }
-  const std::uint64_t pairs = runs * kRun;
-  return pairs - seen.count() <= pairs * pairs / 131'072 + pairs / 64;
+                                         const symbols::Table* start = nullptr) {
+  return std::make_shared<const Coder>(symbols::train(values, {width, effort, start}));
 }
 
 class StringSearch {
  public:
   StringSearch(Strings values, Rows rows, const ChunkOptions& options)
-      : values_(values), rows_(rows), options_(options) {}
+      : values_(values), rows_(rows), options_(options), redundancy_(redundancy_percent(values)) {}
 
   EncodedChunk forced(Width width, const Recipe* earlier) {
     Source source(values_, rows_);
-    if (earlier != nullptr) return reuse(source, *earlier);
-    return stamped(source.write(false, train_coder(values_, width, options_.effort)));
+    if (may_follow(earlier)) return *reuse(source, *earlier);
+    return as_new_recipe(source.write(false, train_coder(values_, width, options_.effort)));
   }
 
   EncodedChunk automatic(const Recipe* earlier) {
     repeats_ = repeat_percent(values_);
-    if (earlier != nullptr && (earlier->order == Order::none || has_dictionary())) {
+    if (may_follow(earlier) && (earlier->order == Order::none || has_dictionary())) {
       const std::unique_ptr<Source> source = make_source(earlier->order);
-      EncodedChunk chunk = reuse(*source, *earlier);
-      // The size of plain bytes says nothing about their content, so there only a search can tell.
-      const bool telling = earlier->coder || earlier->zstd ||
-                           source->values().bytes() < std::max(chunk.size() / 8, options_.least_table_bytes);
-      const bool suits = telling && still_suits(*earlier, rate(chunk), repeats_);
-      offer(std::move(chunk));
-      if (suits) return finish();
+      if (std::optional<EncodedChunk> chunk = reuse(*source, *earlier)) {
+        // The size of plain bytes says nothing about their content, so there only a search can tell.
+        const bool telling =
+            earlier->table || earlier->zstd ||
+            source->values().bytes() < std::max(chunk->size() / 8, options_.least_table_bytes);
+        const bool suits = telling && still_suits(*earlier, rate(*chunk), repeats_);
+        offer(std::move(*chunk));
+        if (suits) return finish();
+      }
     }
     search();
-    best_ = stamped(finish());
-    best_->recipe.searched_rate = best_->recipe.trained_rate;
-    best_->recipe.repeat_percent = repeats_;
-    return std::move(*best_);
+    return as_new_recipe(finish());
   }
 
  private:
@@ -145,9 +109,18 @@ class StringSearch {
     return (std::uint64_t{chunk.size()} << 16) / weight(values_);
   }
 
-  EncodedChunk stamped(EncodedChunk chunk) const {
-    chunk.recipe.trained_rate = rate(chunk);
+  EncodedChunk as_new_recipe(EncodedChunk chunk) const {
+    chunk.recipe.trained_rate = chunk.recipe.searched_rate = rate(chunk);
+    chunk.recipe.repeat_percent = repeats_;
+    chunk.recipe.redundancy_percent = redundancy_;
     return chunk;
+  }
+
+  // A table for noise does as well on anything else, so its rate cannot show that the data now has more
+  // to give. This does: a fifth of what was new in the text has become a repeat.
+  bool may_follow(const Recipe* earlier) const {
+    if (earlier == nullptr) return false;
+    return redundancy_ <= earlier->redundancy_percent + (100 - earlier->redundancy_percent) / 5 + 2;
   }
 
   bool worth_a_table(Strings pieces) const {
@@ -167,19 +140,25 @@ class StringSearch {
   }
 
   // Follows the recipe, and trains its table further if that no longer does as well as it did.
-  EncodedChunk reuse(Source& source, const Recipe& earlier) const {
-    EncodedChunk chunk = earlier.zstd ? source.write_zstd() : source.write(earlier.shared, earlier.coder);
-    chunk.recipe = earlier;
+  // Only zstd may be ruled out.
+  std::optional<EncodedChunk> reuse(Source& source, const Recipe& earlier) const {
+    const symbols::Table* table = earlier.table.get();
+    std::optional<EncodedChunk> chunk =
+        earlier.zstd ? source.write_zstd()
+                     : source.write(earlier.shared,
+                                    table != nullptr ? std::make_shared<const Coder>(*table) : nullptr);
+    if (!chunk) return chunk;
+    chunk->recipe = earlier;
     const std::uint64_t was = earlier.trained_rate;
-    if (!earlier.coder || (rate(chunk) <= was + was / 32 && rate(chunk) >= was - was / 8)) return chunk;
-    const Coder& old = *earlier.coder;
+    if (table == nullptr || (rate(*chunk) <= was + was / 32 && rate(*chunk) >= was - was / 8)) return chunk;
     EncodedChunk again = source.write(
-        earlier.shared, train_coder(source.pieces(earlier.shared), old.table.width, options_.effort, &old));
-    if (again.size() < chunk.size()) {
-      chunk.values = std::move(again.values);
-      chunk.recipe.coder = std::move(again.recipe.coder);
+        earlier.shared, train_coder(source.pieces(earlier.shared), table->width, options_.effort, table));
+    if (again.size() < chunk->size()) {
+      chunk->values = std::move(again.values);
+      chunk->recipe.table = std::move(again.recipe.table);
     }
-    return stamped(std::move(chunk));
+    chunk->recipe.trained_rate = rate(*chunk);
+    return chunk;
   }
 
   // Reading gets slower with a dictionary, with sharing and with zstd, so each has to earn its place.
@@ -216,8 +195,7 @@ class StringSearch {
       std::uint64_t size = scaled(part.write(shared, nullptr));
       if (coder) size = std::min(size, scaled(part.write(shared, coder)));
       layouts.push_back({&source, shared,
-                         charged(size + source.index_bytes(),
-                                 {.order = source.order(), .shared = shared, .coder = nullptr})});
+                         charged(size + source.index_bytes(), {.order = source.order(), .shared = shared})});
     }
   }
 
@@ -243,13 +221,7 @@ class StringSearch {
 
   void try_layout(const Layout& layout) {
     Source& source = *layout.source;
-    // A point read inflates a whole zstd page, which is fair only if that holds a handful of values.
-    constexpr std::size_t kHandful = 8;
-    const Strings values = source.values();
-    if (values.bytes() / values.size() >= kPageBytes / kHandful) {
-      EncodedChunk zstd = source.write_zstd();
-      if (zstd.values.size() / values.size() >= kPageBytes / kHandful) offer(std::move(zstd));
-    }
+    if (std::optional<EncodedChunk> zstd = source.write_zstd()) offer(std::move(*zstd));
     try_tables(source, layout.shared);
     if (!best_ || best_->size() > source.pieces(layout.shared).bytes() + source.index_bytes()) {
       offer(source.write(layout.shared, nullptr));
@@ -286,6 +258,7 @@ class StringSearch {
   Strings values_;
   Rows rows_;
   const ChunkOptions& options_;
+  unsigned redundancy_;
   unsigned repeats_ = 0;
   bool looked_ = false;
   std::optional<Dictionary<Strings>> dictionary_;

@@ -20,5 +20,6 @@ library_sources += files(
   'stream.cpp',
   'strings.cpp',
   'subset.cpp',
+  'survey.cpp',
   'wide.cpp',
 )

@@ -92,6 +92,47 @@ TEST_CASE("zstd is chosen only for values so long that a page holds a handful") 
   CHECK(encodings(100).at(0) != "zstd");
 }
 
+TEST_CASE("short values after long ones do not inherit zstd") {
+  Random random(4);
+  std::vector<std::string> values;
+  for (int i = 0; i < 40; ++i) values.push_back(random_bytes(random, 2000));
+  for (std::string& value : values) value += value + value;
+  const std::string part = random_bytes(random, 30);
+  for (int i = 0; i < 40; ++i) values.push_back(random_bytes(random, 10) + part.substr(i % 10, 20));
+  const auto encodings = read_file(write_file(batch_of({strings_column(values)}),
+                                              {.effort = Effort::fast, .row_group_rows = 40}))
+                             .inspect(0)
+                             .encodings;
+  CHECK(encodings.at(0) == "zstd");
+  CHECK(encodings.size() > 1);
+}
+
+TEST_CASE("a table that was trained on noise is not kept for text of the same alphabet") {
+  Random random(7);
+  const auto letters = [&](std::size_t count) {
+    std::string text;
+    while (text.size() < count) text += static_cast<char>('a' + random() % 26);
+    return text;
+  };
+  constexpr std::size_t kRows = 3000;
+  std::vector<std::string> words(300);
+  for (std::string& word : words) word = letters(6);
+  std::vector<std::string> noise(kRows);
+  std::vector<std::string> text(2 * kRows);
+  for (std::string& value : noise) value = letters(30);
+  for (std::string& value : text) {
+    while (value.size() < 30) value += words[random() % words.size()];
+  }
+  std::vector<std::string> both = noise;
+  both.insert(both.end(), text.begin(), text.end());
+  for (const Codec codec : {Codec::automatic, Codec::optfsst12}) {
+    const auto size = [&](const std::vector<std::string>& values) {
+      return write_file(batch_of({strings_column(values)}), {.codec = codec, .row_group_rows = kRows}).size();
+    };
+    CHECK(size(both) < (size(noise) + size(text)) * 21 / 20);
+  }
+}
+
 TEST_CASE("no nulls and only nulls cost nothing, and a counter next to nothing") {
   Random random(5);
   const auto size = [&](NumberShape shape, NullShape nulls) {

@@ -7,6 +7,7 @@
 #include <atomic>
 #include <climits>
 #include <cstdio>
+#include <optional>
 
 #include "base/bytes.h"
 #include "file/posix.h"
@@ -15,12 +16,21 @@
 namespace optcol {
 namespace {
 
-// Where a chain of symbolic links ends, so that the file is replaced and the links stay.
-std::string follow_links(std::string path) {
+// Whether a link stands for a file that a process has open, as /dev/stdout does in the end.
+bool is_descriptor(const std::string& link) {
+  struct stat status {};
+  struct stat own {};
+  return lstat(link.c_str(), &status) == 0 && stat("/proc/self/fd", &own) == 0 && status.st_dev == own.st_dev;
+}
+
+// Where a chain of symbolic links ends, so that the file is replaced and the links stay. Nowhere if it
+// passes through a descriptor, whose holder would never see a replacement.
+std::optional<std::string> follow_links(std::string path) {
   for (int depth = 0; depth < 40; ++depth) {
     std::string target(PATH_MAX, '\0');
     const ssize_t size = readlink(path.c_str(), target.data(), target.size());
     if (size <= 0) break;
+    if (is_descriptor(path)) return std::nullopt;
     target.resize(size);
     path.resize(target.starts_with('/') ? 0 : path.rfind('/') + 1);
     path += target;
@@ -36,22 +46,21 @@ class FileSink final : public ByteSink {
     if (!exists && (errno != ENOENT || path_.empty())) fail_with("cannot create it");
     if ((exists && S_ISDIR(old.st_mode)) || path_.ends_with('/'))
       fail_system(path_ + ": cannot create it", EISDIR);
-    if (exists && !S_ISREG(old.st_mode)) {
-      // A pipe or a device cannot be replaced, so it gets the bytes as they come.
-      file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_CLOEXEC));
+    const std::optional<std::string> target = follow_links(path_);
+    if (!target || (exists && !S_ISREG(old.st_mode))) {
+      // A pipe, a device or a descriptor cannot be replaced, so it gets the bytes as they come.
+      file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC));
       if (!file_) fail_with("cannot open it");
       return;
     }
     if (exists && faccessat(AT_FDCWD, path_.c_str(), W_OK, AT_EACCESS) != 0) fail_with("cannot replace it");
-    const std::string target = follow_links(path_);
-    const std::size_t name_start = target.rfind('/') + 1;
-    name_ = target.substr(name_start);
-    folder_ = Descriptor(open(name_start == 0 ? "." : target.substr(0, name_start).c_str(),
+    const std::size_t name_start = target->rfind('/') + 1;
+    name_ = target->substr(name_start);
+    folder_ = Descriptor(open(name_start == 0 ? "." : target->substr(0, name_start).c_str(),
                               O_RDONLY | O_DIRECTORY | O_CLOEXEC));
     if (!folder_) fail_with("cannot create it");
     create(exists ? old.st_mode & 0777 : 0666);
-    if (exists)
-      fchmod(file_.get(), old.st_mode & 0777);  // Undoes the umask, where the file system has modes.
+    if (exists) inherit(old);
   }
 
   FileSink(const FileSink&) = delete;
@@ -99,6 +108,14 @@ class FileSink final : public ByteSink {
   [[noreturn]] void fail_with(std::string_view what) const {
     const int code = errno;
     fail_system(fmt::format("{}: {}", path_, what), code);
+  }
+
+  // As far as this user and the file system allow.
+  void inherit(const struct stat& old) const {
+    for (const uid_t owner : {old.st_uid, static_cast<uid_t>(-1)}) {
+      if (fchown(file_.get(), owner, old.st_gid) == 0) break;
+    }
+    fchmod(file_.get(), old.st_mode & 0777);
   }
 
   std::string own_link() const { return fmt::format("/proc/self/fd/{}", file_.get()); }
@@ -159,7 +176,7 @@ class FileSink final : public ByteSink {
   }
 
   std::string path_;
-  Descriptor folder_;  // None for a pipe or a device.
+  Descriptor folder_;  // None for what cannot be replaced.
   Descriptor file_;
   std::string name_;
   std::string hidden_name_;  // While the file has one.

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from cli_support import ROOT
 
 ROWS = 3000
 
@@ -47,6 +48,12 @@ def test_skip_damaged_recovers_the_other_rows(optcol, damaged):
 
 def test_skip_damaged_changes_nothing_for_a_sound_file(optcol, example):
     assert optcol("scan", example, "--skip-damaged") == optcol("scan", example)
+
+
+def test_verify_suggests_recovery_only_for_damage(optcol, damaged):
+    assert "--skip-damaged" in optcol("verify", damaged[0], status=1).err
+    later = optcol("verify", ROOT / "spec/conformance/invalid/unknown_type.ocol", status=1).err
+    assert "not supported" in later and "--skip-damaged" not in later
 
 
 def test_a_truncated_file_is_refused(optcol, example):

@@ -123,13 +123,16 @@ int verify_command(const Request& request) {
   const auto source = open_argument(request.file);
   const Reader reader(source);
   std::uint64_t faults = 0;
+  bool damaged = false;
   reader.verify([&](const Error& error) {
     report(error.what());
     ++faults;
+    damaged |= error.kind() == Error::Kind::corrupt;
   });
   if (faults != 0) {
-    fail(Error::Kind::corrupt, "{}: {}; optcol scan --skip-damaged prints the rows that can be read",
-         request.file, counted(faults, "fault"));
+    report(fmt::format("{}: {}{}", request.file, counted(faults, "fault"),
+                       damaged ? "; optcol scan --skip-damaged prints the rows that can be read" : ""));
+    return kBadData;
   }
   print(fmt::format("{}: ok: {}\n", output::show(request.file).text, describe(reader, *source)));
   return 0;

@@ -1,4 +1,6 @@
 #include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <chrono>
 #include <csignal>
@@ -65,16 +67,29 @@ CsvResult convert(const Request& request) {
   return convert_csv(request.file, request.output, csv, writer);
 }
 
+bool is_standard_output(const std::string& path) {
+  struct stat file {};
+  struct stat stream {};
+  return stat(path.c_str(), &file) == 0 && fstat(STDOUT_FILENO, &stream) == 0 &&
+         file.st_dev == stream.st_dev && file.st_ino == stream.st_ino;
+}
+
 }  // namespace
 
 int write_command(const Request& request) {
   if (request.output == "-") fail(Error::Kind::usage, "OUT cannot be -; give the path of a file");
   leave_nothing_when_stopped();
+  const bool shares_output = is_standard_output(request.output);
   const CsvResult result = convert(request);
-  print(fmt::format("{}: {}, {}, {} -> {} ({:.2f}x)\n", output::show(request.output).text,
-                    counted(result.rows, "row"), counted(result.columns, "column"),
-                    size_text(result.input_bytes), size_text(result.output_bytes),
-                    static_cast<double>(result.input_bytes) / static_cast<double>(result.output_bytes)));
+  const std::string summary = fmt::format(
+      "{}: {}, {}, {} -> {} ({:.2f}x)", output::show(request.output).text, counted(result.rows, "row"),
+      counted(result.columns, "column"), size_text(result.input_bytes), size_text(result.output_bytes),
+      static_cast<double>(result.input_bytes) / static_cast<double>(result.output_bytes));
+  try {
+    shares_output ? report(summary) : print(summary + '\n');
+  } catch (const Error&) {
+    report(summary);  // OUT is in place, and a failure would say that it is not.
+  }
   return 0;
 }
 

@@ -26,7 +26,8 @@ class OPTCOL_API ByteSource {
 
 // A file that is truncated or overwritten while open gives errors, never wrong values.
 OPTCOL_API std::shared_ptr<const ByteSource> open_file(const std::string& path);
-// Faster for point reads, but the process gets SIGBUS if the file is truncated while open.
+// Faster for point reads. But the process gets SIGBUS if the file is truncated while open, and a page that
+// is overwritten after its first use is not checked again.
 OPTCOL_API std::shared_ptr<const ByteSource> map_file(const std::string& path);
 // The bytes must outlive every reader of them.
 OPTCOL_API std::shared_ptr<const ByteSource> borrow_memory(std::span<const std::uint8_t> bytes);
@@ -43,6 +44,7 @@ class OPTCOL_API ByteSink {
 };
 
 // `path` changes only on commit, atomically and durably; a sink destroyed before that leaves nothing.
+// A pipe, a device or a descriptor such as /dev/stdout gets the bytes as they come.
 OPTCOL_API std::shared_ptr<ByteSink> create_file(const std::string& path);
 
 }  // namespace optcol

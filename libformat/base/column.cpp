@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "base/bits.h"
 #include "base/fail.h"
 #include "base/types.h"
@@ -45,12 +47,6 @@ void push_bytes(Column& column, std::string_view bytes) {
   column.offsets.push(static_cast<std::uint32_t>(column.data.size()));
 }
 
-void push_null(Column& column) {
-  if (is_bytes(column.type)) return push_bytes(column, {});
-  if (column.type == TypeId::boolean) return append_same_bits(column.data, column.rows, false, 1);
-  std::memset(column.data.extend(value_width(column.type)), 0, value_width(column.type));
-}
-
 void push_value(Column& column, const Value& value) {
   switch (column.type) {
     case TypeId::string:
@@ -94,6 +90,28 @@ void extend_validity(Column& out, bool valid, std::size_t count) {
   if (out.nulls == 0) append_same_bits(out.validity, 0, true, out.rows);
   append_same_bits(out.validity, out.rows, valid, count);
   if (!valid) out.nulls += count;
+}
+
+void append_validity(Column& out, const std::uint8_t* valid, std::size_t first, std::size_t count,
+                     std::size_t nulls) {
+  if (nulls == 0) return extend_validity(out, true, count);
+  if (out.nulls == 0) append_same_bits(out.validity, 0, true, out.rows);
+  append_bits(out.validity, out.rows, valid, first, count);
+  out.nulls += nulls;
+}
+
+void append_nulls(Column& column, std::size_t count) {
+  if (is_bytes(column.type)) {
+    std::fill_n(column.offsets.extend<std::uint32_t>(count), count,
+                static_cast<std::uint32_t>(column.data.size()));
+  } else if (column.type == TypeId::boolean) {
+    append_same_bits(column.data, column.rows, false, count);
+  } else {
+    const std::size_t bytes = count * value_width(column.type);
+    std::memset(column.data.extend(bytes), 0, bytes);
+  }
+  extend_validity(column, false, count);
+  column.rows += count;
 }
 
 Column::Column(TypeId id) : type(id) { reset(id); }
@@ -146,13 +164,9 @@ Value Column::value(std::size_t row) const {
 }
 
 void Column::append(const Value& value) {
-  const bool valid = !std::holds_alternative<std::monostate>(value);
-  if (valid) {
-    push_value(*this, value);
-  } else {
-    push_null(*this);
-  }
-  extend_validity(*this, valid, 1);
+  if (std::holds_alternative<std::monostate>(value)) return append_nulls(*this, 1);
+  push_value(*this, value);
+  extend_validity(*this, true, 1);
   ++rows;
 }
 
@@ -174,13 +188,7 @@ void Column::append(const Column& other, std::size_t first, std::size_t count) {
     data.append(other.data.data() + first * value_width(type), count * value_width(type));
   }
   const std::size_t added = other.nulls == 0 ? 0 : count - count_bits(other.validity.data(), first, count);
-  if (added == 0) {
-    extend_validity(*this, true, count);
-  } else {
-    if (nulls == 0) append_same_bits(validity, 0, true, rows);
-    append_bits(validity, rows, other.validity.data(), first, count);
-    nulls += added;
-  }
+  append_validity(*this, other.validity.data(), first, count, added);
   rows += count;
 }
 

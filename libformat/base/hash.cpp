@@ -20,4 +20,12 @@ std::uint64_t xxh3(Bytes bytes, std::uint64_t seed, [[maybe_unused]] Kernel kern
   return portable::xxh3(bytes, seed);
 }
 
+std::uint64_t xxh3_of_pieces(const std::function<Bytes()>& next, std::uint64_t seed) {
+  XXH3_state_t state{};
+  XXH3_64bits_reset_withSeed(&state, seed);
+  for (Bytes piece = next(); !piece.empty(); piece = next())
+    XXH3_64bits_update(&state, piece.data(), piece.size());
+  return XXH3_64bits_digest(&state);
+}
+
 }  // namespace optcol

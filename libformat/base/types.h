@@ -42,5 +42,10 @@ bool is_valid_type(const Type& type) noexcept;
 
 // Gives `out` validity bits for `count` more rows, which are all values or all null. Leaves `rows` alone.
 void extend_validity(Column& out, bool valid, std::size_t count);
+// The same for `count` bits of `valid` from `first` on, of which `nulls` are clear.
+void append_validity(Column& out, const std::uint8_t* valid, std::size_t first, std::size_t count,
+                     std::size_t nulls);
+
+void append_nulls(Column& column, std::size_t count);
 
 }  // namespace optcol

@@ -36,9 +36,7 @@ std::size_t PageList::memory_bytes() const noexcept {
 
 std::unique_ptr<Chunk> Chunk::parse(Bytes header, const ChunkEntry& entry, const Type& type,
                                     std::uint64_t row_count) {
-  for (const Section& section : entry.read_sections()) {
-    if (section.required) refuse_section(section);
-  }
+  if (const std::optional<Section> section = entry.required_section()) refuse_section(*section);
   ByteReader in(header);
   const ValueRules rules{type.id, type.precision, entry.raw_bytes};
   std::uint64_t position = entry.pages_position();

@@ -3,21 +3,10 @@
 #include "base/bits.h"
 #include "base/types.h"
 #include "encodings/kernels.h"
-#include "file/nulls.h"
+#include "file/gather.h"
 #include "file/point.h"
 
 namespace optcol {
-namespace {
-
-template <class T>
-void look_up_fixed(const Column& entries, const Column& indices, Buffer& out) {
-  const T* from = entries.data.as<T>().data();
-  const auto at = indices.data.as<std::uint32_t>();
-  T* to = out.extend<T>(at.size());
-  for (std::size_t i = 0; i < at.size(); ++i) to[i] = from[at[i]];
-}
-
-}  // namespace
 
 ChunkCursor::ChunkCursor(const FileState& file, ChunkId id) : file_(file), id_(id) {
   if (file.all_null(id)) return;
@@ -86,34 +75,12 @@ void ChunkCursor::look_up_strings(const Column& indices, Column& out) {
 }
 
 void ChunkCursor::look_up(const Column& indices, Column& out) {
-  switch (value_width(out.type)) {
-    case 0:
-      if (is_bytes(out.type)) {
-        look_up_strings(indices, out);
-        break;
-      }
-      append_same_bits(out.data, out.rows, false, indices.rows);
-      for (std::size_t i = 0; i < indices.rows; ++i) {
-        set_bit(out.data.data(), out.rows + i,
-                get_bit(entries().data.data(), indices.data.as<std::uint32_t>()[i]));
-      }
-      break;
-    case 1:
-      look_up_fixed<std::uint8_t>(entries(), indices, out.data);
-      break;
-    case 2:
-      look_up_fixed<std::uint16_t>(entries(), indices, out.data);
-      break;
-    case 4:
-      look_up_fixed<std::uint32_t>(entries(), indices, out.data);
-      break;
-    case 8:
-      look_up_fixed<std::uint64_t>(entries(), indices, out.data);
-      break;
-    default:
-      look_up_fixed<Int128>(entries(), indices, out.data);
+  if (is_bytes(out.type)) {
+    look_up_strings(indices, out);
+  } else {
+    gather_numbers(entries(), indices.data.as<std::uint32_t>(), out);
   }
-  append_validity(out, indices.validity.data(), indices.rows, indices.nulls);
+  append_validity(out, indices.validity.data(), 0, indices.rows, indices.nulls);
   out.rows += indices.rows;
 }
 

@@ -7,7 +7,6 @@
 
 #include "base/types.h"
 #include "file/gather.h"
-#include "file/nulls.h"
 #include "file/point.h"
 
 namespace optcol {

@@ -1,10 +1,11 @@
 // The end of a file, which says what is in it and where.
 //
 //   file    = magic  chunk...  section blocks  footer  footer_size:u64  checksum:u64  magic
-//   footer  = version:varint  sections  writer:blob  columns:varint  field...  metadata  groups:varint
-//   group... field   = name:blob  type:blob  type_parameters:blob  metadata group   = rows:varint  entry x
-//   columns entry   = nulls:varint  [raw_bytes:varint  header_size:varint  pages_size:varint  salt:u32
-//   bounds:blob sections] section = name:blob  required:u8  data:blob  block_count:varint  block_size:varint
+//   footer  = version:varint  sections  writer:blob  count:varint field...  metadata  count:varint group...
+//   field   = name:blob  type:blob  type_parameters:blob  metadata
+//   group   = rows:varint  entry x columns
+//   entry   = nulls:varint  [raw_bytes, header_size, pages_size:varint  salt:u32  bounds:blob  sections]
+//   section = name:blob  required:u8  data:blob  block_count:varint  block_size:varint
 //
 // A chunk is its header, its pages and its sections' blocks; one that is all null has no bytes, and its
 // entry ends after `nulls`. Chunks lie side by side, so no position is stored and no byte is unchecked.
@@ -12,6 +13,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -58,6 +60,7 @@ struct ChunkEntry {
 
   std::uint64_t pages_position() const noexcept;
   std::vector<Section> read_sections() const;
+  std::optional<Section> required_section() const;  // The first, if there is one.
 };
 
 class FooterWriter {

@@ -39,6 +39,24 @@ constexpr std::size_t kTrailerBytes = 24;  // footer_size, checksum, magic
   corrupt("this is not an optcol file");
 }
 
+// A damaged size may name most of the file, so a large footer must prove itself before it gets memory.
+void check_large_footer(const ByteSource& source, std::uint64_t footer_size, std::uint64_t stored_checksum) {
+  const std::uint64_t first = source.size() - kTrailerBytes - footer_size;
+  const std::uint64_t end = first + footer_size + sizeof footer_size;
+  Buffer piece;
+  std::uint64_t at = first;
+  const auto next = [&] {
+    piece.resize(std::min<std::uint64_t>(end - at, 1 << 20));
+    if (!piece.empty()) source.read(at, piece.as<std::uint8_t>());
+    at += piece.size();
+    return bytes_of(piece);
+  };
+  if (xxh3_of_pieces(next, first) != stored_checksum) {
+    corrupt("the footer is corrupt: its size is given as {} bytes, which do not match its checksum",
+            footer_size);
+  }
+}
+
 // Returns the footer, which lies in `storage`, and sets `position` to its place in the file.
 Bytes read_tail(const ByteSource& source, Buffer& storage, std::uint64_t& position) {
   const std::uint64_t size = source.size();
@@ -53,6 +71,9 @@ Bytes read_tail(const ByteSource& source, Buffer& storage, std::uint64_t& positi
   const auto footer_size = load<std::uint64_t>(tail.data() + tail.size() - kTrailerBytes);
   if (footer_size > size - kMagic.size() - kTrailerBytes) {
     corrupt("the footer is corrupt: its size is given as {} bytes, in a file of {}", footer_size, size);
+  }
+  if (footer_size > 32 << 20) {
+    check_large_footer(source, footer_size, load<std::uint64_t>(tail.data() + tail.size() - 16));
   }
   storage.resize(footer_size + kTrailerBytes);
   position = size - storage.size();
@@ -187,6 +208,13 @@ std::vector<Section> ChunkEntry::read_sections() const {
   ByteReader in(sections);
   std::uint64_t at = pages_position() + pages_size;
   return optcol::read_sections(in, at, ~std::uint64_t{0});
+}
+
+std::optional<Section> ChunkEntry::required_section() const {
+  for (const Section& section : read_sections()) {
+    if (section.required) return section;
+  }
+  return std::nullopt;
 }
 
 Footer::Footer(const ByteSource& source) {

@@ -5,7 +5,6 @@
 #include "base/bits.h"
 #include "base/types.h"
 #include "encodings/kernels.h"
-#include "file/nulls.h"
 
 namespace optcol {
 namespace {
@@ -29,9 +28,17 @@ void gather_bits(const Buffer& from, std::span<const std::uint32_t> places, std:
 
 }  // namespace
 
+void gather_numbers(const Column& from, std::span<const std::uint32_t> places, Column& out) {
+  const std::size_t width = value_width(from.type);
+  if (width == 0) return gather_bits(from.data, places, out.rows, out.data);
+  constexpr std::array kByWidth = {gather_fixed<std::uint8_t>, gather_fixed<std::uint16_t>,
+                                   gather_fixed<std::uint32_t>, gather_fixed<std::uint64_t>,
+                                   gather_fixed<Int128>};
+  kByWidth.at(std::countr_zero(width))(from, places, out.data);
+}
+
 bool gather_rows(const Column& from, std::span<const std::uint32_t> places, std::size_t most_bytes,
                  Column& out) {
-  const std::size_t width = value_width(from.type);
   if (is_bytes(from.type)) {
     const Strings values{from.data.data(), from.offsets.as<std::uint32_t>()};
     std::uint64_t end = out.data.size();
@@ -45,18 +52,13 @@ bool gather_rows(const Column& from, std::span<const std::uint32_t> places, std:
     const auto at = static_cast<std::uint32_t>(out.data.size());
     out.data.reserve(end + longest);
     out.data.resize(page_kernels().gather(values, longest, places, out.data.data(), at, ends));
-  } else if (width == 0) {
-    gather_bits(from.data, places, out.rows, out.data);
   } else {
-    constexpr std::array kByWidth = {gather_fixed<std::uint8_t>, gather_fixed<std::uint16_t>,
-                                     gather_fixed<std::uint32_t>, gather_fixed<std::uint64_t>,
-                                     gather_fixed<Int128>};
-    kByWidth.at(std::countr_zero(width))(from, places, out.data);
+    gather_numbers(from, places, out);
   }
   Buffer valid;
   if (from.nulls != 0) gather_bits(from.validity, places, 0, valid);
   const std::size_t nulls = from.nulls == 0 ? 0 : places.size() - count_bits(valid.data(), 0, places.size());
-  append_validity(out, valid.data(), places.size(), nulls);
+  append_validity(out, valid.data(), 0, places.size(), nulls);
   out.rows += places.size();
   return true;
 }

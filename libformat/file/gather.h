@@ -12,4 +12,7 @@ namespace optcol {
 bool gather_rows(const Column& from, std::span<const std::uint32_t> places, std::size_t most_bytes,
                  Column& out);
 
+// For any type but strings and binary. It appends the data alone, and leaves validity and `rows` as they are.
+void gather_numbers(const Column& from, std::span<const std::uint32_t> places, Column& out);
+
 }  // namespace optcol

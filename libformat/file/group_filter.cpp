@@ -26,6 +26,9 @@ GroupFilter::Step GroupFilter::plan_test(const Condition& test, bool probe, Dama
   const ChunkId id{group_, test.column};
   const Verdict nulls = test.nulls ? Verdict::always : Verdict::never;
   if (file_.all_null(id)) return {&test, nulls};
+  const ChunkEntry& entry = file_.entry(id);
+  // A required section may change what the entry means. Reading the chunk refuses it by name.
+  if (entry.required_section()) return {&test, Verdict::sometimes, Verdict::sometimes, entry.pages_size};
   std::optional<filter::Bounds> bounds;
   unless_damaged(damage, [&] { bounds = read_bounds(file_, id); });
   Verdict values = test.values->judge(bounds);
@@ -33,7 +36,6 @@ GroupFilter::Step GroupFilter::plan_test(const Condition& test, bool probe, Dama
     unless_damaged(damage,
                    [&] { values = may_hold(file_, id, test.values->hashes()) ? values : Verdict::never; });
   }
-  const ChunkEntry& entry = file_.entry(id);
   return {&test, entry.nulls == 0 || values == nulls ? values : Verdict::sometimes, values, entry.pages_size};
 }
 

@@ -34,13 +34,6 @@ void spread_bits(Column& column, std::uint32_t values, const std::uint8_t* valid
 
 }  // namespace
 
-void append_validity(Column& column, const std::uint8_t* valid, std::size_t rows, std::size_t nulls) {
-  if (nulls == 0) return extend_validity(column, true, rows);
-  if (column.nulls == 0) append_same_bits(column.validity, 0, true, column.rows);
-  append_bits(column.validity, column.rows, valid, 0, rows);
-  column.nulls += nulls;
-}
-
 void spread_values(Column& column, std::uint32_t values, const std::uint8_t* valid, std::uint32_t rows) {
   column.rows -= values;
   Buffer& data = column.data;
@@ -67,22 +60,8 @@ void spread_values(Column& column, std::uint32_t values, const std::uint8_t* val
     default:
       spread_rare(valid, values, make_room<Int128>(data, values, rows));
   }
-  append_validity(column, valid, rows, rows - values);
+  append_validity(column, valid, 0, rows, rows - values);
   column.rows += rows;
-}
-
-void append_nulls(Column& column, std::size_t count) {
-  if (is_bytes(column.type)) {
-    std::fill_n(column.offsets.extend<std::uint32_t>(count), count,
-                static_cast<std::uint32_t>(column.data.size()));
-  } else if (column.type == TypeId::boolean) {
-    append_same_bits(column.data, column.rows, false, count);
-  } else {
-    const std::size_t bytes = count * value_width(column.type);
-    std::memset(column.data.extend(bytes), 0, bytes);
-  }
-  extend_validity(column, false, count);
-  column.rows += count;
 }
 
 }  // namespace optcol

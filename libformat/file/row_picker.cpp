@@ -1,7 +1,7 @@
 #include "file/row_picker.h"
 
+#include "base/types.h"
 #include "file/gather.h"
-#include "file/nulls.h"
 
 namespace optcol {
 

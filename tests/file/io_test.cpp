@@ -39,6 +39,24 @@ TEST_CASE("a file changes only on commit, keeps its mode and links, and leaves n
   CHECK(std::distance(fs::directory_iterator(folder.path), {}) == 2);
 }
 
+TEST_CASE("a large footer is read whole only once it has matched its checksum") {
+  struct Watched : CountingSource {
+    using CountingSource::CountingSource;
+    void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
+      largest = std::max(largest, out.size());
+      CountingSource::read(position, out);
+    }
+    mutable std::size_t largest = 0;
+  };
+  const Schema schema{{}, {{"large", std::string(33 << 20, 'x')}}};
+  std::string bytes = write_file({}, schema, {});
+  CHECK((read_file(bytes).schema() == schema));
+  bytes[100] ^= 1;
+  const auto source = std::make_shared<Watched>(bytes);
+  CHECK_THROWS_WITH(Reader{source}, doctest::Contains("footer is corrupt"));
+  CHECK(source->largest <= 1 << 20);
+}
+
 TEST_CASE("paths that cannot be used are named with the cause") {
   const Folder folder;
   CHECK_THROWS_WITH(open_file(folder.path + "/none"),

@@ -73,6 +73,12 @@ def test_filters_on_long_pages(tmp_path, seed):
     check_filters(tmp_path / "t.ocol", [json.loads(row) for row in file.rows()], 1)
 
 
+@pytest.mark.parametrize("where", ["a is null", "a is not null", "a > 1000000", "a != 1000000"])
+def test_a_filter_trusts_nothing_about_a_chunk_with_a_required_section(where):
+    file = SUITE / "invalid/required_chunk_section.ocol"
+    assert "not supported" in optcol("scan", file, "--count", "--where", where, status=1).err
+
+
 def test_a_filter_checks_the_bounds_and_bloom_filter_that_it_uses():
     cases = [case for case in INVALID if case.rules[0] in ("K1", "K2", "K4") or "bloom_block" in case.file]
     assert cases

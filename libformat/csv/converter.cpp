@@ -1,5 +1,7 @@
 #include "csv/converter.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 
 #include "base/fail.h"
@@ -276,6 +278,14 @@ CsvResult convert_csv(const std::string& input, const std::string& output, const
   const auto source = csv::open_input(input, slash == std::string::npos ? "." : output.substr(0, slash + 1));
   if (source->is_file(output)) {
     fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", output);
+  }
+  // As `optcol write *.csv` would have it in a folder of two.
+  const std::string_view ending = std::string_view(output).substr(std::min(output.rfind('.'), output.size()));
+  if ((csv::equals_folded(ending, ".csv") || csv::equals_folded(ending, ".tsv")) &&
+      access(output.c_str(), F_OK) == 0) {
+    fail(Error::Kind::usage,
+         "{}: the output would replace a file that is named as text; choose a name that ends in .ocol",
+         output);
   }
   return csv::convert(
       *source, [&] { return create_file(output); }, csv, writer);

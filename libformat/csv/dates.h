@@ -34,6 +34,8 @@ class DateFormat {
   std::optional<Moment> parse(std::string_view text) const noexcept;
   // The order that the pattern implies for other spellings, unless it starts with the year.
   std::optional<DateOrder> order() const noexcept { return order_; }
+  // Whether it has %y, and so gives other spellings their century.
+  bool has_short_year() const noexcept { return pattern_.find("%y") != std::string::npos; }
 
  private:
   std::string pattern_;  // Without the shorthands.

@@ -37,6 +37,13 @@ bool names_versions(std::string_view name) noexcept {
   return false;
 }
 
+// As in 2024-01-31 09:00-17:00. Programs that write offsets also write seconds, or a T.
+bool ends_like_time_range(std::string_view text) noexcept {
+  const std::string_view last = text.substr(text.rfind(' ') + 1);
+  const std::size_t dash = last.find('-');
+  return (dash == 4 || dash == 5) && last[dash - 3] == ':';
+}
+
 std::string zone_name(std::int32_t offset) {
   const std::int32_t minutes = std::abs(offset) / 60;
   return offset == 0 ? "UTC"
@@ -114,8 +121,11 @@ Guess::Fit Guess::add_word(Parsed& parsed) {
   return Fit::value;
 }
 
+// Only a spelling rules out a decimal mark. If a misfit did, 1.234 would turn into 1234 where it does not
+// fit.
 unsigned Guess::add_number(Parsed& parsed) {
   unsigned fits = 0;
+  bool holds = false;
   for (const DecimalMark mark : {kPoint, kComma}) {
     std::optional<Number>& number = parsed.numbers[mark];
     parsed.reals[mark].reset();
@@ -123,9 +133,11 @@ unsigned Guess::add_number(Parsed& parsed) {
     if ((open_ & kPointNumber << mark) == 0) continue;
     const bool same = fits != 0 && (parsed.numbers[kPoint]->traits & (Number::kMark | Number::kGrouped)) == 0;
     number = same ? parsed.numbers[kPoint] : parse_number(parsed.text, mark == kPoint ? '.' : ',');
-    if (number && add_number(mark, parsed)) fits |= kPointNumber << mark;
+    if (!number || !add_number(mark, parsed)) continue;
+    fits |= kPointNumber << mark;
+    holds = holds || numbers_[mark].integers || numbers_[mark].reals;
   }
-  return fits;
+  return holds ? fits : 0;
 }
 
 bool Guess::add_number(DecimalMark mark, Parsed& parsed) {
@@ -135,7 +147,11 @@ bool Guess::add_number(DecimalMark mark, Parsed& parsed) {
   numbers.traits |= number.traits;
   numbers.least_decimals = std::min(numbers.least_decimals, number.decimals);
   numbers.most_decimals = std::max(numbers.most_decimals, number.decimals);
-  if (stated_) return is_float(stated_->id) || to_scaled(number, kMaxDecimalDigits, stated_->scale);
+  if (stated_) {
+    // Between commas, though, an integer "1,234" has thousands.
+    return mark == kPoint || rules_.delimiter != ',' || is_float(stated_->id) ||
+           to_scaled(number, kMaxDecimalDigits, stated_->scale);
+  }
 
   const bool whole = (number.traits & (Number::kMark | Number::kExponent)) == 0;
   const bool phone = whole && (number.traits & Number::kPlus) != 0 && number.digits >= 7;
@@ -152,7 +168,7 @@ bool Guess::add_number(DecimalMark mark, Parsed& parsed) {
     const bool plain = (number.traits & ~Number::kMark) == 0 && !number.negative && number.digits <= 4;
     plain ? versions_.add(number.mantissa, number.decimals) : versions_.rule_out();
   }
-  return numbers.integers || numbers.reals;
+  return true;
 }
 
 unsigned Guess::add_time(Parsed& parsed) {
@@ -162,6 +178,8 @@ unsigned Guess::add_time(Parsed& parsed) {
     date = {{moment, moment}, 0, false, true};
   } else {
     date = parse_date(parsed.text);
+    if (date.any() && !stated_ && ends_like_time_range(parsed.text)) return 0;
+    if (format != nullptr && format->has_short_year()) date.short_year = false;
     if (format != nullptr && format->order() && date.separator != 0) {
       const std::optional<Moment> ordered = date.moments[*format->order()];
       date.moments.fill(ordered);

@@ -70,6 +70,7 @@ struct Votes {
   std::size_t header = 0;
   std::size_t data = 0;
   std::size_t sure_data = 0;  // Of the latter, those that hardly ever name a column.
+  bool by_chance = false;     // All that speaks for a header is a series that data may well form.
 
   bool only_header() const { return header != 0 && data == 0; }
 };
@@ -112,8 +113,14 @@ Votes vote(const SampleRow& first, SampleRows rows) {
     const bool falling = std::adjacent_find(series.begin(), series.end(), std::less_equal{}) == series.end();
     const bool counting =
         rising && (series[0] == 0 || series[0] == 1) && series.back() - series[0] + 1 == std::ssize(series);
-    if ((years && (rising || falling)) || (positions && counting))
-      return {votes.header + series.size(), 0, 0};
+    if ((years && (rising || falling)) || (positions && counting)) {
+      const std::int64_t step = series[1] - series[0];
+      const auto uneven = [&](std::int64_t a, std::int64_t b) { return b - a != step; };
+      const bool plain = years ? std::abs(step) <= 10 &&
+                                     std::adjacent_find(series.begin(), series.end(), uneven) == series.end()
+                               : series.size() > 2 || first.cells[0].size == 0;
+      return {.header = votes.header + series.size(), .by_chance = votes.header == 0 && !plain};
+    }
   }
   return votes;
 }
@@ -200,7 +207,7 @@ bool has_header(SampleRows rows) {
 bool partly_looks_like_data(SampleRows rows) {
   if (rows.empty()) return false;
   const Votes votes = vote(rows[0], rows.subspan(1));
-  return votes.data != 0 && votes.data >= votes.header;
+  return votes.by_chance || (votes.data != 0 && votes.data >= votes.header);
 }
 
 std::vector<std::string> name_columns(std::span<const Cell> header, std::size_t width, std::size_t reported,

@@ -50,7 +50,8 @@ Candidate try_delimiter(const Window& window, char delimiter, const CsvOptions& 
   if (dialect.escape == dialect.quote) dialect.escape.reset();
   const std::string_view text = window.text();
   if (may_not_quote(delimiter, options) && text.find(delimiter) != std::string_view::npos &&
-      text.find('"') != std::string_view::npos && quotes_are_text(text, window.ended(), dialect)) {
+      text.find('"') != std::string_view::npos &&
+      judge_quotes(text, window.ended(), dialect) != Quotes::enclose) {
     dialect.quote.reset();
   }
   if (delimiter != '\t' && delimiter != ' ' &&
@@ -74,10 +75,12 @@ std::size_t score(const Candidate& candidate) {
     fit += row.count == 1 || row.reach > width ? 0 : row.count < width ? 2 : 3;
   }
   for (const SampleRow& row : candidate.sample.rows()) {
+    // Text seldom has tabs, and a name hardly ever.
+    const std::size_t tab_weight = &row == rows.data() ? 3 + 2 * rows.size() : 3;
     for (const SampleCell& cell : row.cells) {
       const bool suspect = !cell.quoted && cell.look == Look::text &&
                            cell.text().find_first_of("\t;,|\"") != std::string_view::npos;
-      cells += suspect && cell.text().find('\t') != std::string_view::npos ? 3 : 1;  // Text seldom has tabs.
+      cells += suspect && cell.text().find('\t') != std::string_view::npos ? tab_weight : 1;
       clean += suspect ? 0 : 1;
     }
   }
@@ -125,7 +128,9 @@ std::optional<char> take_separator_line(Window& window) {
 Quoting find_quoting(SampleRows rows, bool header) {
   bool quotes_words = false;
   bool leaves_bare = false;
+  const std::uint32_t usual = usual_count(rows);
   for (const SampleRow& row : rows) {
+    if (row.count < usual && &row == &rows.back()) break;  // A footer need not follow the table's rules.
     const bool names = header && &row == rows.data();
     for (const SampleCell& cell : row.cells) {
       const std::string_view text = cell.text();

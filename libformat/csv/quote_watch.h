@@ -2,16 +2,24 @@
 // The two readings agree until such a quote appears, so the choice waits for it. Belongs to one thread.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string_view>
 
+#include "csv/notes.h"
 #include "csv/scan.h"
 #include "csv/window.h"
 
 namespace optcol::csv {
 
+enum class Quotes : std::uint8_t {
+  enclose,
+  text,
+  likely_text,  // They could enclose too, but only cells made of lines that would pass for rows.
+};
+
 // Judges padded text that starts with a row. `seen_inner` says that earlier bare cells held quotes.
-bool quotes_are_text(std::string_view text, bool whole, Dialect dialect, bool seen_inner = false);
+Quotes judge_quotes(std::string_view text, bool whole, Dialect dialect, bool seen_inner = false);
 
 class QuoteWatch {
  public:
@@ -19,7 +27,7 @@ class QuoteWatch {
 
   // Looks at the window's text from `from` on, and may grow it. `dialect` has no quote; returns one
   // with a quote if the text turns out to need it.
-  std::optional<Dialect> check(Window& window, std::size_t from, Dialect dialect);
+  std::optional<Dialect> check(Window& window, std::size_t from, Dialect dialect, Notes& notes);
 
  private:
   bool watching_;

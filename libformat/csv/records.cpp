@@ -58,7 +58,7 @@ bool Records::refill() {
   // A batch has a cost for each column, so a wide table needs larger ones.
   const std::size_t wanted = std::clamp<std::size_t>(names_.size() * 256, kBlockBytes / 2, 16 << 20);
   for (;;) {
-    if (const auto dialect = quote_watch_.check(window_, splitter_.scanned(), splitter_.dialect())) {
+    if (const auto dialect = quote_watch_.check(window_, splitter_.scanned(), splitter_.dialect(), notes_)) {
       splitter_.restart(*dialect);
     }
     splitter_.scan(window_.text());
@@ -126,10 +126,33 @@ void Records::check_strays(Row row) {
   }
 }
 
+std::string_view Records::advice_on_surplus(Row row) const {
+  const std::size_t begin = splitter_.start(row.first);
+  const std::string_view text =
+      window_.text().substr(begin, splitter_.start(row.first + row.count - 1) - begin);
+  const Dialect& dialect = splitter_.dialect();
+  if (!dialect.escape && (text.find("\\\"") != std::string_view::npos ||
+                          text.find(std::string{'\\', dialect.delimiter}) != std::string_view::npos)) {
+    return "if backslashes escape, pass --escape '\\'";
+  }
+  if (names_.size() == 1)
+    return "if each line is one value, pass --delimiter tab; if line 1 is a title, pass --skip";
+  if (consumed_ == 0 && rows_.empty() && row.count == names_.size() + 1 && text.starts_with('"')) {
+    return "if the rows start with names, as R writes them, put a delimiter in front of the header";
+  }
+  return "quote any cell that holds the delimiter, or pass --delimiter or --skip";
+}
+
 // Returns whether a row of unusual width is one of the table's.
 bool Records::admit(Row row) {
   if (row.count == 1 && names_.size() > 1 && trim(splitter_.raw(row.first)).empty()) {
     count(blank_lines_, row.first);
+    return false;
+  }
+  // DOS ends a file with Ctrl-Z, and loggers fill their last block with zeros.
+  if (row.count == 1 && names_.size() > 1 &&
+      splitter_.raw(row.first).find_first_not_of(std::string_view("\x1A\0", 2)) == std::string_view::npos) {
+    count(filler_lines_, row.first);
     return false;
   }
   if (row.count < expected_) count(short_rows_, row.first);
@@ -138,20 +161,10 @@ bool Records::admit(Row row) {
     scratch_.clear();
     const std::string_view surplus = splitter_.cell(row.first + i, scratch_).text();
     if (trim(surplus).empty()) continue;
-    const std::string_view text = window_.text().substr(
-        splitter_.start(row.first), splitter_.start(row.first + i) - splitter_.start(row.first));
-    const bool backslashes =
-        !splitter_.dialect().escape &&
-        (text.find("\\\"") != std::string_view::npos ||
-         text.find(std::string{'\\', splitter_.dialect().delimiter}) != std::string_view::npos);
     notes_.refuse(
         line_of_cell(row.first),
         fmt::format("the row has {} cells, but the table has {}, so {} would be lost; {}", row.count,
-                    counted(names_.size(), "column"), excerpt(surplus),
-                    backslashes ? "if backslashes escape, pass --escape '\\'"
-                    : names_.size() == 1
-                        ? "if each line is one value, pass --delimiter tab; if line 1 is a title, pass --skip"
-                        : "quote any cell that holds the delimiter, or pass --delimiter or --skip"));
+                    counted(names_.size(), "column"), excerpt(surplus), advice_on_surplus(row)));
   }
   return true;
 }
@@ -198,6 +211,10 @@ std::uint64_t Records::line(std::size_t row) {
 void Records::report() const {
   if (inner_blank_lines_ != 0)
     notes_.say(blank_lines_.line, "skipped " + counted(inner_blank_lines_, "blank line"));
+  if (filler_lines_.count != 0) {
+    notes_.say(filler_lines_.line,
+               fmt::format("skipped {} of only Ctrl-Z or NUL", counted(filler_lines_.count, "line")));
+  }
   if (short_rows_.count != 0) {
     notes_.say(short_rows_.line,
                fmt::format("padded {} with nulls", counted(short_rows_.count, "short row")));

@@ -52,6 +52,7 @@ class Records {
   bool refill();
   void check_limits();
   void check_strays(Row row);
+  std::string_view advice_on_surplus(Row row) const;
   bool admit(Row row);
   void count(Tally& tally, std::uint32_t cell);
   std::uint64_t line_of_cell(std::uint32_t cell) const { return window_.line_at(splitter_.start(cell)); }
@@ -73,7 +74,7 @@ class Records {
   Buffer cells_;
   Buffer scratch_;
 
-  Tally short_rows_, long_rows_, blank_lines_, stray_quotes_;
+  Tally short_rows_, long_rows_, blank_lines_, filler_lines_, stray_quotes_;
   std::uint64_t inner_blank_lines_ = 0;  // Those with a row after them.
 };
 

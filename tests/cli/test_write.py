@@ -2,6 +2,7 @@ import json
 import os
 import random
 import re
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,34 @@ def test_a_terminal_sees_progress_that_is_then_erased(optcol):
 def test_standard_input_gives_the_same_file(optcol, example):
     optcol("write", "-", "t.ocol", "--row-group-rows", 128, input=EXAMPLE.read_text())
     assert Path("t.ocol").read_bytes() == example.read_bytes()
+
+
+def test_the_summary_stays_out_of_a_file_that_goes_down_a_pipe(optcol, example):
+    with optcol.start("write", EXAMPLE, "/dev/stdout", "--row-group-rows", 128) as process:
+        out, err = process.communicate()
+    assert (process.returncode, out) == (0, example.read_bytes())
+    assert b"300 rows" in err
+
+
+def test_a_descriptor_is_written_through_and_not_replaced(optcol, example):
+    with tempfile.TemporaryFile(dir=".") as held:
+        optcol("write", EXAMPLE, "/dev/stdout", "--row-group-rows", 128, stdout=held)
+        assert held.read() == example.read_bytes()
+    assert files_here() == []
+
+
+def test_a_summary_that_cannot_be_printed_does_not_fail_a_finished_write(optcol):
+    with open("/dev/full", "w") as full:
+        assert "300 rows" in optcol("write", EXAMPLE, "t.ocol", stdout=full).err
+    optcol("verify", "t.ocol")
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
+def test_a_replaced_file_keeps_its_owner(optcol):
+    optcol("write", EXAMPLE, "t.ocol")
+    os.chown("t.ocol", 1234, 4321)
+    optcol("write", EXAMPLE, "t.ocol")
+    assert (os.stat("t.ocol").st_uid, os.stat("t.ocol").st_gid) == (1234, 4321)
 
 
 def test_notes_name_their_line(optcol):
@@ -126,6 +155,12 @@ def test_out_may_not_be_in(optcol, link):
     with open("t.csv") as source:
         optcol.refuses(2, "write", "-", "t.csv", stdin=source)
     assert Path("t.csv").read_text() == "a\n1\n"
+
+
+def test_a_second_csv_file_is_not_taken_for_out(optcol):
+    Path("b.CSV").write_text("b\n2\n")
+    assert ".ocol" in optcol.refuses(2, "write", EXAMPLE, "b.CSV")
+    assert Path("b.CSV").read_text() == "b\n2\n"
 
 
 @pytest.mark.parametrize("out", ["missing/t.ocol", "."])

@@ -31,6 +31,7 @@ TEST_CASE("the delimiter is found") {
   expect_table("oil;7,50\nrice;2,10\n", "column1|column2", "'oil'|7.5 'rice'|2.1", "--header");
   expect_table("id,tags\n1,a|b|c\n2,d|e|f\n", "id|tags", "1|'a|b|c' 2|'d|e|f'");
   expect_table("Ash, Jo|5\nElm, Al|6\n", "column1|column2", "'Ash, Jo'|5 'Elm, Al'|6", "--header");
+  expect_table("x, y\tz\n1|2\ta,b\n3|4\tc,d\n", "x, y|z", "'1|2'|'a,b' '3|4'|'c,d'");
   expect_table("\"a;b\",c\n\"d;e\",f\n", "a;b|c", "'d;e'|'f'");
   expect_table("a;b;c\n1\n2\n", "a|b|c", "1|-|- 2|-|-", "padded 2");
   expect_table("this|that\nx\ny\n", "this|that", "'x' 'y'");
@@ -113,6 +114,13 @@ TEST_CASE("a placeholder makes no header of a row, and a doubtful header gets a 
   }
   expect_table("1,bob,SW1A\n2,al,10115\n3,cy,75001\n", "1|bob|SW1A", "2|'al'|10115 3|'cy'|75001",
                "--no-header");
+  for (const std::string text :
+       {"0,1\n0.1,0.995\n", "Ann,1850,2100\nBob,3500,4100\n", "2047,2051,2060\n2300,2411,2500\n"}) {
+    CHECK_MESSAGE(has(import_text(text).notes, "--no-header"), text);
+  }
+  for (const std::string text : {"land,2010,2015,2020\nx,1,2,3\n", "0,1,2\n0.5,1.5,2.5\n"}) {
+    CHECK_MESSAGE(import_text(text).notes.empty(), text);
+  }
 }
 
 TEST_CASE("a header as wide as the table is no title, even above a row of words") {
@@ -161,6 +169,30 @@ TEST_CASE("tab-separated files need not quote") {
   const std::string head = "a\tb\n" + repeat("x\t" + std::string(100, 'y') + "\n", 15'000);
   CHECK(import_text(head + "z\t\"open\nz\tend\n").rows.ends_with("'z'|'\"open' 'z'|'end'"));
   CHECK(import_text(head + "z\t\"two\nlines\"\n").rows.ends_with("'z'|'two\nlines'"));
+}
+
+TEST_CASE("two stray quotes in one column do not swallow the rows between them") {
+  for (const std::string end : {"\n", "\r\n"}) {
+    expect_table("a\tb\tc" + end + "1\t\"Al\t7" + end + "2\tx\t8" + end + "3\t12\"\t9" + end, "a|b|c",
+                 "1|'\"Al'|7 2|'x'|8 3|'12\"'|9", "in:2: took quotes as plain text");
+  }
+  const std::string ditto = "a|b\n1|x\n2|\"\n3|\"\n";
+  expect_table(ditto, "a|b", "1|'x' 2|'\"' 3|'\"'", "--quote");
+  expect_table(ditto, "a|b", "1|'x' 2|'\n3|'", "", {.quote = '"'});
+  expect_table(ditto + "4|\"y|z\"\n", "a|b", "1|'x' 2|'\n3|' 4|'y|z'");
+}
+
+TEST_CASE("tab-separated files as R writes them get the right advice") {
+  expect_refusal("\"a\"\t\"b\"\n1\t\"say \\\"hi\\\"\"\n2\t\"x\"\n", "--escape");
+  expect_refusal("\"a\"\t\"b\"\n\"1\"\t1.5\t\"x\"\n\"2\"\t2.5\t\"y\"\n", "rows start with names");
+}
+
+TEST_CASE("what follows the table does not change its types") {
+  expect_table("\"a\",\"b\"\n\"x\",\"2.5\"\n\"y\",\"4.5\"\nEnd of report\n", "a|b",
+               "'x'|2.5 'y'|4.5 'End of report'|-", "padded 1");
+  for (const std::string& filler : {std::string("\x1A"), std::string(3, '\0')}) {
+    expect_table("first,second\n1,2\n3,4\n" + filler, "first|second", "1|2 3|4", "in:4: skipped 1 line");
+  }
 }
 
 TEST_CASE("limits stop a conversion before the input ends") {

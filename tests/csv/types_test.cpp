@@ -93,6 +93,14 @@ TEST_CASE("decimal commas and thousands are read if the column allows one readin
   CHECK(import_text("a\tb\n1.234\t0,5\n").types == "string|float64");
 }
 
+TEST_CASE("a number that does not fit is not read with the other decimal mark") {
+  expect_text({"9007199254740993", "1.234"});
+  CHECK(has(import_column({"7", "1.234"}, stating("decimal(10,2)")).error, "in:3: \"1.234\" in column"));
+  CHECK(has(import_column({"1.234", "0.5"}, stating("int64")).error, "in:2: \"1.234\" in column"));
+  CHECK(has(import_text("k;v\nx;3,125\n", stating("int32")).error, "--decimal"));
+  CHECK(import_text("k,v\nx,\"3,125\"\n", stating("int32")).rows == "'x'|3125");
+}
+
 TEST_CASE("a fixed number of decimals is remembered") {
   const auto decimals = [](const Cells& cells) { return import_column(cells).schema.fields.at(0).metadata; };
   CHECK((decimals({"1.50", "NA", "-20.00"}) == Metadata{{std::string(kDecimalsKey), "2"}}));
@@ -158,6 +166,7 @@ TEST_CASE("dates") {
   expect_values({"01/02/70"}, "date", "1", "", {.date_format = "%D"});
   expect_values({"19700102"}, "date", "1", "", {.date_format = "%Y%m%d"});
   expect_values({"02.01.1970 00:01"}, "timestamp(s)", "86460", "in:2:", {.date_format = "%d/%m/%Y"});
+  expect_values({"02/01/70 00:01"}, "timestamp(s)", "86460", "in:2:", {.date_format = "%d/%m/%y"});
   expect_values({"1 Jan 70 1:00:00.5 PM"}, "timestamp(ms)", "46800500", "",
                 {.date_format = "%e %b %y %I:%M:%S.%f %p"});
   expect_values({"19700102", "1970012"}, "int64", "19700102 1970012", "no column", {.date_format = "%Y%m%d"});
@@ -172,6 +181,8 @@ TEST_CASE("timestamps") {
   expect_values({"9999-12-31 23:59:59.5"}, "timestamp(ms)", "253402300799500");
   expect_text({"2024-01-01T00:00:00+01:00", "2024-07-01T00:00:00+02:00"}, "UTC offsets");
   expect_text({"2024-01-01T00:00:00Z", "2024-01-01T00:00:00"}, "UTC offsets");
+  expect_text({"2024-01-31 09:00-11:00", "2024-02-01 8:30-11:00"});
+  expect_values({"1970-01-01T00:00-01:00"}, "timestamp(s,-01:00)", "3600");
   expect_text({"9999-12-31 23:59:59", "2024-01-01 00:00:00.123456789"});
 }
 

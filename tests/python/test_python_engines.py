@@ -242,6 +242,18 @@ def test_columns_and_filters_are_pushed_down(log_path, query, rows):
     assert source.bytes_read < log_path.stat().st_size / 10
 
 
+def test_a_dataset_counts_without_reading_other_columns(log_path):
+    source = CountingFile(log_path.read_bytes())
+    dataset = optcol.open(source).dataset()
+    assert (dataset.count_rows(), dataset.count_rows(pc.bit_wise_and(pc.field("id"), 1) == 0)) == (
+        50_000,
+        25_000,
+    )
+    assert source.bytes_read < log_path.stat().st_size / 10
+    with pytest.raises(optcol.UsageError, match='did you mean "key"'):
+        dataset.to_table(columns=["kei"])
+
+
 def test_a_slow_consumer_is_not_outrun(log_path):
     source = CountingFile(log_path.read_bytes())
     dataset = optcol.open(source, threads=2).dataset()
@@ -272,7 +284,11 @@ def test_the_rest_of_the_dataset_interface(typed_path):
     ours, own = optcol.open(typed_path).dataset(), ds.dataset(every_type())
     for use in (
         lambda dataset: dataset.head(3, columns=["string"]),
+        lambda dataset: dataset.head(40, filter=pc.field("bool")),
+        lambda dataset: dataset.head(0),
         lambda dataset: dataset.take([5, 1]),
+        lambda dataset: dataset.take([5, 1], columns=["id"], filter=pc.field("id") > 100),
+        lambda dataset: dataset.scanner(batch_size=7).to_table(),
         lambda dataset: dataset.to_table(columns={"twice": pc.field("id") * 2}, filter=pc.field("bool")),
         lambda dataset: dataset.to_table(filter=pc.field(0) < 4),
         lambda dataset: (

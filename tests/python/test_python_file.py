@@ -207,7 +207,9 @@ def test_write_csv(tmp_path):
         source, target, skip=1, delimiter=";", quote="none", header=True, encoding="cp1252", null="-",
         decimal=",", date_format="%d/%m/%Y", type={"id": "uint8"}, bloom=["id"], row_group_rows=1,
     )  # fmt: skip
-    assert result == (2, 4, source.stat().st_size, target.stat().st_size)
+    assert result == optcol.CsvResult(
+        2, 4, output_bytes=target.stat().st_size, input_bytes=source.stat().st_size
+    )
     file = optcol.open(target)
     assert file[0] == {"id": 1, "when": dt.date(2024, 3, 2), "price": 1.5, "note": '"café'}
     assert (file[1]["price"], file.types["id"], len(file.row_groups)) == (None, "uint8", 2)
@@ -223,6 +225,13 @@ def test_write_csv_reports_guesses_and_faults(tmp_path):
         optcol.write_csv(source, target, type={"b": "date"})
     with pytest.raises(optcol.UsageError, match="delimiter"):
         optcol.write_csv(source, target, delimiter="::")
+    with pytest.raises(optcol.UsageError, match="local paths"):
+        optcol.write_csv(source, "memory://t.ocol")
+
+
+def test_where_is_only_text(log_path):
+    with pytest.raises(TypeError, match="where is text"):
+        optcol.open(log_path).count(("=", "id", [2]))
 
 
 def test_write_csv_has_every_option_of_the_command():

@@ -44,3 +44,47 @@ def test_mistaken_paths(folder):
         find_files(folder / "absent")
     with pytest.raises(optcol.UsageError, match="is a file"):
         Job(folder / "old.ocol", overwrite=True)
+    with pytest.raises(IsADirectoryError):
+        optcol.write(log_table(1), folder)
+
+
+def test_brackets_in_a_name_are_no_pattern(folder):
+    job = Job(folder / "t[1]", overwrite=True)
+    optcol.write(log_table(2), job.stage("accepted.ocol"))
+    optcol.write(log_table(3), job.stage("lost.ocol"))
+    job.publish(["accepted.ocol"])
+    assert sizes(folder / "t[1]") == [2]
+    assert len(folder.filesystem.find((folder / "t[1]").path)) == 2
+
+
+def test_partitions_are_read_only_on_request(folder):
+    optcol.write(log_table(2), folder / "day=1/part.ocol")
+    with pytest.raises(optcol.UsageError, match="day=1"):
+        find_files(folder)
+    assert (sizes(folder / "day=*"), sizes(folder / "*.ocol")) == ([2], [1])
+
+
+def test_no_part_of_a_folder_is_passed_over(folder, monkeypatch, tmp_path):
+    optcol.write(log_table(2), folder / "inner/part.ocol")
+    assert sizes(folder) == [2, 1]
+    listing = folder.filesystem.ls
+
+    def guarded(path, *arguments, **options):
+        if path.endswith("inner"):
+            raise PermissionError(path)
+        return listing(path, *arguments, **options)
+
+    monkeypatch.setattr(folder.filesystem, "ls", guarded)
+    with pytest.raises(PermissionError):
+        find_files(folder)
+    (tmp_path / "link").symlink_to(tmp_path)
+    with pytest.raises(optcol.UsageError, match="link to a folder"):
+        find_files(Remote.from_url(str(tmp_path), None))
+
+
+def test_a_task_that_outlives_its_job_leaves_nothing(tmp_path):
+    job = Job(Remote.from_url(str(tmp_path), None), overwrite=True)
+    job.discard()
+    with pytest.raises(FileNotFoundError):
+        optcol.write(log_table(1), job.stage("late.ocol"))
+    assert not list(tmp_path.iterdir())

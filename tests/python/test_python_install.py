@@ -74,6 +74,7 @@ def test_wheel(repository, tmp_path):
         for name in zipfile.ZipFile(wheel).namelist()
         if not re.search(r"\.dist-info/|_core\..*so$", name)
     }
+    assert any(re.fullmatch(r"optcol/_core\..*so", name) for name in zipfile.ZipFile(wheel).namelist())
     package = ROOT / "libformat/python"
     sources = [*package.glob("*.py"), *package.glob("optcol/*.py*"), package / "optcol/py.typed"]
     assert packed == {str(path.relative_to(package)) for path in sources}

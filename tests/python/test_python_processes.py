@@ -141,10 +141,49 @@ def test_unfinished_scans_of_a_file_object_end_cleanly(log_path):
     run(script, log_path)
 
 
+@pytest.mark.parametrize("work", ["file[5]", "file.count('id > 7')", "file._take(range(100), None)"])
+def test_a_daemon_thread_may_be_reading_at_exit(log_path, work):
+    script = f"""
+        file = optcol.open(path)
+        def read():
+            while True:
+                {work}
+        threading.Thread(target=read, daemon=True).start()
+        time.sleep(0.05)
+        print("done")
+    """
+    run(script, log_path)
+
+
+@pytest.mark.parametrize(
+    "work", ["head(2)", "take([1])", "scanner().head(1)", "scanner(batch_size=9).head(1)"]
+)
+def test_a_dataset_may_be_left_unfinished_at_exit(log_path, work):
+    run(f"optcol.open(path).dataset().{work}\nprint('done')", log_path)
+
+
+def test_a_file_object_that_a_child_cannot_reopen_is_refused(log_path):
+    script = """
+        class Own(io.FileIO):
+            pass
+        file = optcol.open(Own(path))
+        if os.fork() == 0:
+            try:
+                file[40_000]
+            except optcol.UsageError as error:
+                print("done" if "after the fork" in str(error) else error, flush=True)
+            os._exit(0)
+        os.wait()
+    """
+    run(script, log_path)
+
+
 def test_fork_while_other_threads_read(log_path):
     script = """
-        import fsspec
-        sources = [path, open(path, "rb"), fsspec.open(path).open(), io.BytesIO(open(path, "rb").read())]
+        import fsspec, tempfile
+        data, temporary = open(path, "rb").read(), tempfile.NamedTemporaryFile()
+        temporary.write(data)
+        sources = [path, open(path, "rb"), fsspec.open(path).open(), io.BytesIO(data), temporary]
         files, stop = [optcol.open(source, cache_bytes=50_000, threads=2) for source in sources], False
         def check(file, first):
             assert all(file[row]["id"] == row for row in range(first, 50_000, 499))

@@ -10,6 +10,7 @@ import optcol
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.dataset
 import pytest
 from polars.testing import assert_frame_equal
 from samples import TEXTS, assert_same, every_type
@@ -27,8 +28,10 @@ each_table = pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 
 def stored(data, **options):
     out = io.BytesIO()
-    assert optcol.write(data, out, **options) == len(out.getvalue())
-    return optcol.open(out)
+    result = optcol.write(data, out, **options)
+    file = optcol.open(out)
+    assert result == optcol.WriteResult(len(file), len(file.columns), len(out.getvalue()))
+    return file
 
 
 @each_table
@@ -69,6 +72,33 @@ def test_pandas_keeps_its_index_and_types():
         index=pd.Index([10, 20, 40], name="key"),
     )
     pd.testing.assert_frame_equal(stored(frame).to_pandas(), frame)
+
+
+def test_an_index_of_consecutive_keys_stays_with_its_rows():
+    frame = pd.DataFrame({"a": [1, 2, 3], "b": [4, 5, 6]}, index=pd.RangeIndex(10, 13, name="key"))
+    file = stored(frame)
+    assert file[1] == {"a": 2, "b": 5, "key": 11}
+    pd.testing.assert_frame_equal(file.to_pandas(["b"], where="a > 1"), frame[["b"]][1:])
+
+
+def test_categoricals_of_any_kind():
+    times = pd.to_datetime([2, None, 1], unit="ns", utc=True).tz_convert("Europe/Oslo")
+    frame = pd.DataFrame(
+        {"id": pd.Categorical([2**60 + 2, None, 2**60 + 1]), "when": pd.Categorical(times)},
+        index=pd.CategoricalIndex(["y", "x", "y"], name="key"),
+    )
+    pd.testing.assert_frame_equal(stored(frame).to_pandas(), frame)
+    coded = pa.table({"c": pa.array(["b", None, "a"]).dictionary_encode()}).to_pandas(
+        types_mapper=pd.ArrowDtype
+    )
+    for options in ({}, {"types_mapper": pd.ArrowDtype}, {"ignore_metadata": True}):
+        assert stored(coded).to_pandas(**options)["c"].dropna().tolist() == ["b", "a"]
+
+
+def test_datasets_and_scanners_can_be_written():
+    dataset = pyarrow.dataset.dataset(TABLES["nulls"])
+    for data in (dataset, dataset.scanner(), stored(dataset).dataset()):
+        assert_same(stored(data).to_arrow(), TABLES["nulls"])
 
 
 @each_table

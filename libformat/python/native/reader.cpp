@@ -132,7 +132,7 @@ class FileReader {
     std::vector<Cell> cells = std::move(spare_cells_);
     cells.resize(count);
     {
-      const nb::gil_scoped_release unlocked;
+      const Unlocked unlocked;
       for (std::size_t i = 0; i < count; ++i)
         cells[i].value = file->reader.get(row, column(i), cells[i].scratch);
     }

@@ -1,6 +1,7 @@
 #include "python/native/runtime.h"
 
 #include <pthread.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <chrono>
@@ -138,6 +139,20 @@ void translate(const std::exception_ptr& thrown, void*) {
 
 }  // namespace
 
+// An exiting interpreter ends a daemon thread that asks for the GIL by unwinding it, which would abort the
+// process at the first noexcept frame. The thread sleeps here instead, as it does from Python 3.14 on.
+[[gnu::noinline]] void Unlocked::relock(PyThreadState* state) {
+  struct Parking {
+    ~Parking() {
+      if (returned) return;
+      for (;;) pause();
+    }
+    bool returned = false;
+  } parking;
+  PyEval_RestoreThread(state);
+  parking.returned = true;
+}
+
 void check_signals() {
   if (PyGILState_GetThisThreadState() == nullptr) return;  // An engine's own thread gets no signals.
   if (const Visit visit; visit && PyErr_CheckSignals() != 0) throw nb::python_error();
@@ -151,6 +166,12 @@ std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64
 
 std::shared_ptr<ByteSink> callback_sink(nb::callable write) {
   return std::make_shared<CallbackSink>(std::move(write));
+}
+
+std::function<void(const std::string&)> callback_listener(nb::callable hear) {
+  return [callback = std::make_shared<Callback>(std::move(hear))](const std::string& text) {
+    callback->use([&](nb::handle function) { function(message_of(text)); });
+  };
 }
 
 std::string path_of(const nb::bytes& path) {

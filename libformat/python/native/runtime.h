@@ -7,6 +7,7 @@
 #include <nanobind/nanobind.h>
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 
 #include "optcol/io.h"
@@ -23,10 +24,12 @@ class Unlocked {
   Unlocked(const Unlocked&) = delete;
   Unlocked& operator=(const Unlocked&) = delete;
   ~Unlocked() {
-    if (state_ != nullptr) PyEval_RestoreThread(state_);
+    if (state_ != nullptr) relock(state_);
   }
 
  private:
+  static void relock(PyThreadState* state);
+
   PyThreadState* state_;
 };
 
@@ -40,6 +43,8 @@ std::uint64_t fork_count() noexcept;
 std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name);
 // write(bytes) takes all of them.
 std::shared_ptr<ByteSink> callback_sink(nb::callable write);
+// hear(str) gets each message.
+std::function<void(const std::string&)> callback_listener(nb::callable hear);
 
 // A path as os.fsencode gives it.
 std::string path_of(const nb::bytes& path);

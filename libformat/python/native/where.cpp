@@ -52,10 +52,7 @@ Predicate column_test(std::string_view name, std::string column, nb::handle give
 
 Predicate predicate_of(nb::handle where, const Schema& schema) {
   if (nb::isinstance<nb::str>(where)) return Predicate::parse(nb::cast<std::string_view>(where));
-  if (!nb::isinstance<nb::tuple>(where)) {
-    throw nb::type_error("where is text, such as \"status >= 400\"; dataset() takes pyarrow's expressions");
-  }
-  const auto node = nb::borrow<nb::tuple>(where);
+  const auto node = nb::cast<nb::tuple>(where);
   const auto name = nb::cast<std::string>(where[nb::int_(0)]);
   if (node.size() == 3) return column_test(name, nb::cast<std::string>(node[1]), node[2], schema);
   std::vector<Predicate> parts;

@@ -2,6 +2,7 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "optcol/arrow.h"
@@ -12,8 +13,11 @@
 namespace optcol::python {
 namespace {
 
-// `target` is a path as bytes, or a function that takes the file's bytes.
-std::uint64_t write_stream(const nb::capsule& capsule, nb::handle target, const WriterOptions& options) {
+// `target` is a path as bytes, or a function that takes the file's bytes. Gives the rows, the columns and the
+// size.
+std::tuple<std::uint64_t, std::size_t, std::uint64_t> write_stream(const nb::capsule& capsule,
+                                                                   nb::handle target,
+                                                                   const WriterOptions& options) {
   auto* stream = static_cast<ArrowArrayStream*>(capsule.data("arrow_array_stream"));
   const bool is_path = nb::isinstance<nb::bytes>(target);
   const std::string path = is_path ? path_of(nb::borrow<nb::bytes>(target)) : "";
@@ -22,26 +26,27 @@ std::uint64_t write_stream(const nb::capsule& capsule, nb::handle target, const 
   const Unlocked unlocked;
   ArrowImporter importer(stream);
   Writer writer(is_path ? create_file(path) : sink, importer.schema(), options);
-  for (Batch batch; importer.next(batch); check_signals()) writer.write(batch);
+  std::uint64_t rows = 0;
+  for (Batch batch; importer.next(batch); check_signals()) {
+    writer.write(batch);
+    rows += batch.rows;
+  }
   check_signals();
-  return writer.finish();
+  return {rows, importer.schema().fields.size(), writer.finish()};
 }
 
 nb::tuple write_csv(const nb::bytes& input, const nb::bytes& output, CsvOptions csv,
-                    const WriterOptions& options, nb::handle on_note) {
+                    const WriterOptions& options, nb::callable on_note) {
   const std::string from = path_of(input);
   const std::string to = path_of(output);
   csv.on_progress = [](const CsvProgress&) { check_signals(); };
-  csv.on_note = [&](const std::string& note) {
-    const nb::gil_scoped_acquire gil;
-    on_note(message_of(note));
-  };
+  csv.on_note = callback_listener(std::move(on_note));
   CsvResult result;
   {
     const Unlocked unlocked;
     result = convert_csv(from, to, csv, options);
   }
-  return nb::make_tuple(result.rows, result.columns, result.input_bytes, result.output_bytes);
+  return nb::make_tuple(result.rows, result.columns, result.output_bytes, result.input_bytes);
 }
 
 }  // namespace

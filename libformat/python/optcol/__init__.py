@@ -9,7 +9,7 @@ from optcol._core import __version__
 from optcol._errors import CorruptError, CsvWarning, Error, InputError, UnsupportedError, UsageError
 from optcol._file import File, open
 from optcol._time import NanoDatetime
-from optcol._write import CsvResult, write, write_csv
+from optcol._write import CsvResult, WriteResult, write, write_csv
 
 __all__ = [
     "CorruptError",
@@ -21,6 +21,7 @@ __all__ = [
     "NanoDatetime",
     "UnsupportedError",
     "UsageError",
+    "WriteResult",
     "__version__",
     "open",
     "write",

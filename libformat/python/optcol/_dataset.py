@@ -11,7 +11,7 @@ import pyarrow.dataset as ds
 import pyarrow.fs
 
 from optcol._expressions import read_expression
-from optcol._file import File
+from optcol._file import File, as_reader
 from optcol._filters import narrow
 
 
@@ -47,7 +47,12 @@ class Scanner:
             uses[1:] = [read_expression(expression)[1] for expression in columns.values()]
         used = None if None in uses else {name for names in uses for name in names}
         needed = [name for name in types if used is None or name in used]
-        self._scan = partial(file.scan, needed, narrow(node, types), batch_rows=batch_rows)
+        for name in columns if isinstance(columns, list | tuple) else ():
+            if name not in types and not name.startswith("__"):  # Those are Arrow's own.
+                file._start([name])  # Raises, with the nearest name.
+        self._start = partial(file._start, needed, narrow(node, types), batch_rows=batch_rows)
+        self._take = partial(file.take, columns=needed)
+        self._count = len(file)
         self._schema = pa.schema([file.schema.field(name) for name in needed], file.schema.metadata)
         self._request = {"columns": columns, "filter": filter}
 
@@ -55,15 +60,39 @@ class Scanner:
     def projected_schema(self) -> pa.Schema:
         return ds.InMemoryDataset([], self._schema).scanner(**self._request).projected_schema
 
+    def _apply(self, data: pa.Table | pa.RecordBatch) -> pa.Table:
+        return ds.InMemoryDataset(data).to_table(**self._request, use_threads=False)
+
     def to_batches(self) -> Iterator[pa.RecordBatch]:
-        for batch in self._scan():
-            yield from ds.InMemoryDataset(batch).to_table(**self._request, use_threads=False).to_batches()
+        for batch in as_reader(self._start()):
+            yield from self._apply(batch).to_batches()
 
     def to_reader(self) -> pa.RecordBatchReader:
         return pa.RecordBatchReader.from_batches(self.projected_schema, self.to_batches())
 
+    def to_table(self) -> pa.Table:
+        return self.to_reader().read_all()
+
+    def head(self, num_rows: int) -> pa.Table:
+        batches, found = [], 0
+        for batch in self.to_batches():
+            batches.append(batch)
+            if (found := found + len(batch)) >= num_rows:
+                break
+        return pa.Table.from_batches(batches, self.projected_schema).slice(0, num_rows)
+
+    def take(self, indices: Any) -> pa.Table:
+        if self._request["filter"] is None:
+            return self._apply(self._take(indices))
+        return self.to_table().take(indices)
+
+    def count_rows(self) -> int:
+        return self._count if self._request["filter"] is None else sum(map(len, self.to_batches()))
+
     def native(self, **options: Any) -> ds.Scanner:
-        return ds.Scanner.from_batches(self._scan(), **self._request, **options)
+        # Arrow's threads may read on until the process ends, so they must not need Python.
+        stream = pa.RecordBatchReader.from_stream(self._start())
+        return ds.Scanner.from_batches(stream, **self._request, **options)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -91,15 +120,28 @@ class Dataset(ds.FileSystemDataset):
             return self._filter if expression is None else expression
         return self._filter & expression
 
+    def _scanner(self, columns: Any, filter: Any, options: dict[str, Any]) -> Scanner:
+        return Scanner(self._file, columns, self._and_own_filter(filter), options.get("batch_size"))
+
     def scanner(self, columns: Any = None, filter: Any = None, **options: Any) -> Any:
-        """Every other way to read from Python goes through here. `options` ask for Arrow's own scanner."""
-        scanner = Scanner(self._file, columns, self._and_own_filter(filter), options.get("batch_size"))
+        """`options` ask for Arrow's own scanner, as its writers need, which is good for one use."""
+        scanner = self._scanner(columns, filter, options)
         return scanner.native(**options) if options else scanner
 
     def to_batches(self, columns: Any = None, filter: Any = None, **options: Any) -> Iterator[pa.RecordBatch]:
-        return Scanner(
-            self._file, columns, self._and_own_filter(filter), options.get("batch_size")
-        ).to_batches()
+        return self._scanner(columns, filter, options).to_batches()
+
+    def to_table(self, columns: Any = None, filter: Any = None, **options: Any) -> pa.Table:
+        return self._scanner(columns, filter, options).to_table()
+
+    def head(self, num_rows: int, columns: Any = None, filter: Any = None, **options: Any) -> pa.Table:
+        return self._scanner(columns, filter, options).head(num_rows)
+
+    def take(self, indices: Any, columns: Any = None, filter: Any = None, **options: Any) -> pa.Table:
+        return self._scanner(columns, filter, options).take(indices)
+
+    def count_rows(self, filter: Any = None, **options: Any) -> int:
+        return self._scanner([], filter, options).count_rows()
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._filter is None:

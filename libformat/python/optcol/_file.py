@@ -68,7 +68,7 @@ class File(_core.Reader):
     def scan(
         self,
         columns: Sequence[str] | None = None,
-        where: Where | None = None,
+        where: str | None = None,
         *,
         rows: range | None = None,
         limit: int | None = None,
@@ -79,35 +79,23 @@ class File(_core.Reader):
         `where` is a predicate as for `optcol scan --where`, `rows` a range of row numbers to look at,
         and `limit` the most rows to return.
         """
-        pa = require("pyarrow")
-        scan = self._start(columns, where, rows, limit, batch_rows)
-        # Batches pass through Python, so that errors keep their classes and Ctrl-C gets its turn.
-        return pa.RecordBatchReader.from_batches(pa.schema(scan), map(pa.record_batch, scan))
+        return as_reader(self._start(columns, _text(where), rows, limit, batch_rows))
 
-    def count(self, where: Where | None = None) -> int:
+    def count(self, where: str | None = None) -> int:
         """How many rows match."""
-        return len(self) if where is None else self._start([], where, batch_rows=2**30).count()
+        return len(self) if where is None else self._start([], _text(where), batch_rows=2**30).count()
 
-    def to_arrow(self, columns: Sequence[str] | None = None, where: Where | None = None) -> pyarrow.Table:
+    def to_arrow(self, columns: Sequence[str] | None = None, where: str | None = None) -> pyarrow.Table:
         return self.scan(columns, where).read_all()
 
     def to_pandas(
-        self, columns: Sequence[str] | None = None, where: Where | None = None, **options: Any
+        self, columns: Sequence[str] | None = None, where: str | None = None, **options: Any
     ) -> pandas.DataFrame:
         """`options` are those of pyarrow.Table.to_pandas."""
         require("pandas")
-        table, categories = self.to_arrow(columns, where), []
-        # pandas' own metadata tells of the two types that optcol stores as their values.
-        for column in (table.schema.pandas_metadata or {}).get("columns", []):
-            index = table.schema.get_field_index(column.get("field_name") or "")
-            if index >= 0 and column["pandas_type"] == "empty" and table[index].null_count == len(table):
-                table = table.set_column(index, column["field_name"], require("pyarrow").nulls(len(table)))
-            elif column["pandas_type"] == "categorical" and not column["metadata"]["ordered"]:
-                categories.append(column["name"])
-        frame = table.to_pandas(**options)
-        for name in set(categories) & set(frame.columns):
-            frame[name] = frame[name].astype("category")
-        return frame
+        from optcol._pandas import data_frame, with_index
+
+        return data_frame(self.to_arrow(with_index(columns, self.schema), where), options)
 
     def to_polars(self) -> polars.LazyFrame:
         """A lazy frame that reads only the columns and rows that its query needs."""
@@ -170,6 +158,18 @@ class File(_core.Reader):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, (self._source, self._options, self._fingerprint())
+
+
+def _text(where: object) -> str | None:
+    if where is None or isinstance(where, str):
+        return where
+    raise TypeError('where is text, such as "status >= 400"; dataset() takes pyarrow\'s expressions')
+
+
+def as_reader(scan: _core.Scan) -> pyarrow.RecordBatchReader:
+    """Batches pass through Python, so that errors keep their classes and Ctrl-C gets its turn."""
+    pa = require("pyarrow")
+    return pa.RecordBatchReader.from_batches(pa.schema(scan), map(pa.record_batch, scan))
 
 
 def _reopen(source: Any, options: dict[str, Any], fingerprint: bytes) -> File:

@@ -13,19 +13,49 @@ from optcol._errors import UsageError
 from optcol._io import Remote
 
 
+def _is_hidden(path: str) -> bool:
+    return path.rstrip("/").rpartition("/")[2][:1] in ("_", ".")
+
+
 def _members(folder: Remote) -> list[Remote]:
-    folder.filesystem.invalidate_cache(folder.path)
-    prefix = len(folder.path.rstrip("/"))
-    return [
-        Remote(folder.filesystem, path)
-        for path in sorted(folder.filesystem.find(folder.path))
-        if path.endswith(".ocol") and not any(part[:1] in ("_", ".") for part in path[prefix:].split("/"))
-    ]
+    """fsspec's own walk passes over the folders that it cannot list, and their rows would go missing."""
+    filesystem, found = folder.filesystem, []
+    filesystem.invalidate_cache(folder.path)
+    for entry in sorted(filesystem.ls(folder.path, detail=True), key=lambda entry: entry["name"]):
+        place = Remote(filesystem, entry["name"].rstrip("/"))
+        if place.path == folder.path.rstrip("/") or _is_hidden(place.path):
+            continue
+        if entry.get("islink") and filesystem.isdir(place.path):
+            raise UsageError(f"{place.name} is a link to a folder; give that folder's own path")
+        if entry["type"] == "directory":
+            found += _members(place)
+        elif place.path.endswith(".ocol"):
+            found.append(place)
+    return found
+
+
+def _files_at(place: Remote) -> list[Remote]:
+    if place.filesystem.isfile(place.path):
+        return [place]
+    files = _members(place)
+    for file in files:
+        for part in file.path[len(place.path) :].split("/")[:-1]:
+            if "=" in part:
+                raise UsageError(
+                    f'{file.name}: a partition such as "{part}" cannot become a column; to read the files '
+                    "without it, give their folders, or a pattern such as FOLDER/*"
+                )
+    return files
 
 
 def find_files(place: Remote) -> list[Remote]:
-    """The file itself, or the files in the folder and below it."""
-    files = [place] if place.filesystem.isfile(place.path) else _members(place)
+    """The file itself, the files in the folder and below it, or those of all that a pattern matches."""
+    filesystem, places = place.filesystem, [place]
+    filesystem.invalidate_cache(place.path)
+    if not filesystem.exists(place.path):
+        matches = sorted(filesystem.glob(place.path)) if place.is_pattern else []
+        places = [Remote(filesystem, path) for path in matches if not _is_hidden(path)]
+    files = list({file.path: file for each in places for file in _files_at(each)}.values())
     if not files:
         raise FileNotFoundError(f"{place.name}: no such file, and no folder with .ocol files")
     return files
@@ -40,10 +70,11 @@ class Job:
         self._folder = folder
         self._staging = folder / f"_temporary-{uuid.uuid4().hex}"
         self._overwrite = overwrite
+        # Made only here, so that a task that outlives its job has nowhere to write.
+        folder.filesystem.makedirs(self._staging.path, exist_ok=True)
 
     def stage(self, name: str) -> Remote:
         """Where a task is to write its file."""
-        self._staging.filesystem.makedirs(self._staging.path, exist_ok=True)
         return self._staging / name
 
     def publish(self, names: Sequence[str]) -> None:
@@ -52,7 +83,7 @@ class Job:
         old = _members(self._folder) if self._overwrite else []
         try:
             for name in names:
-                filesystem.mv((self._staging / name).path, (self._folder / name).path)
+                (self._staging / name).move_to(self._folder / name)
         except BaseException:
             for name in names:
                 with contextlib.suppress(OSError):
@@ -64,5 +95,11 @@ class Job:
         filesystem.pipe_file((self._folder / "_SUCCESS").path, b"")
 
     def discard(self) -> None:
-        with contextlib.suppress(FileNotFoundError):
-            self._staging.filesystem.rm(self._staging.path, recursive=True)
+        for tries_left in reversed(range(5)):
+            try:
+                return self._staging.remove_folder()
+            except FileNotFoundError:
+                return None
+            except OSError:  # A late task may have added its file meanwhile.
+                if not tries_left:
+                    raise

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import io
 import os
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
-from optcol._errors import require
+from optcol._errors import UsageError, require
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
@@ -47,6 +48,29 @@ class Remote:
         return str(self.filesystem.unstrip_protocol(self.path))
 
     @property
+    def is_local(self) -> bool:
+        return type(self.filesystem).__name__ == "LocalFileSystem"
+
+    @property
+    def is_pattern(self) -> bool:
+        """Whether fsspec's mv and rm would expand it, as they do on all but the local file system."""
+        return any(mark in self.path for mark in "*?[")
+
+    def move_to(self, target: Remote) -> None:
+        if (self.is_pattern or target.is_pattern) and not self.is_local:
+            self.filesystem.cp_file(self.path, target.path)
+            self.filesystem.rm_file(self.path)
+        else:
+            self.filesystem.mv(self.path, target.path)
+
+    def remove_folder(self) -> None:
+        if self.is_pattern and not self.is_local:
+            for path in self.filesystem.find(self.path):
+                self.filesystem.rm_file(path)
+        else:
+            self.filesystem.rm(self.path, recursive=True)
+
+    @property
     def size(self) -> int:
         return int(self.filesystem.size(self.path))
 
@@ -63,6 +87,11 @@ def _reconnected(shared: Any) -> Any:
     try:
         return pickle.loads(pickle.dumps(shared))
     except (TypeError, ValueError, AttributeError, pickle.PicklingError):
+        with contextlib.suppress(AttributeError, OSError):
+            shared.fileno()
+            raise UsageError(
+                f"a {type(shared).__name__} shares its position with the parent; open it after the fork"
+            ) from None
         return shared
 
 
@@ -71,7 +100,7 @@ def locate(given: Any, storage_options: Mapping[str, Any] | None) -> Any:
     if isinstance(given, str) and "://" in given and "/" not in given.partition("://")[0]:
         given = Remote.from_url(given, storage_options)
     if isinstance(given, Remote):
-        return os.fsencode(given.path) if type(given.filesystem).__name__ == "LocalFileSystem" else given
+        return os.fsencode(given.path) if given.is_local else given
     # Some file objects have __fspath__ too, but may hold other bytes.
     is_path = isinstance(given, str | bytes) or (hasattr(given, "__fspath__") and not hasattr(given, "seek"))
     return os.fsencode(given) if is_path else given
@@ -86,9 +115,11 @@ class FileReads:
         self._file = file
         self._lock = threading.Lock()
         self._pid = os.getpid()
-        self._is_plain = type(file) is io.FileIO or (
-            type(file) is io.BufferedReader and type(file.raw) is io.FileIO
-        )
+        inner: Any = getattr(file, "file", None) if type(file).__module__ == "tempfile" else file
+        is_buffered = type(inner) in (io.BufferedReader, io.BufferedRandom)
+        self._is_plain = type(inner.raw if is_buffered else inner) is io.FileIO
+        if self._is_plain:
+            inner.flush()
         file.seek(0, os.SEEK_END)
         self.size = file.tell()
         self.name = str(getattr(file, "name", None) or getattr(file, "path", None) or type(file).__name__)
@@ -124,13 +155,15 @@ def sink(target: Any) -> Iterator[bytes | Callable[[bytes], None]]:
     if isinstance(target, bytes):
         yield target
     elif isinstance(target, Remote):
+        if target.filesystem.isdir(target.path):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target.name)
         # Not every file system can take back a write, but all can rename.
         folder, slash, name = target.path.rpartition("/")
         hidden = f"{folder}{slash}.{name}.{os.urandom(8).hex()}"
         try:
             with target.filesystem.open(hidden, "wb") as file:
                 yield lambda data: _write_all(file, data)
-            target.filesystem.mv(hidden, target.path)
+            Remote(target.filesystem, hidden).move_to(target)
         except BaseException:
             with contextlib.suppress(Exception):  # The first error is the one to report.
                 target.filesystem.rm_file(hidden)

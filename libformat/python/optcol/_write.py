@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import os
 import re
+import sys
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
 
 from optcol import _core, _io
-from optcol._errors import CsvWarning, InputError, UsageError
+from optcol._errors import CsvWarning, InputError, UsageError, require
 
 Codec = Literal["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4"]
 Effort = Literal["fast", "default", "max"]
@@ -19,11 +20,20 @@ class ArrowStream(Protocol):
     def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
 
 
-class CsvResult(NamedTuple):
+class ArrowDataset(Protocol):
+    def scanner(self) -> Any: ...
+
+
+@dataclass(frozen=True)
+class WriteResult:
     rows: int
     columns: int
-    input_bytes: int
     output_bytes: int
+
+
+@dataclass(frozen=True)
+class CsvResult(WriteResult):
+    input_bytes: int
 
 
 def _fill(options: Any, **given: object) -> None:
@@ -55,8 +65,30 @@ def _writer_options(
     return options
 
 
+def _stream(data: Any) -> ArrowStream:
+    if hasattr(data, "__arrow_c_stream__"):
+        pandas = sys.modules.get("pandas")
+        # pandas may keep consecutive keys as a range, which pyarrow would store as metadata alone.
+        if pandas and isinstance(data, pandas.DataFrame) and data.index.name is not None:
+            data = require("pyarrow").Table.from_pandas(data, preserve_index=True)
+    elif hasattr(data, "to_reader") or hasattr(data, "scanner"):
+        data = (data if hasattr(data, "to_reader") else data.scanner()).to_reader()
+    else:
+        advice = "call collect() first" if hasattr(data, "collect") else "pyarrow.table() makes one"
+        raise TypeError(f"expected a table with __arrow_c_stream__, not {type(data).__name__}; {advice}")
+    stream: ArrowStream = data
+    return stream
+
+
+def _local_path(given: _io.Path) -> bytes:
+    path = _io.locate(given, None)
+    if not isinstance(path, bytes):
+        raise UsageError(f"write_csv takes local paths, not {given!r}")
+    return path
+
+
 def write(
-    data: ArrowStream,
+    data: ArrowStream | ArrowDataset,
     target: _io.Path | _io.Remote | _io.Writable,
     *,
     codec: Codec = "auto",
@@ -66,21 +98,19 @@ def write(
     bloom: str | Sequence[str] = (),
     threads: int | None = None,
     storage_options: Mapping[str, Any] | None = None,
-) -> int:
-    """Writes a table or stream from pyarrow, Polars, pandas or DuckDB, and returns the file's size.
+) -> WriteResult:
+    """Writes a table, stream or dataset from pyarrow, Polars, pandas or DuckDB.
 
     `target` is a path, an fsspec URL or a binary file object. A path or URL changes only if the
     whole write succeeds. The data is streamed, so it need not fit in memory.
     """
-    if not hasattr(data, "__arrow_c_stream__"):
-        advice = "call collect() first" if hasattr(data, "collect") else "pyarrow.table() makes one"
-        raise TypeError(f"expected a table with __arrow_c_stream__, not {type(data).__name__}; {advice}")
+    stream = _stream(data)
     options = _writer_options(
         codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
     )
     with _io.sink(_io.locate(target, storage_options)) as sink:
         try:
-            return _core.write_stream(data.__arrow_c_stream__(), sink, options)
+            return WriteResult(*_core.write_stream(stream.__arrow_c_stream__(), sink, options))
         except InputError as error:
             # Ctrl-C inside a stream's own Python code crosses Arrow's C interface as text.
             if re.search(r"^the Arrow stream failed.*\bKeyboardInterrupt\b", str(error), re.DOTALL):
@@ -129,4 +159,4 @@ def write_csv(
     def warn(note: str) -> None:
         warnings.warn(note, CsvWarning, stacklevel=3)
 
-    return CsvResult(*_core.write_csv(os.fsencode(source), os.fsencode(target), csv, options, warn))
+    return CsvResult(*_core.write_csv(_local_path(source), _local_path(target), csv, options, warn))

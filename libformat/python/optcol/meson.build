@@ -9,6 +9,7 @@ python_files += python.extension_module(
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['unity=on', 'unity_size=100'],
   install: for_wheel,
+  install_tag: 'python-runtime',  # Meson 1.0 does not give it this tag itself.
   subdir: 'optcol',
 )
 
@@ -23,6 +24,7 @@ package_sources = [
   '_filters.py',
   '_folder.py',
   '_io.py',
+  '_pandas.py',
   '_polars.py',
   '_time.py',
   '_write.py',

@@ -21,7 +21,7 @@ from pyspark.sql.types import StructType
 
 from optcol import _folder
 from optcol._errors import InputError, UsageError
-from optcol._file import File
+from optcol._file import File, as_reader
 from optcol._filters import (
     Date,
     Filter,
@@ -163,7 +163,7 @@ class _Reader(spark.DataSourceReader):
         with File(partition.file, threads=_number(self.options, "threads") or 1) as file:
             if file._fingerprint() != partition.fingerprint:
                 raise OSError(f"{file.name}: the file has been replaced since it was loaded; load it again")
-            for batch in file.scan(schema.names, self._where(file, schema), rows=partition.rows):
+            for batch in as_reader(file._start(schema.names, self._where(file, schema), partition.rows)):
                 yield pa.record_batch([_cast(batch, field, file) for field in schema], schema=schema)
 
 
@@ -192,7 +192,6 @@ class _Writer(spark.DataSourceArrowWriter):
     def __init__(self, options: Mapping[str, str], schema: StructType, overwrite: bool) -> None:
         if "path" not in options:
             raise UsageError("give save() a folder or a URL")
-        self.job = _folder.Job(_locate(options["path"], options), overwrite)
         self.schema = to_arrow_schema(schema, timezone="UTC")
         self.settings: dict[str, Any] = {
             "codec": options.get("codec", "auto"),
@@ -203,6 +202,7 @@ class _Writer(spark.DataSourceArrowWriter):
             "threads": _number(options, "threads") or 1,
         }
         write(self.schema.empty_table(), pa.MockOutputStream(), **self.settings)  # Refuses bad types early.
+        self.job = _folder.Job(_locate(options["path"], options), overwrite)
 
     def write(self, iterator: Iterator[pa.RecordBatch]) -> _Written:
         context = TaskContext.get()

@@ -18,13 +18,21 @@ struct TakePlan {
   explicit TakePlan(std::span<const RowPlace> wanted);
 
   // Whether there are enough rows for each row group to pay for setting it up.
-  bool is_dense() const noexcept { return !by_group.empty(); }
+  bool is_dense() const noexcept { return !parts.empty(); }
+
+  struct Part {
+    std::size_t group;
+    std::size_t count;
+  };
 
   std::span<const RowPlace> places;
-  std::vector<std::uint32_t> by_group;  // Indexes of `places`, ordered by row group.
+  std::vector<Part> parts;           // By row group.
+  std::vector<std::uint32_t> rows;   // Those of each part in turn.
+  std::vector<std::uint32_t> order;  // Their indexes in `places`; empty if those just count up.
 };
 
-// Requires a dense plan. Returns false, with `out` as it was, if the strings come near kMaxColumnBytes.
+// Requires a dense plan and an empty `out`. Returns false, and leaves it so, if the strings come near
+// kMaxColumnBytes.
 bool take_by_pages(const FileState& file, const TakePlan& plan, std::size_t column, Column& out);
 
 }  // namespace optcol

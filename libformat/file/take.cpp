@@ -3,7 +3,6 @@
 
 #include "file/dense_take.h"
 #include "file/point.h"
-#include "file/task_pool.h"
 #include "file/threads.h"
 
 namespace optcol {
@@ -22,24 +21,17 @@ Batch take_batch(const FileState& file, std::span<const RowPlace> places,
   const TakePlan plan(places);
   Batch batch{places.size(), {}};
   for (const std::size_t column : columns) batch.columns.emplace_back(file.field(column).type.id);
-  // Starting a thread costs as much as a thousand cached values.
-  constexpr std::size_t kValuesPerThread = 4096;
-  const std::size_t useful = std::min(columns.size(), places.size() * columns.size() / kValuesPerThread);
-  {
-    TaskPool pool(useful < 2 ? 1
-                             : static_cast<unsigned>(std::min<std::size_t>(useful, thread_count(threads))));
-    std::vector<std::future<void>> tasks;
-    tasks.reserve(columns.size());
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      tasks.push_back(pool.submit([&, i] {
-        // Neighbours in the batch would share cache lines between threads.
-        Column column(batch.columns[i].type);
-        take_column(file, plan, columns[i], column);
-        batch.columns[i] = std::move(column);
-      }));
-    }
-    for (std::future<void>& task : tasks) task.get();
-  }
+  // Waking another core can take 0.3 ms, so a thread needs more work than that. Values that lie far apart
+  // miss the CPU's cache, and are that much work sooner.
+  const std::size_t per_thread = places.size() * 64 < file.groups().rows() ? 2048 : 32'768;
+  const std::size_t useful = places.size() * columns.size() / per_thread;
+  share_out(columns.size(), useful < 2 ? 1 : std::min<std::size_t>(useful, thread_count(threads)),
+            [&](std::size_t i) {
+              // Neighbours in the batch would share cache lines between threads.
+              Column column(batch.columns[i].type);
+              take_column(file, plan, columns[i], column);
+              batch.columns[i] = std::move(column);
+            });
   for (const Column& column : batch.columns) batch.rows = std::min(batch.rows, column.rows);
   for (Column& column : batch.columns) {
     if (column.rows == batch.rows) continue;

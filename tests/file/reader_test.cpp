@@ -1,7 +1,9 @@
 #include <doctest/doctest.h>
 
+#include <numeric>
 #include <thread>
 
+#include "file/threads.h"
 #include "support/files.h"
 #include "support/samples.h"
 
@@ -133,7 +135,7 @@ TEST_CASE("take gives rows in any order with repeats, also on threads") {
   Random random(4);
   std::vector<std::uint64_t> rows;
   Batch expected = part_of(mixed_table(), {2, 0, 1}, 0, 0);
-  for (; expected.rows < 5000; ++expected.rows) {
+  for (; expected.rows < 35'000; ++expected.rows) {
     rows.push_back(random() % 4000 * 3);
     for (std::size_t i = 0; i < 3; ++i)
       expected.columns[i].append(mixed_table().columns[(i + 2) % 3], rows.back(), 1);
@@ -154,6 +156,25 @@ TEST_CASE("take mixes whole pages with single values, whatever the cache holds")
     }
     CHECK(difference(read_file(mixed_file(), false, {cache_bytes}).take(rows).at(0), expected) == "");
   }
+}
+
+TEST_CASE("take gives a run of rows that fills whole pages") {
+  const Reader reader = read_file(mixed_file());
+  for (const std::size_t count : {2499, 2500, 12'000}) {
+    std::vector<std::uint64_t> rows(count);
+    std::iota(rows.begin(), rows.end(), 0);
+    CHECK(difference(reader.take(rows).at(0), part_of(mixed_table(), {0, 1, 2}, 0, count)) == "");
+  }
+}
+
+TEST_CASE("work that threads share is all done, and its first error is the one thrown") {
+  std::vector<int> done(100);
+  share_out(done.size(), 3, [&](std::size_t i) { ++done[i]; });
+  CHECK((done == std::vector<int>(100, 1)));
+  const auto failing = [](std::size_t i) {
+    if (i >= 40) throw Error(Error::Kind::io, std::to_string(i));
+  };
+  CHECK_THROWS_WITH(share_out(100, 3, failing), "40");
 }
 
 TEST_CASE("rows and columns that do not exist are refused") {

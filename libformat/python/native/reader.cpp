@@ -43,6 +43,9 @@ std::uint64_t checked_row(std::int64_t index, std::uint64_t rows) {
 }
 
 std::uint64_t checked_row(nb::handle index, std::uint64_t rows) {
+  if (std::int64_t plain = 0; PyLong_CheckExact(index.ptr()) && nb::try_cast(index, plain, false)) {
+    return checked_row(plain, rows);
+  }
   if (PyBool_Check(index.ptr()) || PyIndex_Check(index.ptr()) == 0) {
     PyErr_Format(PyExc_TypeError,
                  "a row number is an integer, not %s; take() and scan() read many rows or columns",
@@ -68,6 +71,12 @@ std::vector<std::uint64_t> checked_rows(nb::handle indexes, std::uint64_t rows) 
     }
   }
   PyErr_Clear();
+  if (PyList_CheckExact(indexes.ptr())) {
+    // Its items lie all over the heap.
+    const auto list = nb::borrow<nb::list>(indexes);
+    result.reserve(list.size());
+    for (std::size_t i = 0; i < list.size(); ++i) __builtin_prefetch(PyList_GET_ITEM(list.ptr(), i));
+  }
   for (const nb::handle index : indexes) result.push_back(checked_row(index, rows));
   return result;
 }

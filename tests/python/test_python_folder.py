@@ -62,6 +62,8 @@ def test_partitions_are_read_only_on_request(folder):
     with pytest.raises(optcol.UsageError, match="day=1"):
         find_files(folder)
     assert (sizes(folder / "day=*"), sizes(folder / "*.ocol")) == ([2], [1])
+    optcol.write(log_table(3), Job(folder, overwrite=False).stage("waiting.ocol"))
+    assert (sizes(folder / "**/*.ocol"), sizes(folder / "*"), sizes(folder / "*/*")) == ([2, 1], [2, 1], [2])
 
 
 def test_no_part_of_a_folder_is_passed_over(folder, monkeypatch, tmp_path):

@@ -192,7 +192,7 @@ def test_fork_while_other_threads_read(log_path):
             while not stop:
                 check(file, 0)
         threading.excepthook = lambda arguments: print(arguments, flush=True)
-        threads = [threading.Thread(target=churn, args=[file]) for file in files]
+        threads = [threading.Thread(target=churn, args=[file], daemon=True) for file in files]
         for thread in threads:
             thread.start()
         begun = files[0]._start()
@@ -210,6 +210,8 @@ def test_fork_while_other_threads_read(log_path):
                 os._exit(1)
             assert os.wait()[1] == 0
         stop = True
+        for thread in threads:
+            thread.join()
         print("done")
     """
     run(script, log_path)

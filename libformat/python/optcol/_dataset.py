@@ -71,7 +71,7 @@ class Scanner:
         return pa.RecordBatchReader.from_batches(self.projected_schema, self.to_batches())
 
     def to_table(self) -> pa.Table:
-        return self.to_reader().read_all()
+        return pa.Table.from_batches(list(self.to_batches()), self.projected_schema)
 
     def head(self, num_rows: int) -> pa.Table:
         batches, found = [], 0

@@ -6,6 +6,7 @@ As in Hadoop, a name that starts with "_" or "." is not part of the table.
 from __future__ import annotations
 
 import contextlib
+import re
 import uuid
 from collections.abc import Sequence
 
@@ -43,18 +44,27 @@ def _files_at(place: Remote) -> list[Remote]:
             if "=" in part:
                 raise UsageError(
                     f'{file.name}: a partition such as "{part}" cannot become a column; to read the files '
-                    "without it, give their folders, or a pattern such as FOLDER/*"
+                    "without it, give their folders, or a pattern such as FOLDER/**/*.ocol"
                 )
     return files
 
 
+def _matches(pattern: Remote) -> list[Remote]:
+    """The folders and .ocol files that match, unless a name from the first wildcard on hides them."""
+    filesystem = pattern.filesystem
+    fixed = re.split(r"[*?[]", pattern.path)[0].count("/")
+    return [
+        Remote(filesystem, path)
+        for path in sorted(filesystem.glob(pattern.path))
+        if not any(map(_is_hidden, path.split("/")[fixed:]))
+        and (path.endswith(".ocol") or filesystem.isdir(path))
+    ]
+
+
 def find_files(place: Remote) -> list[Remote]:
     """The file itself, the files in the folder and below it, or those of all that a pattern matches."""
-    filesystem, places = place.filesystem, [place]
-    filesystem.invalidate_cache(place.path)
-    if not filesystem.exists(place.path):
-        matches = sorted(filesystem.glob(place.path)) if place.is_pattern else []
-        places = [Remote(filesystem, path) for path in matches if not _is_hidden(path)]
+    place.filesystem.invalidate_cache(place.path)
+    places = [place] if place.filesystem.exists(place.path) else _matches(place) if place.is_pattern else []
     files = list({file.path: file for each in places for file in _files_at(each)}.values())
     if not files:
         raise FileNotFoundError(f"{place.name}: no such file, and no folder with .ocol files")

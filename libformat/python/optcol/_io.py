@@ -6,6 +6,7 @@ import contextlib
 import errno
 import io
 import os
+import pickle
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
@@ -80,19 +81,25 @@ class Remote:
         return bytes(self.filesystem.cat_file(self.path, start=position, end=position + size))
 
 
-def _reconnected(shared: Any) -> Any:
-    """A fork shares file positions and connections with its parent. Unpickling opens new ones."""
-    import pickle
-
+def _pickled(shared: Any) -> bytes | None:
     try:
-        return pickle.loads(pickle.dumps(shared))
+        return pickle.dumps(shared)
     except (TypeError, ValueError, AttributeError, pickle.PicklingError):
-        with contextlib.suppress(AttributeError, OSError):
-            shared.fileno()
-            raise UsageError(
-                f"a {type(shared).__name__} shares its position with the parent; open it after the fork"
-            ) from None
-        return shared
+        return None
+
+
+def _reconnected(shared: Any) -> Any:
+    """A fork shares connections with its parent. Unpickling opens new ones."""
+    data = None if isinstance(shared, io.BytesIO) else _pickled(shared)
+    return pickle.loads(data) if data else shared
+
+
+def _has_descriptor(file: Any) -> bool:
+    try:
+        file.fileno()
+    except (AttributeError, OSError):
+        return False
+    return True
 
 
 def locate(given: Any, storage_options: Mapping[str, Any] | None) -> Any:
@@ -113,8 +120,7 @@ class FileReads:
         if isinstance(file, io.TextIOBase) or not hasattr(file, "read") or not hasattr(file, "seek"):
             raise TypeError(f"expected a path or a seekable binary file object, not {type(file).__name__}")
         self._file = file
-        self._lock = threading.Lock()
-        self._pid = os.getpid()
+        self._by_process: dict[int, tuple[Any, Any]] = {os.getpid(): (file, threading.Lock())}
         inner: Any = getattr(file, "file", None) if type(file).__module__ == "tempfile" else file
         is_buffered = type(inner) in (io.BufferedReader, io.BufferedRandom)
         self._is_plain = type(inner.raw if is_buffered else inner) is io.FileIO
@@ -126,17 +132,29 @@ class FileReads:
         # Python's own files cannot be pickled, but their paths can.
         path = getattr(file, "name", None) if self._is_plain else None
         self.origin = os.path.abspath(path) if isinstance(path, str | bytes) else file
+        # A fork shares a descriptor's position, so by then the object is in no state to be pickled.
+        self._shares_position = not self._is_plain and _has_descriptor(file)
+        self._pickle = _pickled(file) if self._shares_position else None
+
+    def _for_child(self) -> Any:
+        if not self._shares_position:
+            return _reconnected(self._file)
+        if self._pickle is None:
+            raise UsageError(
+                f"{self.name}: the file object shares its position with the parent; open it after the fork"
+            )
+        return pickle.loads(self._pickle)
 
     def __call__(self, position: int, size: int) -> bytes:
         file: Any = self._file
         if self._is_plain:
             return os.pread(file.fileno(), size, position)
-        if self._pid != os.getpid():
-            self._file = file if isinstance(file, io.BytesIO) else _reconnected(file)
-            self._lock, self._pid = threading.Lock(), os.getpid()
-        with self._lock:
-            self._file.seek(position)
-            return bytes(self._file.read(size))
+        if (pid := os.getpid()) not in self._by_process:
+            self._by_process.setdefault(pid, (self._for_child(), threading.Lock()))
+        file, lock = self._by_process[pid]
+        with lock:
+            file.seek(position)
+            return bytes(file.read(size))
 
 
 def _write_all(file: Any, data: bytes) -> None:

@@ -34,6 +34,17 @@ void check_options(const CsvOptions& options) {
   }
 }
 
+bool is_named_as_text(std::string_view path) {
+  const auto drop = [&](std::string_view ending) {
+    const bool found =
+        path.size() >= ending.size() && equals_folded(path.substr(path.size() - ending.size()), ending);
+    path.remove_suffix(found ? ending.size() : 0);
+    return found;
+  };
+  for (const std::string_view packed : {".gz", ".zst", ".lz4"}) drop(packed);
+  return drop(".csv") || drop(".tsv");
+}
+
 // One reading of the input from its start.
 struct Pass {
   Pass(Input& input, const CsvOptions& options, const Layout& layout, const Limits& limits, Notes& notes)
@@ -280,9 +291,7 @@ CsvResult convert_csv(const std::string& input, const std::string& output, const
     fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", output);
   }
   // As `optcol write *.csv` would have it in a folder of two.
-  const std::string_view ending = std::string_view(output).substr(std::min(output.rfind('.'), output.size()));
-  if ((csv::equals_folded(ending, ".csv") || csv::equals_folded(ending, ".tsv")) &&
-      access(output.c_str(), F_OK) == 0) {
+  if (csv::is_named_as_text(output) && access(output.c_str(), F_OK) == 0) {
     fail(Error::Kind::usage,
          "{}: the output would replace a file that is named as text; choose a name that ends in .ocol",
          output);

@@ -34,8 +34,12 @@ class DateFormat {
   std::optional<Moment> parse(std::string_view text) const noexcept;
   // The order that the pattern implies for other spellings, unless it starts with the year.
   std::optional<DateOrder> order() const noexcept { return order_; }
-  // Whether it has %y, and so gives other spellings their century.
-  bool has_short_year() const noexcept { return pattern_.find("%y") != std::string::npos; }
+  // Whether its %y holds for a date with this SpelledDate::separator. One with another, such as 24-01-30,
+  // may well start with its year.
+  bool gives_century(char separator) const noexcept {
+    const bool alike = separator == 0 || pattern_.find(separator) != std::string::npos;
+    return order_ && alike && pattern_.find("%y") != std::string::npos;
+  }
 
  private:
   std::string pattern_;  // Without the shorthands.

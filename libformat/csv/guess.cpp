@@ -41,7 +41,7 @@ bool names_versions(std::string_view name) noexcept {
 bool ends_like_time_range(std::string_view text) noexcept {
   const std::string_view last = text.substr(text.rfind(' ') + 1);
   const std::size_t dash = last.find('-');
-  return (dash == 4 || dash == 5) && last[dash - 3] == ':';
+  return (dash == 4 || dash == 5) && last[dash - 3] == ':' && last.find(':', dash) != std::string_view::npos;
 }
 
 std::string zone_name(std::int32_t offset) {
@@ -179,7 +179,7 @@ unsigned Guess::add_time(Parsed& parsed) {
   } else {
     date = parse_date(parsed.text);
     if (date.any() && !stated_ && ends_like_time_range(parsed.text)) return 0;
-    if (format != nullptr && format->has_short_year()) date.short_year = false;
+    if (format != nullptr && format->gives_century(date.separator)) date.short_year = false;
     if (format != nullptr && format->order() && date.separator != 0) {
       const std::optional<Moment> ordered = date.moments[*format->order()];
       date.moments.fill(ordered);

@@ -44,6 +44,7 @@ struct Body {
       ++families[static_cast<int>(family(cell.look))];
       quoted += cell.quoted ? 1 : 0;
       integers += cell.look == Look::integer ? 1 : 0;
+      thousands += small_integer(cell.text()) >= 1000 ? 1 : 0;
       years += is_year(small_integer(cell.text())) ? 1 : 0;
     }
     const auto* most = std::max_element(families.begin(), families.end());
@@ -53,7 +54,7 @@ struct Body {
   }
 
   Look look = Look::null;  // The family of most values.
-  std::size_t values = 0, quoted = 0, integers = 0, years = 0;
+  std::size_t values = 0, quoted = 0, integers = 0, thousands = 0, years = 0;
 };
 
 bool shares_pattern(std::string_view text, SampleRows rows, std::size_t column, std::size_t values) {
@@ -87,6 +88,7 @@ Votes vote(const SampleRow& first, SampleRows rows) {
   std::vector<std::int64_t> series;
   bool years = true;
   bool positions = true;
+  bool over_thousands = true;
   for (std::size_t column = 0; column < first.cells.size(); ++column) {
     const SampleCell& cell = first.cells[column];
     if (cell.look == Look::null || is_placeholder(cell)) continue;
@@ -104,6 +106,7 @@ Votes vote(const SampleRow& first, SampleRows rows) {
       if (cell.look != Look::integer) ++votes.sure_data;
       series.push_back(small_integer(cell.text()));
       years = years && is_year(series.back()) && body.years * 2 <= body.values && typed;
+      over_thousands = over_thousands && body.thousands * 2 > body.values;
       positions = positions && typed && (body.integers == 0 || (first.cells[0].size == 0 && series[0] == 0));
     }
   }
@@ -116,9 +119,9 @@ Votes vote(const SampleRow& first, SampleRows rows) {
     if ((years && (rising || falling)) || (positions && counting)) {
       const std::int64_t step = series[1] - series[0];
       const auto uneven = [&](std::int64_t a, std::int64_t b) { return b - a != step; };
-      const bool plain = years ? std::abs(step) <= 10 &&
-                                     std::adjacent_find(series.begin(), series.end(), uneven) == series.end()
-                               : series.size() > 2 || first.cells[0].size == 0;
+      const bool even =
+          std::abs(step) <= 10 && std::adjacent_find(series.begin(), series.end(), uneven) == series.end();
+      const bool plain = years ? even || !over_thousands : series.size() > 2 || first.cells[0].size == 0;
       return {.header = votes.header + series.size(), .by_chance = votes.header == 0 && !plain};
     }
   }

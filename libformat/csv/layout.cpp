@@ -50,8 +50,7 @@ Candidate try_delimiter(const Window& window, char delimiter, const CsvOptions& 
   if (dialect.escape == dialect.quote) dialect.escape.reset();
   const std::string_view text = window.text();
   if (may_not_quote(delimiter, options) && text.find(delimiter) != std::string_view::npos &&
-      text.find('"') != std::string_view::npos &&
-      judge_quotes(text, window.ended(), dialect) != Quotes::enclose) {
+      text.find('"') != std::string_view::npos && are_text(judge_quotes(text, window.ended(), dialect))) {
     dialect.quote.reset();
   }
   if (delimiter != '\t' && delimiter != ' ' &&

@@ -86,13 +86,13 @@ Quotes judge_quotes(std::string_view text, bool whole, Dialect dialect, bool see
       }
     }
   }
-  const auto are_text = [&](std::size_t faults) {
+  const auto outweigh = [&](std::size_t faults) {
     return needed != 0 ? faults > needed : faults + inner != 0 && proper < 4 * (faults + inner);
   };
   if (proper == 0) broken += escaped;
-  return are_text(broken)                ? Quotes::text
-         : are_text(broken + swallowing) ? Quotes::likely_text
-                                         : Quotes::enclose;
+  if (outweigh(broken)) return Quotes::text;
+  if (swallowing == 0) return Quotes::enclose;
+  return outweigh(broken + swallowing) ? Quotes::likely_text : Quotes::likely_enclose;
 }
 
 std::optional<Dialect> QuoteWatch::check(Window& window, std::size_t from, Dialect dialect, Notes& notes) {
@@ -110,8 +110,12 @@ std::optional<Dialect> QuoteWatch::check(Window& window, std::size_t from, Diale
       notes.say(
           window.line_at(at),
           "took quotes as plain text, since they would enclose whole rows; if they do, pass --quote '\"'");
+    } else if (quotes == Quotes::likely_enclose) {
+      notes.say(
+          window.line_at(at),
+          "from here on, some quotes enclose lines that look like rows; if they are rows, pass --quote none");
     }
-    if (quotes != Quotes::enclose) break;
+    if (are_text(quotes)) break;
     dialect.quote = '"';
     return dialect;
   }

@@ -15,8 +15,14 @@ namespace optcol::csv {
 enum class Quotes : std::uint8_t {
   enclose,
   text,
-  likely_text,  // They could enclose too, but only cells made of lines that would pass for rows.
+  // They could enclose cells made of lines that would pass for rows.
+  likely_enclose,
+  likely_text,
 };
+
+inline bool are_text(Quotes quotes) noexcept {
+  return quotes == Quotes::text || quotes == Quotes::likely_text;
+}
 
 // Judges padded text that starts with a row. `seen_inner` says that earlier bare cells held quotes.
 Quotes judge_quotes(std::string_view text, bool whole, Dialect dialect, bool seen_inner = false);

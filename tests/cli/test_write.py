@@ -157,10 +157,15 @@ def test_out_may_not_be_in(optcol, link):
     assert Path("t.csv").read_text() == "a\n1\n"
 
 
-def test_a_second_csv_file_is_not_taken_for_out(optcol):
-    Path("b.CSV").write_text("b\n2\n")
-    assert ".ocol" in optcol.refuses(2, "write", EXAMPLE, "b.CSV")
-    assert Path("b.CSV").read_text() == "b\n2\n"
+@pytest.mark.parametrize("name", ["b.CSV", "b.tsv.gz"])
+def test_a_second_csv_file_is_not_taken_for_out(optcol, name):
+    Path(name).write_text("b\n2\n")
+    assert ".ocol" in optcol.refuses(2, "write", EXAMPLE, name)
+    assert Path(name).read_text() == "b\n2\n"
+
+
+def test_out_may_not_be_where_messages_go(optcol):
+    assert "standard error" in optcol.refuses(2, "write", EXAMPLE, "/dev/stderr")
 
 
 @pytest.mark.parametrize("out", ["missing/t.ocol", "."])

@@ -118,7 +118,7 @@ TEST_CASE("a placeholder makes no header of a row, and a doubtful header gets a 
        {"0,1\n0.1,0.995\n", "Ann,1850,2100\nBob,3500,4100\n", "2047,2051,2060\n2300,2411,2500\n"}) {
     CHECK_MESSAGE(has(import_text(text).notes, "--no-header"), text);
   }
-  for (const std::string text : {"land,2010,2015,2020\nx,1,2,3\n", "0,1,2\n0.5,1.5,2.5\n"}) {
+  for (const std::string text : {"land,1990,2010,2015\nx,1,2,3\n", "0,1,2\n0.5,1.5,2.5\n"}) {
     CHECK_MESSAGE(import_text(text).notes.empty(), text);
   }
 }
@@ -180,6 +180,7 @@ TEST_CASE("two stray quotes in one column do not swallow the rows between them")
   expect_table(ditto, "a|b", "1|'x' 2|'\"' 3|'\"'", "--quote");
   expect_table(ditto, "a|b", "1|'x' 2|'\n3|'", "", {.quote = '"'});
   expect_table(ditto + "4|\"y|z\"\n", "a|b", "1|'x' 2|'\n3|' 4|'y|z'");
+  expect_table(ditto + "4|\"y\"\"\"\n", "a|b", "1|'x' 2|'\n3|' 4|'y\"'", "--quote none");
 }
 
 TEST_CASE("tab-separated files as R writes them get the right advice") {

@@ -167,6 +167,7 @@ TEST_CASE("dates") {
   expect_values({"19700102"}, "date", "1", "", {.date_format = "%Y%m%d"});
   expect_values({"02.01.1970 00:01"}, "timestamp(s)", "86460", "in:2:", {.date_format = "%d/%m/%Y"});
   expect_values({"02/01/70 00:01"}, "timestamp(s)", "86460", "in:2:", {.date_format = "%d/%m/%y"});
+  expect_text({"24-01-30"}, "no century", {.date_format = "%d/%m/%y"});
   expect_values({"1 Jan 70 1:00:00.5 PM"}, "timestamp(ms)", "46800500", "",
                 {.date_format = "%e %b %y %I:%M:%S.%f %p"});
   expect_values({"19700102", "1970012"}, "int64", "19700102 1970012", "no column", {.date_format = "%Y%m%d"});
@@ -183,6 +184,7 @@ TEST_CASE("timestamps") {
   expect_text({"2024-01-01T00:00:00Z", "2024-01-01T00:00:00"}, "UTC offsets");
   expect_text({"2024-01-31 09:00-11:00", "2024-02-01 8:30-11:00"});
   expect_values({"1970-01-01T00:00-01:00"}, "timestamp(s,-01:00)", "3600");
+  CHECK(import_column({"1970-01-01 00:00-0100"}).rows == "3600");
   expect_text({"9999-12-31 23:59:59", "2024-01-01 00:00:00.123456789"});
 }
 

@@ -67,10 +67,11 @@ CsvResult convert(const Request& request) {
   return convert_csv(request.file, request.output, csv, writer);
 }
 
-bool is_standard_output(const std::string& path) {
+// Devices, such as /dev/null, do not count.
+bool leads_to(const std::string& path, int descriptor) {
   struct stat file {};
   struct stat stream {};
-  return stat(path.c_str(), &file) == 0 && fstat(STDOUT_FILENO, &stream) == 0 &&
+  return stat(path.c_str(), &file) == 0 && fstat(descriptor, &stream) == 0 && !S_ISCHR(file.st_mode) &&
          file.st_dev == stream.st_dev && file.st_ino == stream.st_ino;
 }
 
@@ -78,8 +79,11 @@ bool is_standard_output(const std::string& path) {
 
 int write_command(const Request& request) {
   if (request.output == "-") fail(Error::Kind::usage, "OUT cannot be -; give the path of a file");
+  if (leads_to(request.output, STDERR_FILENO)) {
+    fail(Error::Kind::usage, "OUT is also standard error, so messages would damage it; send them elsewhere");
+  }
   leave_nothing_when_stopped();
-  const bool shares_output = is_standard_output(request.output);
+  const bool shares_output = leads_to(request.output, STDOUT_FILENO);
   const CsvResult result = convert(request);
   const std::string summary = fmt::format(
       "{}: {}, {}, {} -> {} ({:.2f}x)", output::show(request.output).text, counted(result.rows, "row"),

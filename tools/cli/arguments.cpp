@@ -158,7 +158,8 @@ void add_scan(CLI::App& app, Request& request) {
               "  optcol scan orders.ocol > orders.csv\n"
               "  optcol scan log.ocol --where \"url contains 'github' and status >= 400\" --count");
   option(scan, "--where", "TEST",
-         "Tests of columns: = != < <= > >= in (...), is null,\nstarts with, ends with, contains, like; and, "
+         "Tests of columns: = != < <= > >= in (...), between, is null,\nstarts with, ends with, contains, "
+         "like; and, "
          "or, not",
          [&](Text text) {
            if (request.where) fail(Error::Kind::usage, "give it once, and join the tests with \"and\"");

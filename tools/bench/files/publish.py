@@ -62,7 +62,8 @@ def panel(left: int, formats: dict[str, dict[str, float]], key: str, logarithmic
 
 def plot(results: dict[str, Any]) -> str:
     width, height = LABELS + PANEL * len(PANELS), TOP + STEP * len(BARS) + 6
-    title = f"A web log of {results['megabytes']:,} MB as CSV, read from Python, warm. Shorter is better."
+    title = f"A web log of {results['megabytes']:,} MB as CSV, read from Python, warm. "
+    title += "Each format at its best, mapped or not. Shorter is better."
     shapes = [f'<rect width="{width}" height="{height}" fill="#fff"/>', text(10, 20, title)]
     for row, label in enumerate(BARS):
         shapes.append(text(LABELS - 8, TOP + row * STEP + 14, label, ' text-anchor="end"'))
@@ -85,7 +86,7 @@ def main() -> None:
     before, after = page[: page.index(BEGIN)], page[page.index(END) :]
     (DOCS / "files.svg").write_text(plot(results))
     (DOCS / "performance.md").write_text(
-        f"{before}{BEGIN}\n{PLOT}\n\n{render(results, details=False)}\n{after}"
+        f"{before}{BEGIN}\n{PLOT}\n\n{render(results, itemized=['tables'])}\n{after}"
     )
 
 

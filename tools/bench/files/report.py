@@ -79,7 +79,7 @@ def ratio_table(results: dict[str, Any]) -> str:
     return table("optcol's speed over the peer's:", ["ratio", "target", *columns], rows) if columns else ""
 
 
-def render(results: dict[str, Any], details: bool = True) -> str:
+def render(results: dict[str, Any], itemized: Sequence[str] = ("columns", "tables")) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
     parts = [f"{results['machine']}.\n{versions}.\n", ratio_table(results)]
     if large := results.get("large"):
@@ -105,7 +105,7 @@ def render(results: dict[str, Any], details: bool = True) -> str:
             "over snappy, worst": "worst_over_parquet_snappy",
         }
         parts.append(grid("File size with no flags:", sizes, columns))
-        for kind in sizes if details else ():
+        for kind in (kind for kind in itemized if kind in sizes):
             rows = (
                 [name, str(each["optcol"])]
                 + [f"{each['optcol'] / each[peer]:.3f}" for peer in ("parquet_zstd", "parquet_snappy")]

@@ -1,19 +1,36 @@
 #include "file/point.h"
 
+#include <array>
+
 #include "base/types.h"
 #include "file/seal.h"
 
 namespace optcol {
 namespace {
 
+// The page's head says where the value is. Guessing first lets the two cache misses overlap.
+[[gnu::always_inline]] inline void fetch_guess(Bytes body, std::uint32_t index, std::uint32_t rows) {
+  const std::uint8_t* guess = body.data() + static_cast<std::uint32_t>(index * body.size()) / rows;
+  __builtin_prefetch(guess);
+  __builtin_prefetch(guess + 64);
+}
+
+void fetch_ahead(const PageList& pages, std::uint64_t row) {
+  __builtin_prefetch(&pages.decoder());
+  const std::size_t page = pages.index().find(row);
+  const std::uint8_t* body = pages.checked(page).load(std::memory_order_relaxed);
+  if (body == nullptr) return;
+  __builtin_prefetch(body);
+  __builtin_prefetch(body + 64);
+  fetch_guess({body, pages.body_size(page)}, static_cast<std::uint32_t>(row - pages.index().start(page)),
+              pages.rows(page));
+}
+
 [[gnu::always_inline]] inline Value value_in(const PageList& pages, std::size_t page,
                                              const std::uint8_t* body, std::uint64_t row, Buffer& bytes) {
   const Bytes all(body, pages.body_size(page));
   const auto index = static_cast<std::uint32_t>(row - pages.index().start(page));
-  // The page's head says where the value is. Guessing first lets the two cache misses overlap.
-  const std::uint8_t* guess = body + static_cast<std::uint32_t>(index * all.size()) / pages.rows(page);
-  __builtin_prefetch(guess);
-  __builtin_prefetch(guess + 64);
+  fetch_guess(all, index, pages.rows(page));
   if (!pages.nullable()) return pages.decoder().get({all, pages.rows(page)}, index, bytes);
   const PageParts parts(pages, page, all);
   const Subset::Place place = parts.valid->find(index);
@@ -28,11 +45,17 @@ class PointRead {
 
   [[gnu::always_inline]] Value value(std::uint32_t row, Buffer& bytes) const {
     if (!chunk_.entries) return from(chunk_.rows, row, bytes);
-    const Value index = from(chunk_.rows, row, bytes);
-    const auto* entry = std::get_if<std::uint64_t>(&index);
-    if (entry == nullptr) return {};
-    if (*entry >= chunk_.entries->index().rows()) refuse_index(file_, id_, chunk_, row, *entry);
-    return from(*chunk_.entries, *entry, bytes);
+    const std::optional<std::uint64_t> index = entry(row, bytes);
+    return index ? from(*chunk_.entries, *index, bytes) : Value{};
+  }
+
+  // Requires a dictionary. None for a null.
+  [[gnu::always_inline]] std::optional<std::uint64_t> entry(std::uint32_t row, Buffer& bytes) const {
+    const Value stored = from(chunk_.rows, row, bytes);
+    const auto* index = std::get_if<std::uint64_t>(&stored);
+    if (index == nullptr) return std::nullopt;
+    if (*index >= chunk_.entries->index().rows()) refuse_index(file_, id_, chunk_, row, *index);
+    return *index;
   }
 
   [[gnu::always_inline]] Value from(const PageList& pages, std::uint64_t row, Buffer& bytes) const {
@@ -73,6 +96,34 @@ class PointRead {
   if (chunk == nullptr) [[unlikely]]
     return read_after_loading(file, id, row, bytes);
   return PointRead(file, id, *chunk).value(row, bytes);
+}
+
+constexpr std::size_t kColumnsAtOnce = 16;
+
+// Each loop asks for the memory that the next one needs.
+void read_together(const FileState& file, std::size_t group, std::uint32_t row,
+                   std::span<const std::size_t> columns, Value* values, Buffer& bytes) {
+  std::array<const Chunk*, kColumnsAtOnce> chunks{};
+  std::array<std::optional<std::uint64_t>, kColumnsAtOnce> entries;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (columns[i] >= file.columns()) file.check_column(columns[i]);
+    chunks[i] = file.resident_chunk({group, columns[i]});
+    if (chunks[i] != nullptr) fetch_ahead(chunks[i]->rows, row);
+  }
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (chunks[i] == nullptr || !chunks[i]->entries) continue;
+    entries[i] = PointRead(file, {group, columns[i]}, *chunks[i]).entry(row, bytes);
+    if (entries[i]) fetch_ahead(*chunks[i]->entries, *entries[i]);
+  }
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const ChunkId id{group, columns[i]};
+    if (chunks[i] == nullptr || !chunks[i]->entries) {
+      values[i] = read_value(file, id, row, bytes);
+    } else {
+      values[i] = entries[i] ? PointRead(file, id, *chunks[i]).from(*chunks[i]->entries, *entries[i], bytes)
+                             : Value{};
+    }
+  }
 }
 
 }  // namespace
@@ -133,6 +184,30 @@ Value Reader::get(std::uint64_t row, std::size_t column, Buffer& scratch) const 
   scratch.clear();
   return read_inline(file, {group, column}, static_cast<std::uint32_t>(row - file.groups().start(group)),
                      scratch);
+}
+
+void Reader::get(std::uint64_t row, std::span<const std::size_t> columns, std::span<Value> values,
+                 Buffer& scratch) const {
+  if (values.size() != columns.size()) {
+    fail(Error::Kind::usage, "there are {} columns to read, but room for {} values", columns.size(),
+         values.size());
+  }
+  const FileState& file = *state_;
+  const std::size_t group = file.group_of(row);
+  scratch.clear();
+  for (std::size_t first = 0; first < columns.size(); first += kColumnsAtOnce) {
+    read_together(file, group, static_cast<std::uint32_t>(row - file.groups().start(group)),
+                  columns.subspan(first, std::min(kColumnsAtOnce, columns.size() - first)), &values[first],
+                  scratch);
+  }
+  // The strings lie side by side, but may have moved as `scratch` grew.
+  const char* next = scratch.view().data();
+  for (Value& value : values) {
+    if (auto* text = std::get_if<std::string_view>(&value)) {
+      *text = {next, text->size()};
+      next += text->size();
+    }
+  }
 }
 
 bool append_value(const FileState& file, ChunkId id, std::uint32_t row, Column& out) {

@@ -130,6 +130,29 @@ TEST_CASE("a full cache forgets old pages and keeps recent ones") {
   CHECK(reads_for(0, 12'000) >= pages - 100'000 / 4096);
 }
 
+TEST_CASE("get gives several columns of a row, whatever the cache holds") {
+  Random random(6);
+  for (const std::size_t cache_bytes : {0, 1 << 26}) {
+    const Reader reader = read_file(mixed_file(), false, {cache_bytes});
+    for (std::size_t count = 0; count < 40; ++count) {
+      std::vector<std::size_t> columns(count);
+      for (std::size_t& column : columns) column = random() % 3;
+      std::vector<Value> values(count);
+      Buffer scratch;
+      const std::uint64_t row = random() % 12'000;
+      reader.get(row, columns, values, scratch);
+      for (std::size_t i = 0; i < count; ++i)
+        REQUIRE(same_value(values[i], mixed_table().columns[columns[i]].value(row)));
+    }
+    const std::vector<std::size_t> columns{0, 3};
+    std::vector<Value> values(2);
+    Buffer scratch;
+    CHECK_THROWS_WITH(reader.get(0, columns, values, scratch), doctest::Contains("no column 3"));
+    CHECK_THROWS_WITH(reader.get(0, columns, std::span(values).first(1), scratch),
+                      doctest::Contains("room for 1"));
+  }
+}
+
 TEST_CASE("take gives rows in any order with repeats, also on threads") {
   const Reader reader = read_file(mixed_file());
   Random random(4);

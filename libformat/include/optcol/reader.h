@@ -46,6 +46,10 @@ class OPTCOL_API Reader {
   // One value. A string lives in `scratch`, until its next use. Nothing is allocated once the page
   // is cached and `scratch` has grown.
   Value get(std::uint64_t row, std::size_t column, Buffer& scratch) const;
+  // The same for several columns of a row, into as many `values`. In a large file this is faster than a
+  // call for each, since their waits for memory overlap.
+  void get(std::uint64_t row, std::span<const std::size_t> columns, std::span<Value> values,
+           Buffer& scratch) const;
 
   // The given rows in the given order, repeats included. There is one batch, unless a column would
   // pass kMaxColumnBytes. `threads` is as in ScanOptions; a small request starts none.

@@ -136,24 +136,22 @@ class FileReader {
     const auto file = current();
     const std::uint64_t row = checked_row(index, file->reader.rows());
     const ColumnSelection chosen = select(names, file->reader.schema());
-    const std::size_t count = chosen ? chosen->size() : names_.size();
-    const auto column = [&](std::size_t i) { return chosen ? (*chosen)[i] : i; };
-    std::vector<Cell> cells = std::move(spare_cells_);
-    cells.resize(count);
+    const std::vector<std::size_t>& columns = chosen ? *chosen : all_columns_;
+    Cells cells = std::move(spare_cells_);
+    cells.values.resize(columns.size());
     {
       const Unlocked unlocked;
-      for (std::size_t i = 0; i < count; ++i)
-        cells[i].value = file->reader.get(row, column(i), cells[i].scratch);
+      file->reader.get(row, columns, cells.values, cells.scratch);
     }
     // A copy of a dict with the same keys need not grow.
     nb::object result = chosen ? nb::dict() : nb::steal(PyDict_Copy(indexes_.ptr()));
     if (!result.is_valid()) throw nb::python_error();
-    for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t i = 0; i < columns.size(); ++i) {
       const nb::object value =
-          converters_[column(i)](cells[i].value, file->reader.schema().fields[column(i)]);
-      if (PyDict_SetItem(result.ptr(), names_[column(i)].ptr(), value.ptr()) != 0) throw nb::python_error();
-      if (cells[i].scratch.size() > kKeptScratchBytes) cells[i].scratch = Buffer();
+          converters_[columns[i]](cells.values[i], file->reader.schema().fields[columns[i]]);
+      if (PyDict_SetItem(result.ptr(), names_[columns[i]].ptr(), value.ptr()) != 0) throw nb::python_error();
     }
+    if (cells.scratch.size() > kKeptScratchBytes) cells.scratch = Buffer();
     spare_cells_ = std::move(cells);
     return result;
   }
@@ -202,8 +200,8 @@ class FileReader {
   }
 
  private:
-  struct Cell {
-    Value value;
+  struct Cells {
+    std::vector<Value> values;
     Buffer scratch;
   };
 
@@ -214,6 +212,7 @@ class FileReader {
     opened_ = std::move(opened);
     for (const Field& field : opened_->reader.schema().fields) {
       indexes_[names_.emplace_back(message_of(field.name))] = converters_.size();
+      all_columns_.push_back(converters_.size());
       converters_.emplace_back();
     }
   }
@@ -249,7 +248,8 @@ class FileReader {
   nb::dict indexes_;  // Of the columns, by name. Never changed, so handles on one file share it.
   std::vector<nb::object> names_;
   std::vector<Converter> converters_;
-  std::vector<Cell> spare_cells_;
+  std::vector<std::size_t> all_columns_;
+  Cells spare_cells_;
 };
 
 }  // namespace

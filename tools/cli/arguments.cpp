@@ -158,9 +158,9 @@ void add_scan(CLI::App& app, Request& request) {
               "  optcol scan orders.ocol > orders.csv\n"
               "  optcol scan log.ocol --where \"url contains 'github' and status >= 400\" --count");
   option(scan, "--where", "TEST",
-         "Tests of columns: = != < <= > >= in (...), between, is null,\nstarts with, ends with, contains, "
-         "like; and, "
-         "or, not",
+         "Tests of columns: = != < <= > >= in (...), between,\nis null, starts with, ends with, contains, "
+         "like;\n"
+         "joined by and, or, not",
          [&](Text text) {
            if (request.where) fail(Error::Kind::usage, "give it once, and join the tests with \"and\"");
            request.where = text;

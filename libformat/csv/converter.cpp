@@ -1,8 +1,10 @@
 #include "csv/converter.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdio>
 
 #include "base/fail.h"
 #include "base/types.h"
@@ -286,7 +288,14 @@ namespace optcol {
 CsvResult convert_csv(const std::string& input, const std::string& output, const CsvOptions& csv,
                       const WriterOptions& writer) {
   const std::size_t slash = output.rfind('/');
-  const auto source = csv::open_input(input, slash == std::string::npos ? "." : output.substr(0, slash + 1));
+  std::string spool_folder = slash == std::string::npos ? "." : output.substr(0, slash + 1);
+  csv::Limits limits;
+  // A pipe cannot take back a first attempt, so the whole input decides the types before any is made.
+  if (struct stat status{}; stat(output.c_str(), &status) == 0 && S_ISFIFO(status.st_mode)) {
+    limits.head_bytes = SIZE_MAX;
+    spool_folder = P_tmpdir;
+  }
+  const auto source = csv::open_input(input, std::move(spool_folder));
   if (source->is_file(output)) {
     fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", output);
   }
@@ -297,7 +306,7 @@ CsvResult convert_csv(const std::string& input, const std::string& output, const
          output);
   }
   return csv::convert(
-      *source, [&] { return create_file(output); }, csv, writer);
+      *source, [&] { return create_file(output); }, csv, writer, limits);
 }
 
 }  // namespace optcol

@@ -35,6 +35,17 @@ def test_the_summary_stays_out_of_a_file_that_goes_down_a_pipe(optcol, example):
     assert b"300 rows" in err
 
 
+def test_a_late_change_of_type_sends_one_file_down_a_pipe(optcol):
+    pick = random.Random(1)
+    rows = "".join(f"{i},x{pick.getrandbits(800):x}\n" for i in range(90_000))
+    text, flags = f"n,text\n{rows}late,x\n", ["--codec", "plain", "--row-group-rows", 1000]
+    optcol("write", "-", "t.ocol", *flags, input=text)
+    with optcol.start("write", "-", "/dev/stdout", *flags) as process:
+        out, _ = process.communicate(text.encode())
+    assert process.returncode == 0
+    assert len(out) == os.path.getsize("t.ocol") and out == Path("t.ocol").read_bytes()
+
+
 def test_a_descriptor_is_written_through_and_not_replaced(optcol, example):
     with tempfile.TemporaryFile(dir=".") as held:
         optcol("write", EXAMPLE, "/dev/stdout", "--row-group-rows", 128, stdout=held)

@@ -1,30 +1,35 @@
 public_include = include_directories('include')
 private_include = include_directories('.')
 
-library_sources = []
-library_deps = [fmt_dep, lz4_dep, threads_dep, xxhash_dep, zstd_dep]
+library_deps = [fmt_dep, iconv_dep, lz4_dep, threads_dep, xxhash_dep, zlib_dep, zstd_dep]
 
-subdir('base')
+# A folder includes only from itself and those before it. Each lists its files in `sources`.
+layers = [
+  'base',
+  'types',
+  'io',
+  'symbols',
+  'encodings',
+  'filter',
+  'layout',
+  'write',
+  'read',
+  'scan',
+  'input',
+  'csv',
+  'text',
+  'arrow',
+]
 
-subdir('symbols')
-
-subdir('encodings')
-
-subdir('filter')
-
-subdir('file')
-
-subdir('csv')
-
-subdir('arrow')
-
-# One target a folder, so that a unity build joins only files that know each other's names. Kernel files
+# One target a layer, so that a unity build joins only files that know each other's names. Kernel files
 # compile the same templates for different instruction sets, and are never joined.
 parts = {}
-foreach source : library_sources
-  is_kernel = fs.stem(source).split('_')[-1] in ['portable', 'avx2', 'avx512', 'neon']
-  part = is_kernel ? 'kernels' : fs.name(fs.parent(source))
-  parts += {part: parts.get(part, []) + [source]}
+foreach layer : layers
+  subdir(layer)
+  foreach source : sources
+    part = fs.stem(source).split('_')[-1] in ['portable', 'avx2', 'avx512', 'neon'] ? 'kernels' : layer
+    parts += {part: parts.get(part, []) + [source]}
+  endforeach
 endforeach
 
 library_objects = []

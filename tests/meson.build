@@ -7,7 +7,9 @@ test_main = static_library(
 test_support = static_library(
   'test_support',
   'support/files.cpp',
+  'support/import.cpp',
   'support/samples.cpp',
+  include_directories: '.',
   dependencies: core_dep,
   override_options: ['optimization=1'],
 )
@@ -25,18 +27,11 @@ test_dep = declare_dependency(
 # Each folder adds its sources under its own name, and becomes the program NAME_test.
 suites = {}
 
-subdir('base')
-
-subdir('cli')
-subdir('symbols')
-
-subdir('csv')
-subdir('encodings')
-subdir('file')
-subdir('filter')
-subdir('fuzz')
-
-subdir('arrow')
+foreach folder : layers + ['cli', 'fuzz']
+  if fs.exists(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach
 
 # ThreadSanitizer runs only a few cases, so compiling them quickly matters more.
 test_options = [get_option('b_sanitize') == 'thread' ? 'optimization=0' : 'optimization=1']

@@ -6,8 +6,8 @@
 
 #include "arrow/layout.h"
 #include "base/fail.h"
-#include "base/types.h"
 #include "optcol/arrow.h"
+#include "types/types.h"
 
 namespace optcol {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "base/bits.h"
 #include "base/fail.h"
-#include "base/types.h"
+#include "types/types.h"
 
 namespace optcol::arrow {
 namespace {

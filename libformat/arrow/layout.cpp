@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "base/fail.h"
-#include "base/types.h"
+#include "types/types.h"
 
 namespace optcol::arrow {
 namespace {

@@ -1,1 +1,1 @@
-library_sources += files('export.cpp', 'import.cpp', 'import_column.cpp', 'layout.cpp')
+sources = files('export.cpp', 'import.cpp', 'import_column.cpp', 'layout.cpp')

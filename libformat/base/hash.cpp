@@ -3,7 +3,7 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "base/kernels.h"
+#include "base/kernels/kernels.h"
 
 namespace optcol {
 

@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "base/bytes.h"
-#include "base/kernel.h"
+#include "base/dispatch.h"
 
 namespace optcol {
 

@@ -1,15 +1,13 @@
-library_sources += files(
+sources = files(
   'buffer.cpp',
-  'column.cpp',
+  'dispatch.cpp',
   'fail.cpp',
   'hash.cpp',
-  'kernel.cpp',
-  'kernels_avx2.cpp',
-  'kernels_avx512.cpp',
-  'kernels_neon.cpp',
   'memory.cpp',
-  'moment.cpp',
-  'number.cpp',
-  'types.cpp',
+  'task_pool.cpp',
+  'threads.cpp',
   'utf8.cpp',
+  'kernels/avx2.cpp',
+  'kernels/avx512.cpp',
+  'kernels/neon.cpp',
 )

@@ -1,6 +1,6 @@
 #include "base/utf8.h"
 
-#include "base/kernels.h"
+#include "base/kernels/kernels.h"
 
 namespace optcol {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <string_view>
 
-#include "base/kernel.h"
+#include "base/dispatch.h"
 #include "base/strings.h"
 
 namespace optcol {

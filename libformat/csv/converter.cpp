@@ -7,11 +7,11 @@
 #include <cstdio>
 
 #include "base/fail.h"
-#include "base/types.h"
-#include "csv/column_reader.h"
-#include "csv/header.h"
-#include "csv/report.h"
-#include "csv/spelling.h"
+#include "csv/sniff/header.h"
+#include "csv/values/column_reader.h"
+#include "csv/values/report.h"
+#include "csv/values/spelling.h"
+#include "types/types.h"
 
 namespace optcol::csv {
 namespace {

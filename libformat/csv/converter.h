@@ -5,8 +5,8 @@
 #include <functional>
 #include <memory>
 
-#include "csv/input.h"
 #include "csv/records.h"
+#include "input/input.h"
 #include "optcol/csv.h"
 
 namespace optcol::csv {

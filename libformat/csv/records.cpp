@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "csv/spelling.h"
+#include "csv/values/spelling.h"
 
 namespace optcol::csv {
 namespace {

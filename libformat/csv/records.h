@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "csv/layout.h"
-#include "csv/quote_watch.h"
-#include "csv/splitter.h"
-#include "csv/window.h"
+#include "csv/sniff/layout.h"
+#include "csv/sniff/quote_watch.h"
+#include "csv/split/splitter.h"
+#include "csv/split/window.h"
 
 namespace optcol::csv {
 

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "base/types.h"
-#include "encodings/numbers.h"
-#include "encodings/strings.h"
+#include "encodings/numbers/numbers.h"
+#include "encodings/strings/strings.h"
+#include "types/types.h"
 
 namespace optcol {
 namespace {

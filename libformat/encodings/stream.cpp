@@ -1,6 +1,6 @@
 #include "encodings/stream.h"
 
-#include "encodings/subset.h"
+#include "encodings/blocks/subset.h"
 
 namespace optcol {
 

@@ -3,9 +3,9 @@
 #include <map>
 #include <unordered_map>
 
-#include "base/types.h"
 #include "base/utf8.h"
-#include "filter/literal.h"
+#include "filter/language/literal.h"
+#include "types/types.h"
 
 namespace optcol::filter {
 namespace {

@@ -8,7 +8,7 @@
 #include <functional>
 #include <vector>
 
-#include "filter/value_set.h"
+#include "filter/match/value_set.h"
 #include "optcol/predicate.h"
 
 namespace optcol::filter {

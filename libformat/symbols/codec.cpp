@@ -5,8 +5,8 @@
 
 #include "symbols/decoder.h"
 #include "symbols/encoder.h"
-#include "symbols/kernels.h"
-#include "symbols/train.h"
+#include "symbols/kernels/kernels.h"
+#include "symbols/train/train.h"
 
 namespace optcol {
 namespace {

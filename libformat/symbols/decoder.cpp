@@ -1,6 +1,6 @@
 #include "symbols/decoder.h"
 
-#include "symbols/kernels.h"
+#include "symbols/kernels/kernels.h"
 
 namespace optcol::symbols {
 

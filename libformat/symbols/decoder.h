@@ -7,8 +7,8 @@
 
 #include <span>
 
-#include "base/kernel.h"
-#include "symbols/dictionary.h"
+#include "base/dispatch.h"
+#include "symbols/decode_table.h"
 
 namespace optcol::symbols {
 

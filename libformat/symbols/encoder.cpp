@@ -1,6 +1,6 @@
 #include "symbols/encoder.h"
 
-#include "symbols/kernels.h"
+#include "symbols/kernels/kernels.h"
 
 namespace optcol::symbols {
 namespace {

@@ -1,7 +1,7 @@
 // Encodes values with the fewest units that a table allows. Immutable: safe to share between threads.
 #pragma once
 
-#include "base/kernel.h"
+#include "base/dispatch.h"
 #include "base/strings.h"
 #include "symbols/matcher.h"
 #include "symbols/table.h"

@@ -1,19 +1,19 @@
-library_sources += files(
+sources = files(
+  'code_search.cpp',
   'codec.cpp',
+  'decode_table.cpp',
   'decoder.cpp',
-  'dictionary.cpp',
   'encoder.cpp',
-  'generations.cpp',
-  'kernels.cpp',
   'matcher.cpp',
-  'refine.cpp',
-  'sample.cpp',
-  'search.cpp',
-  'substrings.cpp',
   'table.cpp',
-  'train.cpp',
+  'kernels/avx2.cpp',
+  'kernels/avx512.cpp',
+  'kernels/kernels.cpp',
+  'kernels/neon.cpp',
+  'kernels/portable.cpp',
+  'train/generations.cpp',
+  'train/refine.cpp',
+  'train/sample.cpp',
+  'train/substrings.cpp',
+  'train/train.cpp',
 )
-
-foreach kernel : ['portable', 'avx2', 'avx512', 'neon']
-  library_sources += files('kernels/kernels_@0@.cpp'.format(kernel))
-endforeach

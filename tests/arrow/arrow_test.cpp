@@ -10,7 +10,7 @@
 
 #include "arrow/import_column.h"
 #include "arrow/layout.h"
-#include "base/types.h"
+#include "types/types.h"
 
 namespace optcol {
 namespace {

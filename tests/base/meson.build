@@ -1,1 +1,1 @@
-suites += {'base': files('column_test.cpp', 'kernels_test.cpp', 'parse_test.cpp')}
+suites += {'base': files('kernels_test.cpp')}

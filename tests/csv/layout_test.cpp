@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "csv/import.h"
+#include "support/import.h"
 
 namespace optcol::csv {
 namespace {

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <random>
 
-#include "csv/import.h"
 #include "optcol/text.h"
 #include "support/files.h"
+#include "support/import.h"
 
 namespace optcol::csv {
 namespace {

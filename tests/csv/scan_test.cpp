@@ -1,12 +1,12 @@
-#include "csv/scan.h"
+#include "csv/split/scan.h"
 
 #include <doctest/doctest.h>
 
 #include <random>
 
-#include "base/number.h"
-#include "csv/import.h"
-#include "csv/plain.h"
+#include "csv/values/plain.h"
+#include "support/import.h"
+#include "types/number.h"
 
 namespace optcol::csv {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <random>
 
-#include "base/types.h"
-#include "csv/import.h"
-#include "csv/spelling.h"
+#include "csv/values/spelling.h"
+#include "support/import.h"
+#include "types/types.h"
 
 namespace optcol::csv {
 namespace {

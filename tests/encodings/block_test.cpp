@@ -1,9 +1,9 @@
-#include "encodings/block.h"
+#include "encodings/blocks/block.h"
 
 #include <doctest/doctest.h>
 
-#include "encodings/lengths.h"
-#include "encodings/subset.h"
+#include "encodings/blocks/subset.h"
+#include "encodings/strings/lengths.h"
 #include "support/samples.h"
 
 namespace optcol::test {

@@ -1,4 +1,4 @@
-#include "encodings/kernels.h"
+#include "encodings/kernels/kernels.h"
 
 #include <doctest/doctest.h>
 

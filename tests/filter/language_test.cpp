@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "base/types.h"
-#include "filter/matches.h"
+#include "support/matches.h"
+#include "types/types.h"
 
 namespace optcol::test {
 namespace {

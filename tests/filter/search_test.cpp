@@ -1,16 +1,16 @@
 // The searches behind predicates: on codes, and with vectors.
-#include "symbols/search.h"
+#include "symbols/code_search.h"
 
 #include <doctest/doctest.h>
 
 #include <algorithm>
 
 #include "base/bits.h"
-#include "base/types.h"
-#include "filter/kernels.h"
-#include "filter/keys.h"
+#include "filter/kernels/kernels.h"
+#include "filter/match/keys.h"
 #include "support/files.h"
 #include "support/samples.h"
+#include "types/types.h"
 
 namespace optcol::test {
 namespace {

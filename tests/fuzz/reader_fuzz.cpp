@@ -2,11 +2,11 @@
 // Whatever verifies must read the same by scan, by get and through a filter.
 #include <algorithm>
 
-#include "base/types.h"
-#include "file/file_state.h"
-#include "file/seal.h"
 #include "fuzz/fuzz.h"
+#include "layout/seal.h"
+#include "read/file_state.h"
 #include "support/files.h"
+#include "types/types.h"
 
 namespace optcol::test {
 namespace {

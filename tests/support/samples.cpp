@@ -3,7 +3,7 @@
 #include <array>
 #include <bit>
 
-#include "base/types.h"
+#include "types/types.h"
 
 namespace optcol::test {
 namespace {

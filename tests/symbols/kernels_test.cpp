@@ -5,7 +5,7 @@
 #include "symbols/decoder.h"
 #include "symbols/encoder.h"
 #include "symbols/oracle.h"
-#include "symbols/train.h"
+#include "symbols/train/train.h"
 
 namespace optcol::symbols {
 namespace {

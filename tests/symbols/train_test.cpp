@@ -1,4 +1,4 @@
-#include "symbols/train.h"
+#include "symbols/train/train.h"
 
 #include <doctest/doctest.h>
 #include <xxhash.h>
@@ -8,9 +8,9 @@
 #include <sstream>
 
 #include "symbols/encoder.h"
-#include "symbols/kernels.h"
+#include "symbols/kernels/kernels.h"
 #include "symbols/oracle.h"
-#include "symbols/substrings.h"
+#include "symbols/train/substrings.h"
 
 namespace optcol::symbols {
 namespace {

@@ -6,7 +6,7 @@
 #include <csignal>
 #include <new>
 
-#include "base/kernel.h"
+#include "base/dispatch.h"
 #include "cli/commands.h"
 #include "cli/terminal.h"
 

@@ -8,9 +8,9 @@
 #include "cli/commands.h"
 #include "cli/files.h"
 #include "cli/terminal.h"
-#include "csv/text_escape.h"
-#include "csv/text_width.h"
 #include "optcol/reader.h"
+#include "text/escape.h"
+#include "text/width.h"
 
 namespace optcol::cli {
 namespace {

@@ -14,7 +14,7 @@
 #include <cstring>
 
 #include "base/bytes.h"
-#include "csv/text_width.h"
+#include "text/width.h"
 
 namespace optcol::cli {
 namespace {

@@ -8,8 +8,8 @@
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/terminal.h"
-#include "csv/text_width.h"
-#include "file/sink.h"
+#include "io/sink.h"
+#include "text/width.h"
 
 namespace optcol::cli {
 namespace {

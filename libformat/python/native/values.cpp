@@ -5,7 +5,7 @@
 
 #include <chrono>
 
-#include "base/types.h"
+#include "types/types.h"
 
 namespace optcol::python {
 namespace {

@@ -12,7 +12,7 @@
 //   void look_up_ends<kEscapes>(...)          as look_up_each_end()
 #pragma once
 
-#include "symbols/kernels.h"
+#include "symbols/kernels/kernels.h"
 
 namespace optcol::symbols {
 

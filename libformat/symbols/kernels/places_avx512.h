@@ -3,7 +3,7 @@
 
 #include <immintrin.h>
 
-#include "symbols/kernels.h"
+#include "symbols/kernels/kernels.h"
 
 namespace optcol::symbols {
 

@@ -3,7 +3,7 @@
 
 #include "contender.h"
 #include "corpus.h"
-#include "symbols/train.h"
+#include "symbols/train/train.h"
 #include "trie.h"
 
 namespace optcol::bench {

@@ -2,7 +2,7 @@
 #include <map>
 #include <utility>
 
-#include "base/kernel.h"
+#include "base/dispatch.h"
 #include "corpus.h"
 #include "measure.h"
 

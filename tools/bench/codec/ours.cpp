@@ -3,7 +3,7 @@
 #include "contender.h"
 #include "symbols/decoder.h"
 #include "symbols/encoder.h"
-#include "symbols/train.h"
+#include "symbols/train/train.h"
 
 namespace optcol::bench {
 namespace {

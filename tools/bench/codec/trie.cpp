@@ -1,7 +1,7 @@
 #include "trie.h"
 
 #include "contender.h"
-#include "symbols/train.h"
+#include "symbols/train/train.h"
 
 namespace optcol::bench {
 

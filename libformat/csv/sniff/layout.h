@@ -1,0 +1,32 @@
+// Finds from the head of the input how its table is laid out.
+#pragma once
+
+#include <cstdint>
+
+#include "csv/notes.h"
+#include "csv/split/scan.h"
+#include "csv/split/window.h"
+#include "optcol/csv.h"
+
+namespace optcol::csv {
+
+// Which cells the file's writer quotes, and so what quotes say about a cell's type.
+enum class Quoting : std::uint8_t {
+  minimal,      // Only where it must, or to keep text from being taken for another type.
+  non_numeric,  // All but numbers, as R does.
+  all,
+};
+
+struct Layout {
+  Dialect dialect;
+  bool watch_quotes = false;  // See QuoteWatch.
+  Quoting quoting = Quoting::minimal;
+  std::uint64_t lines_above = 0;
+  bool header = true;
+  std::size_t least_width = 1;  // Without a header, the first row may be a short one.
+};
+
+// `window` is new. What the options state is not guessed.
+Layout find_layout(Window& window, const CsvOptions& options, Notes& notes);
+
+}  // namespace optcol::csv

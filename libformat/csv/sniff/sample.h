@@ -1,0 +1,46 @@
+// The first rows of a text under one dialect, from which its layout is guessed. Immutable.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "csv/split/splitter.h"
+#include "csv/values/spelling.h"
+
+namespace optcol::csv {
+
+struct SampleCell : Cell {
+  Look look;
+};
+
+struct SampleRow {
+  std::size_t start = 0;          // In the text.
+  std::uint32_t count = 0;        // Cells.
+  std::uint32_t filled = 0;       // Cells with more than spaces in them.
+  std::uint32_t reach = 0;        // Cells up to the last of those.
+  std::uint32_t spaced = 0;       // Filled cells that have a space after their delimiter.
+  std::uint32_t crowded = 0;      // Filled bare cells that have none.
+  std::uint32_t gap = 0;          // The cells of the row before, if that has nothing in it.
+  std::vector<SampleCell> cells;  // The first ones.
+};
+
+using SampleRows = std::span<const SampleRow>;
+
+class Sample {
+ public:
+  // `text` is padded and outlives the sample. `whole` says that it ends where the input does.
+  Sample(std::string_view text, bool whole, const Dialect& dialect);
+
+  // Those with something in them.
+  SampleRows rows() const noexcept { return rows_; }
+
+ private:
+  std::vector<SampleRow> rows_;
+  Buffer scratch_;
+};
+
+// The most common number of cells; of several, the first to get there.
+std::uint32_t usual_count(SampleRows rows);
+
+}  // namespace optcol::csv

@@ -1,0 +1,50 @@
+// The structural scan, which finds where cells and rows end. Pure functions of their arguments.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "base/dispatch.h"
+
+namespace optcol::csv {
+
+struct Dialect {
+  char delimiter = ',';
+  std::optional<char> quote = '"';
+  std::optional<char> escape{};
+  bool spaced = false;  // Spaces at the start of a cell are not part of it.
+};
+
+// A scan in progress. A quote opens only at the start of a cell, and is plain text anywhere else.
+// Every CR and LF outside quotes ends a row, so a CRLF leaves an empty one.
+struct Scan {
+  // Marks a cell whose value is not just its text, less the quotes at both ends.
+  static constexpr std::uint32_t kRewrite = 1U << 31;
+  enum class State : std::uint8_t { cell_start, bare, quoted, closed };
+
+  // Where the next entries go. Each needs room for one a byte, and 64 more.
+  std::uint32_t* cell_ends = nullptr;  // The position after the separator, and kRewrite.
+  std::uint32_t* row_ends = nullptr;   // The number of cells up to the end of the row.
+  std::vector<std::uint32_t> strays;   // The cells that go on after their closing quote.
+  std::uint32_t cells = 0;
+  State state = State::cell_start;
+  bool escaped = false;
+  bool rewrite = false;
+};
+
+// Goes on over text[from, text.size()), one byte at a time. This defines what the kernels compute.
+void scan_bytes(const Dialect& dialect, std::string_view text, std::size_t from, Scan& scan);
+
+struct ScanKernels {
+  void (*scan)(const Dialect& dialect, std::string_view text, std::size_t from, Scan& scan);
+  // Counts LF, CRLF and CR. Reads into the padding.
+  std::uint64_t (*count_lines)(std::string_view text);
+};
+
+const ScanKernels& scan_kernels(Kernel kernel) noexcept;
+
+extern const ScanKernels kPortableScan, kAvx2Scan, kAvx512Scan, kNeonScan;
+
+}  // namespace optcol::csv

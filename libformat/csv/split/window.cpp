@@ -1,0 +1,63 @@
+#include "csv/split/window.h"
+
+#include "csv/split/scan.h"
+#include "input/decompress.h"
+
+namespace optcol::csv {
+
+Window::Window(Input& input, const std::string& encoding, Notes& notes)
+    : input_(input), notes_(notes), stream_(decompress(input)), transcoder_(*stream_, encoding) {}
+
+void Window::grow() {
+  input_.on_wait();
+  if (const auto remark = transcoder_.read(buffer_)) {
+    if (remark->fatal) notes_.refuse(line_at(remark->position), remark->text);
+    notes_.say(line_at(remark->position), remark->text);
+  }
+  size_ = buffer_.size() - (!ended() && buffer_.view().ends_with('\r') ? 1 : 0);
+  if (!std::exchange(started_, true)) {
+    constexpr std::string_view kMark = "\uFEFF";
+    std::size_t marks = 0;
+    while (text().substr(marks).starts_with(kMark)) marks += kMark.size();
+    consume(marks);
+  }
+}
+
+void Window::grow_to(std::size_t size) {
+  while (size_ < size && !ended()) grow();
+}
+
+void Window::consume(std::size_t bytes) {
+  if (bytes == 0) return;
+  first_line_ = line_at(bytes);
+  std::memmove(buffer_.data(), buffer_.data() + bytes, buffer_.size() - bytes);
+  buffer_.resize(buffer_.size() - bytes);
+  size_ -= bytes;
+}
+
+void Window::skip_lines(std::uint64_t count) {
+  for (std::size_t position = 0; count != 0;) {
+    if (const std::size_t next = next_line(text(), position); next != std::string_view::npos) {
+      position = next;
+      if (--count == 0) consume(position);
+    } else {
+      consume(size_);
+      if (ended()) return;
+      grow();
+      position = 0;
+    }
+  }
+}
+
+std::uint64_t Window::line_at(std::size_t position) const {
+  return first_line_ + scan_kernels(active_kernel()).count_lines(buffer_.view().substr(0, position));
+}
+
+std::size_t next_line(std::string_view text, std::size_t from) noexcept {
+  for (std::size_t i = from; i < text.size(); ++i) {
+    if (text[i] == '\n' || text[i] == '\r') return i + (text.substr(i).starts_with("\r\n") ? 2 : 1);
+  }
+  return std::string_view::npos;
+}
+
+}  // namespace optcol::csv

@@ -1,0 +1,20 @@
+// Words for what happened to the columns: one note for each kind of guess, however many it concerns.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "csv/notes.h"
+#include "csv/values/column_reader.h"
+
+namespace optcol::csv {
+
+void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names, Notes& notes);
+
+// Throws Error::Kind::input if the column's type is stated and its values can be read in two ways.
+void refuse_doubt(const ColumnReader& column, const std::string& name, const Notes& notes);
+
+// Why `text` is not a value of a stated type.
+std::string describe_misfit(std::string_view text, const std::string& name, const Type& type);
+
+}  // namespace optcol::csv

@@ -1,0 +1,59 @@
+// Encodes a chunk in the smallest way that measuring finds. Every decision uses integers alone.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "encodings/choose/dictionary.h"
+#include "encodings/strings/strings.h"
+#include "optcol/writer.h"
+
+namespace optcol {
+
+struct ChunkOptions : WriterOptions {
+  // Training for a tiny chunk saves a few bytes at most. In a very wide table every chunk is tiny, and
+  // that would take nearly all the time.
+  ChunkOptions(WriterOptions options, std::size_t columns)
+      : WriterOptions(std::move(options)), least_table_bytes(columns > 2000 ? 4096 : 12) {}
+
+  std::size_t least_table_bytes;
+};
+
+// How a chunk was encoded. A later chunk of the column tries the same first, and searches again only
+// if its data proves to be different.
+struct Recipe {
+  Order order = Order::none;
+  bool shared = false;
+  bool zstd = false;
+  // Null for plain bytes and for numbers. Its automaton is too large to keep for every column.
+  std::shared_ptr<const symbols::Table> table{};
+
+  // Bytes stored for 2^16 bytes of values, when the table was trained and when the search was made.
+  std::uint64_t trained_rate = 0;
+  std::uint64_t searched_rate = 0;
+  // When the search was made: the share of values, and of short runs of bytes, that repeat earlier ones.
+  unsigned repeat_percent = 0;
+  unsigned redundancy_percent = 0;
+};
+
+struct EncodedChunk {
+  std::optional<Stream> indices;  // With a dictionary, `values` holds its entries.
+  Stream values;
+  Recipe recipe;
+
+  std::size_t size() const noexcept { return values.size() + (indices ? indices->size() : 0); }
+};
+
+// The column has at least one value. `earlier` may be null.
+EncodedChunk encode_chunk(const Column& column, const ChunkOptions& options, const Recipe* earlier);
+
+EncodedChunk encode_strings(Strings values, Rows rows, const ChunkOptions& options, const Recipe* earlier);
+EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const Recipe* earlier);
+
+// Below this share of repeats, a dictionary is not tried.
+inline constexpr unsigned kLeastRepeatPercent = 4;
+
+// Whether a chunk that takes `rate` and has such repeats is like the one for which `recipe` was chosen.
+bool still_suits(const Recipe& recipe, std::uint64_t rate, unsigned repeat_percent) noexcept;
+
+}  // namespace optcol

@@ -1,0 +1,47 @@
+// The encoding "plain": the body is the values' bytes.
+#include "encodings/strings/strings.h"
+
+namespace optcol {
+namespace {
+
+class PlainDecoder final : public StringDecoder {
+ public:
+  using StringDecoder::StringDecoder;
+
+  void check(PageValues page) const override {
+    const Lengths lengths(page);
+    check_body(lengths, lengths.total());
+  }
+
+  Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
+    const Lengths lengths(page);
+    const Extent extent = lengths.locate(index, kernels_);
+    if (std::uint64_t{extent.first} + extent.count > lengths.body().size())
+      corrupt("a value overruns its page");
+    const std::size_t start = bytes.size();
+    copy_padded(bytes.extend(extent.count), lengths.body().data() + extent.first, extent.count);
+    return finish_value(bytes, start);
+  }
+
+  void decode(PageValues page, Column& out) const override {
+    const Lengths lengths(page);
+    const auto base = static_cast<std::uint32_t>(out.data.size());
+    check_body(lengths, lengths.append_ends(base, out.offsets).back() - base);
+    out.data.append(text_of(lengths.body()));
+    finish_page(out, page.count);
+  }
+
+  void report_parameters(ColumnReport& report) const override { report_encoding(report, "plain"); }
+};
+
+}  // namespace
+
+Units plain_units(Strings values) {
+  return {describe_encoding("plain"), symbols::Width::bits8, values.data, values.offsets};
+}
+
+std::unique_ptr<PageDecoder> plain_decoder(ByteReader& /*parameters*/, const ValueRules& rules) {
+  return std::make_unique<PlainDecoder>(rules);
+}
+
+}  // namespace optcol

@@ -1,0 +1,65 @@
+// A value's *key* is what filters order and hash. For strings and binary it is the bytes. For every other
+// type it is an integer: the stored one, or for a float its rank, with one key for both zeros and the
+// greatest for all NaNs. Pure functions.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <type_traits>
+
+#include "base/bits.h"
+#include "types/types.h"
+
+namespace optcol::filter {
+
+template <class T>
+[[gnu::always_inline]] constexpr auto key_of(T value) noexcept {
+  if constexpr (std::is_floating_point_v<T>) {
+    using Key = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
+    constexpr Key kInfinity = std::bit_cast<Key>(std::numeric_limits<T>::infinity());
+    const Key bits = __builtin_bit_cast(Key, value);
+    const Key size = bits & std::numeric_limits<Key>::max();
+    return size > kInfinity ? kInfinity + 1 : bits < 0 ? -size : size;
+  } else {
+    return value;
+  }
+}
+
+// Calls `use` with a span of the column's values, null rows included. Booleans become bytes.
+// Requires a type other than string and binary.
+template <class Use>
+void visit_numbers(const Column& column, Use use) {
+  switch (column.type) {
+    case TypeId::boolean: {
+      Buffer bytes(column.rows);
+      for (std::size_t i = 0; i < column.rows; ++i) bytes.data()[i] = get_bit(column.data.data(), i) ? 1 : 0;
+      return use(bytes_of(bytes));
+    }
+    case TypeId::int8:
+      return use(column.data.as<std::int8_t>());
+    case TypeId::int16:
+      return use(column.data.as<std::int16_t>());
+    case TypeId::int32:
+    case TypeId::date:
+      return use(column.data.as<std::int32_t>());
+    case TypeId::uint8:
+      return use(column.data.as<std::uint8_t>());
+    case TypeId::uint16:
+      return use(column.data.as<std::uint16_t>());
+    case TypeId::uint32:
+      return use(column.data.as<std::uint32_t>());
+    case TypeId::uint64:
+      return use(column.data.as<std::uint64_t>());
+    case TypeId::float32:
+      return use(column.data.as<float>());
+    case TypeId::float64:
+      return use(column.data.as<double>());
+    case TypeId::decimal:
+      return use(column.data.as<Int128>());
+    default:
+      return use(column.data.as<std::int64_t>());
+  }
+}
+
+}  // namespace optcol::filter

@@ -1,0 +1,1 @@
+sources = files('charset.cpp', 'decompress.cpp', 'input.cpp', 'transcoder.cpp')

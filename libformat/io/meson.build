@@ -1,0 +1,1 @@
+sources = files('sink.cpp', 'source.cpp')

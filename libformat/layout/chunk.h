@@ -1,0 +1,84 @@
+// A chunk's header, parsed: how its pages are encoded and where they lie. Safe to share between threads.
+//
+//   header = stream [stream]        the second if the first is a dictionary's indices
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <optional>
+
+#include "encodings/blocks/subset.h"
+#include "encodings/page_decoder.h"
+#include "layout/footer.h"
+#include "layout/row_index.h"
+
+namespace optcol {
+
+struct PageParts;
+
+class PageList {
+ public:
+  // `position` is that of the first page, and moves past the last.
+  PageList(ByteReader& in, const ValueRules& rules, bool nullable, std::uint64_t& position);
+
+  bool holds_indices() const noexcept { return holds_indices_; }
+  bool nullable() const noexcept { return nullable_; }
+  const PageDecoder& decoder() const noexcept { return *decoder_; }
+  const RowIndex& index() const noexcept { return index_; }
+
+  std::uint32_t rows(std::size_t page) const noexcept {
+    return static_cast<std::uint32_t>(index_.start(page + 1) - index_.start(page));
+  }
+  // For page == index().size(), the end of the last.
+  std::uint64_t position(std::size_t page) const noexcept { return places_[page].position; }
+  std::size_t body_size(std::size_t page) const noexcept {
+    return position(page + 1) - position(page) - kChecksumBytes;
+  }
+
+  // The page's body, once it has been checked and stays in memory for as long as this object; else null.
+  std::atomic<const std::uint8_t*>& checked(std::size_t page) const noexcept { return places_[page].checked; }
+
+  // Appends all the page's rows to `out`.
+  void decode(std::size_t page, const PageParts& parts, Column& out) const;
+
+  std::size_t memory_bytes() const noexcept;
+
+ private:
+  struct Place {
+    std::uint64_t position = 0;
+    std::atomic<const std::uint8_t*> checked = nullptr;
+  };
+
+  RowIndex index_;
+  std::unique_ptr<Place[]> places_;
+  std::unique_ptr<PageDecoder> decoder_;
+  bool nullable_;
+  bool holds_indices_;
+};
+
+// A page's body, taken apart.
+struct PageParts {
+  PageParts(const PageList& pages, std::size_t page, Bytes body) : values{body, pages.rows(page)} {
+    if (!pages.nullable()) return;
+    ByteReader in(body);
+    values.count = valid.emplace(in, values.count).members();
+    if (values.count == 0) in.expect_end("a page of nulls");
+    values.bytes = in.rest();
+  }
+
+  std::optional<Subset> valid;
+  PageValues values;  // Its count may be 0.
+};
+
+struct Chunk {
+  // `header` is the body of the sealed block.
+  static std::unique_ptr<Chunk> parse(Bytes header, const ChunkEntry& entry, const Type& type,
+                                      std::uint64_t row_count);
+
+  std::size_t memory_bytes() const noexcept;
+
+  PageList rows;
+  std::unique_ptr<PageList> entries;  // If `rows` holds indices.
+};
+
+}  // namespace optcol

@@ -1,0 +1,232 @@
+#include <algorithm>
+
+#include "base/utf8.h"
+#include "layout/footer.h"
+#include "layout/schema_rules.h"
+#include "layout/seal.h"
+#include "types/types.h"
+
+namespace optcol {
+namespace {
+
+constexpr std::size_t kTrailerBytes = 24;  // footer_size, checksum, magic
+
+// Says what a file is that does not end as an optcol file does.
+[[noreturn]] void refuse_foreign(const ByteSource& source) {
+  Buffer storage(std::min<std::uint64_t>(source.size(), 512));
+  source.read(0, storage.as<std::uint8_t>());
+  const std::string_view head = storage.view();
+  if (head.empty()) corrupt("the file is empty, and so not an optcol file");
+  if (head.starts_with(text_of(kMagic)) || text_of(kMagic).starts_with(head)) {
+    corrupt(
+        "the file starts as an optcol file but does not end as one; it is cut short or damaged at its end");
+  }
+  constexpr std::pair<std::string_view, std::string_view> kOthers[] = {
+      {"PAR1", "a Parquet file"},
+      {"ARROW1", "an Arrow file"},
+      {"SQLite format", "an SQLite database"},
+      {"PK\x03\x04", "a zip archive or a spreadsheet"},
+      {"\x1F\x8B", "a gzip file"},
+      {"\x28\xB5\x2F\xFD", "a zstd file"},
+      {"\x04\x22\x4D\x18", "an lz4 file"}};
+  for (const auto& [magic, name] : kOthers) {
+    if (head.starts_with(magic)) corrupt("this is {}, not an optcol file", name);
+  }
+  const bool text =
+      head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF") ||
+      std::none_of(head.begin(), head.end(), [](unsigned char c) { return c < '\t' || c == 0x1A; });
+  if (text) corrupt("this is CSV or other text, not an optcol file; convert it with optcol write");
+  corrupt("this is not an optcol file");
+}
+
+// A damaged size may name most of the file, so a large footer must prove itself before it gets memory.
+void check_large_footer(const ByteSource& source, std::uint64_t footer_size, std::uint64_t stored_checksum) {
+  const std::uint64_t first = source.size() - kTrailerBytes - footer_size;
+  const std::uint64_t end = first + footer_size + sizeof footer_size;
+  Buffer piece;
+  std::uint64_t at = first;
+  const auto next = [&] {
+    piece.resize(std::min<std::uint64_t>(end - at, 1 << 20));
+    if (!piece.empty()) source.read(at, piece.as<std::uint8_t>());
+    at += piece.size();
+    return bytes_of(piece);
+  };
+  if (xxh3_of_pieces(next, first) != stored_checksum) {
+    corrupt("the footer is corrupt: its size is given as {} bytes, which do not match its checksum",
+            footer_size);
+  }
+}
+
+// Returns the footer, which lies in `storage`, and sets `position` to its place in the file.
+Bytes read_tail(const ByteSource& source, Buffer& storage, std::uint64_t& position) {
+  const std::uint64_t size = source.size();
+  if (size < kMagic.size() + kTrailerBytes) refuse_foreign(source);
+  // Footers grow with files, and reading a little too much costs less than a second request.
+  const std::uint64_t guess =
+      source.memory().empty() ? std::clamp<std::uint64_t>(size / 512, 8 << 10, 128 << 10) : 0;
+  Buffer tail(std::clamp<std::uint64_t>(guess, kTrailerBytes, size));
+  source.read(size - tail.size(), tail.as<std::uint8_t>());
+  if (!tail.view().ends_with(text_of(kMagic))) refuse_foreign(source);
+
+  const auto footer_size = load<std::uint64_t>(tail.data() + tail.size() - kTrailerBytes);
+  if (footer_size > size - kMagic.size() - kTrailerBytes) {
+    corrupt("the footer is corrupt: its size is given as {} bytes, in a file of {}", footer_size, size);
+  }
+  if (footer_size > 32 << 20) {
+    check_large_footer(source, footer_size, load<std::uint64_t>(tail.data() + tail.size() - 16));
+  }
+  storage.resize(footer_size + kTrailerBytes);
+  position = size - storage.size();
+  const std::size_t held = std::min(storage.size(), tail.size());
+  std::memcpy(storage.data() + storage.size() - held, tail.data() + tail.size() - held, held);
+  if (held < storage.size()) source.read(position, storage.as<std::uint8_t>().first(storage.size() - held));
+  return bytes_of(storage).first(storage.size() - kMagic.size());
+}
+
+// A count of things that each take at least one of the bytes left.
+std::size_t read_count(ByteReader& in, const char* what) { return in.varint(what, 0, in.left()); }
+
+Metadata read_metadata(ByteReader& in) {
+  Metadata metadata;
+  for (std::size_t count = read_count(in, "the number of metadata entries"); count != 0; --count) {
+    const std::string_view key = text_of(in.blob());
+    metadata.emplace_back(key, text_of(in.blob()));
+  }
+  return metadata;
+}
+
+Type read_type(std::string_view name, Bytes bytes) {
+  Type type{find_type_id(name).value_or(TypeId::unknown)};
+  if (type.id == TypeId::unknown) return type;
+  ByteReader parameters(bytes);
+  if (type.id == TypeId::decimal) {
+    type.precision = parameters.fixed<std::uint8_t>();
+    type.scale = parameters.fixed<std::uint8_t>();
+  } else if (type.id == TypeId::timestamp) {
+    const auto digits = parameters.fixed<std::uint8_t>();
+    if (digits > 9 || digits % 3 != 0) corrupt("a timestamp has {} digits after the second", digits);
+    type.unit = static_cast<TimeUnit>(digits / 3);
+    type.zone = text_of(parameters.rest());
+  }
+  parameters.expect_end("a type's parameter list");
+  return type;
+}
+
+void advance(std::uint64_t& position, std::uint64_t end, UInt128 size) {
+  if (size > end - position) corrupt("it lists more data than lies before it");
+  position += static_cast<std::uint64_t>(size);
+}
+
+ChunkEntry read_entry(ByteReader& in, TypeId type, std::uint64_t rows, std::uint64_t& position,
+                      std::uint64_t end) {
+  ChunkEntry entry;
+  entry.position = position;
+  entry.nulls = static_cast<std::uint32_t>(in.varint("a chunk's null count", 0, rows));
+  if (entry.nulls == rows) return entry;
+  const std::uint64_t most_bytes = is_bytes(type) || type == TypeId::unknown ? kMaxColumnBytes : 0;
+  entry.raw_bytes = static_cast<std::uint32_t>(in.varint("a chunk's raw size", 0, most_bytes));
+  entry.header_size = static_cast<std::uint32_t>(in.varint("a chunk's header size", 0, kMaxBlockBytes));
+  entry.pages_size = in.varint();
+  entry.salt = in.fixed<std::uint32_t>();
+  entry.bounds = in.blob();
+  advance(position, end, UInt128{entry.pages_size} + entry.header_size + kChecksumBytes);
+  const std::uint8_t* sections = in.position();
+  read_sections(in, position, end);
+  entry.sections = {sections, in.position()};
+  return entry;
+}
+
+void parse_footer(Bytes bytes, std::uint64_t end, Footer& footer) {
+  ByteReader in(bytes);
+  if (const std::uint64_t version = in.varint(); version != kFormatVersion) {
+    fail(Error::Kind::unsupported, "format version {} is not supported; this optcol reads version {}",
+         version, kFormatVersion);
+  }
+  // A required section may change the meaning of all that follows.
+  std::uint64_t section_bytes = 0;
+  footer.sections = read_sections(in, section_bytes, end);
+  for (const Section& section : footer.sections) {
+    if (section.required) refuse_section(section);
+  }
+  in.blob();  // The writer's name.
+
+  std::vector<Field>& fields = footer.schema.fields;
+  for (std::size_t count = read_count(in, "the number of columns"); count != 0; --count) {
+    const std::string_view name = text_of(in.blob());
+    const std::string_view type_name = footer.type_names.emplace_back(text_of(in.blob()));
+    Type type = read_type(type_name, in.blob());
+    fields.push_back({std::string(name), std::move(type), read_metadata(in)});
+  }
+  footer.schema.metadata = read_metadata(in);
+  check_schema(footer.schema, Error::Kind::corrupt);
+
+  std::uint64_t position = kMagic.size();
+  std::uint64_t row = 0;
+  const std::size_t groups = in.varint("the number of row groups", 0, in.left() / (fields.size() + 1));
+  footer.chunks.reserve(groups * fields.size());
+  for (std::size_t group = 0; group < groups; ++group) {
+    const std::uint64_t rows = in.varint("a row group's row count", 1, kMaxGroupRows);
+    footer.groups.push_back({row, row + rows});
+    row += rows;
+    for (const Field& field : fields)
+      footer.chunks.push_back(read_entry(in, field.type.id, rows, position, end));
+  }
+  for (Section& section : footer.sections) section.position += position;
+  advance(position, end, section_bytes);
+  in.expect_end("it");
+  if (position != end) corrupt("{} bytes before it belong to nothing that it lists", end - position);
+}
+
+}  // namespace
+
+void refuse_section(const Section& section) {
+  fail(Error::Kind::unsupported, "the required feature {} is not supported; a later optcol may read it",
+       in_quotes(section.name));
+}
+
+std::vector<Section> read_sections(ByteReader& in, std::uint64_t& position, std::uint64_t end) {
+  std::vector<Section> sections;
+  for (std::size_t count = read_count(in, "the number of sections"); count != 0; --count) {
+    Section& section = sections.emplace_back();
+    section.name = text_of(in.blob());
+    const auto required = in.fixed<std::uint8_t>();
+    if (required > 1) corrupt("a section's required flag is {}, not 0 or 1", required);
+    section.required = required != 0;
+    section.data = in.blob();
+    section.block_count = in.varint();
+    section.block_size = in.varint("a section's block size", 0, kMaxBlockBytes);
+    section.position = position;
+    advance(position, end, UInt128{section.block_count} * (section.block_size + kChecksumBytes));
+  }
+  return sections;
+}
+
+std::uint64_t ChunkEntry::pages_position() const noexcept { return position + header_size + kChecksumBytes; }
+
+std::vector<Section> ChunkEntry::read_sections() const {
+  if (sections.empty()) return {};
+  ByteReader in(sections);
+  std::uint64_t at = pages_position() + pages_size;
+  return optcol::read_sections(in, at, ~std::uint64_t{0});
+}
+
+std::optional<Section> ChunkEntry::required_section() const {
+  for (const Section& section : read_sections()) {
+    if (section.required) return section;
+  }
+  return std::nullopt;
+}
+
+Footer::Footer(const ByteSource& source) {
+  std::uint64_t position = 0;
+  const Bytes block = read_tail(source, storage, position);
+  try {
+    const Bytes body = unseal(block, position, 0);
+    parse_footer(body.first(body.size() - sizeof(std::uint64_t)), position, *this);
+  } catch (const Error& error) {
+    if (error.kind() != Error::Kind::corrupt) throw;
+    corrupt("the footer is corrupt: {}", error.what());
+  }
+}
+
+}  // namespace optcol

@@ -1,0 +1,1 @@
+sources = files('chunk.cpp', 'footer_read.cpp', 'footer_write.cpp', 'schema_rules.cpp')

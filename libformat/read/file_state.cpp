@@ -1,0 +1,107 @@
+#include "read/file_state.h"
+
+#include <numeric>
+
+#include "layout/seal.h"
+
+namespace optcol {
+namespace {
+
+RowIndex index_groups(const std::vector<RowRange>& groups) {
+  std::vector<std::uint64_t> starts{0};
+  for (const RowRange& group : groups) starts.push_back(group.end);
+  return RowIndex(std::move(starts));
+}
+
+}  // namespace
+
+FileState::FileState(std::shared_ptr<const ByteSource> source, const ReaderOptions& options)
+    : source_(std::move(source)),
+      memory_(source_->memory()),
+      footer_(*source_),
+      groups_(index_groups(footer_.groups)),
+      columns_(footer_.schema.fields.size()),
+      resident_(std::make_unique<std::atomic<const Chunk*>[]>(footer_.chunks.size())),
+      cache_(options.cache_bytes) {}
+
+FileState::~FileState() {
+  for (std::size_t i = 0; i < footer_.chunks.size(); ++i) delete resident_[i].load(std::memory_order_relaxed);
+}
+
+void FileState::refuse_row(std::uint64_t row) const {
+  fail(Error::Kind::usage, "{}: there is no row {}; the file has {} rows, counted from 0", source_->name(),
+       row, groups_.rows());
+}
+
+void FileState::check_column(std::size_t column) const {
+  if (column >= columns_)
+    fail(Error::Kind::usage, "{}: there is no column {}; the file has {}", source_->name(), column, columns_);
+  if (field(column).type.id == TypeId::unknown) {
+    fail(Error::Kind::unsupported,
+         "{}: column {} has the type {}, which is not supported; leave it out, or use a later optcol",
+         source_->name(), in_quotes(field(column).name), in_quotes(footer_.type_names[column]));
+  }
+}
+
+std::vector<std::size_t> FileState::select(const ColumnSelection& columns) const {
+  std::vector<std::size_t> list = columns.value_or(std::vector<std::size_t>(columns ? 0 : columns_));
+  if (!columns) std::iota(list.begin(), list.end(), 0);
+  for (const std::size_t column : list) check_column(column);
+  return list;
+}
+
+Bytes FileState::read(std::uint64_t position, std::size_t size, Buffer& storage) const {
+  if (in_memory(position, size)) return memory_.subspan(position, size);
+  storage.clear();
+  storage.resize(size);
+  source_->read(position, storage.as<std::uint8_t>());
+  return bytes_of(storage);
+}
+
+std::shared_ptr<const Chunk> FileState::chunk(ChunkId id, bool keep) const {
+  const auto unowned = [](const Chunk* chunk) {
+    return std::shared_ptr<const Chunk>(std::shared_ptr<void>(), chunk);
+  };
+  if (const Chunk* chunk = resident_chunk(id)) return unowned(chunk);
+  const ChunkEntry& info = entry(id);
+  if (auto recent = cache_.find(info.position)) return std::static_pointer_cast<const Chunk>(recent);
+
+  std::unique_ptr<const Chunk> chunk;
+  try {
+    Buffer storage;
+    const Bytes block = read(info.position, info.header_size + kChecksumBytes, storage);
+    chunk = Chunk::parse(unseal(block, info.position, info.salt), info, field(id.column).type,
+                         group_rows(id.group));
+  } catch (const Error& error) {
+    blame(error, id, "header");
+  }
+  if (!keep) return chunk;
+  const std::size_t bytes = chunk->memory_bytes();
+  if (cache_.admit_header(bytes)) {
+    const Chunk* first = nullptr;
+    if (!resident_[id.group * columns_ + id.column].compare_exchange_strong(first, chunk.get()))
+      return unowned(first);
+    return unowned(chunk.release());
+  }
+  std::shared_ptr<const Chunk> shared = std::move(chunk);
+  cache_.insert(info.position, shared, bytes);
+  return shared;
+}
+
+void FileState::blame(const Error& error, ChunkId id, std::string_view part, RowRange lost) const {
+  const std::uint64_t first = groups_.start(id.group);
+  throw Damage(error,
+               fmt::format("{}: row group {}, column {}{}{}{}: {}", source_->name(), id.group,
+                           in_quotes(field(id.column).name), part.empty() ? "" : ", ", part,
+                           error.kind() == Error::Kind::corrupt ? " is corrupt" : "", error.what()),
+               {first + lost.begin, first + std::min<std::uint64_t>(lost.end, group_rows(id.group))});
+}
+
+void FileState::blame_page(const Error& error, ChunkId id, const Chunk& chunk, const PageList& pages,
+                           std::size_t page) const {
+  // Which rows use a dictionary's page shows only as they are read.
+  if (&pages != &chunk.rows) blame(error, id, fmt::format("dictionary page {}", page), {0, 0});
+  blame(error, id, fmt::format("page {}", page), {pages.index().start(page), pages.index().start(page + 1)});
+}
+
+}  // namespace optcol

@@ -1,0 +1,89 @@
+// An open file: what a Reader, its copies and its Scanners share. Safe to share between threads.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <string>
+
+#include "layout/chunk.h"
+#include "layout/footer.h"
+#include "optcol/reader.h"
+#include "read/cache.h"
+
+namespace optcol {
+
+// An error that names its place, and knows which of the file's rows it makes unreadable.
+class Damage : public Error {
+ public:
+  Damage(const Error& cause, const std::string& message, RowRange lost_rows)
+      : Error(cause.kind(), message, cause.system_code()), lost(lost_rows) {}
+
+  RowRange lost;
+};
+
+struct ChunkId {
+  std::size_t group;
+  std::size_t column;
+};
+
+class FileState {
+ public:
+  FileState(std::shared_ptr<const ByteSource> source, const ReaderOptions& options);
+  FileState(const FileState&) = delete;
+  ~FileState();
+
+  const ByteSource& source() const noexcept { return *source_; }
+  const Footer& footer() const noexcept { return footer_; }
+  const RowIndex& groups() const noexcept { return groups_; }
+  Cache& cache() const noexcept { return cache_; }
+
+  std::size_t columns() const noexcept { return columns_; }
+  // Throws Error::Kind::usage for a row past the end.
+  std::size_t group_of(std::uint64_t row) const {
+    if (row >= groups_.rows()) refuse_row(row);
+    return groups_.size() == 1 ? 0 : groups_.find(row);
+  }
+
+  const Field& field(std::size_t column) const noexcept { return footer_.schema.fields[column]; }
+  const ChunkEntry& entry(ChunkId id) const noexcept { return footer_.chunk(id.group, id.column); }
+  std::uint32_t group_rows(std::size_t group) const noexcept {
+    return static_cast<std::uint32_t>(groups_.start(group + 1) - groups_.start(group));
+  }
+  bool all_null(ChunkId id) const noexcept { return entry(id).nulls == group_rows(id.group); }
+
+  // Throws unless the column exists and has a type that this library knows.
+  void check_column(std::size_t column) const;
+  // The selection as a checked list.
+  std::vector<std::size_t> select(const ColumnSelection& columns) const;
+
+  // Padded bytes of the file, which lie in the source's memory or else in `storage`.
+  Bytes read(std::uint64_t position, std::size_t size, Buffer& storage) const;
+  bool in_memory(std::uint64_t position, std::size_t size) const noexcept {
+    return position + size + kPadding <= memory_.size();
+  }
+
+  const Chunk* resident_chunk(ChunkId id) const noexcept {
+    return resident_[id.group * columns_ + id.column].load(std::memory_order_acquire);
+  }
+  // A chunk that is not all null. A scan passes keep = false, so that it does not fill the cache.
+  std::shared_ptr<const Chunk> chunk(ChunkId id, bool keep) const;
+
+  // Throws `error` again as Damage, with the file, row group, column and `part` in front.
+  // `lost` counts from the start of the row group.
+  [[noreturn]] void blame(const Error& error, ChunkId id, std::string_view part, RowRange lost = {}) const;
+  [[noreturn]] void blame_page(const Error& error, ChunkId id, const Chunk& chunk, const PageList& pages,
+                               std::size_t page) const;
+
+ private:
+  [[noreturn]] void refuse_row(std::uint64_t row) const;
+
+  std::shared_ptr<const ByteSource> source_;
+  Bytes memory_;
+  Footer footer_;
+  RowIndex groups_;
+  std::size_t columns_;
+  std::unique_ptr<std::atomic<const Chunk*>[]> resident_;  // Owns the chunks.
+  mutable Cache cache_;
+};
+
+}  // namespace optcol

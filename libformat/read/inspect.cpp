@@ -1,0 +1,53 @@
+// Reader::inspect: how a column is stored.
+#include "read/page_cursor.h"
+#include "types/types.h"
+
+namespace optcol {
+namespace {
+
+void report_pages(const FileState& file, ChunkId id, const Chunk& chunk, const PageList& pages,
+                  ColumnReport& report) {
+  pages.decoder().report_parameters(report);
+  PageCursor cursor(file, id, chunk, pages);
+  const std::size_t last = pages.index().size() - 1;
+  for (std::size_t page = 0; page <= last; ++page) {
+    cursor.visit(page, last, [&](const PageParts& parts) {
+      if (parts.values.count != 0) pages.decoder().report_page(parts.values, report);
+    });
+  }
+}
+
+}  // namespace
+
+ColumnReport Reader::inspect(std::size_t column) const {
+  const FileState& file = *state_;
+  file.check_column(column);
+  const TypeId type = file.field(column).type.id;
+  ColumnReport report;
+  for (std::size_t group = 0; group < file.groups().size(); ++group) {
+    const ChunkId id{group, column};
+    const ChunkEntry& entry = file.entry(id);
+    report.nulls += entry.nulls;
+    if (file.all_null(id)) continue;
+    const std::uint64_t values = file.group_rows(group) - entry.nulls;
+    report.raw_bytes +=
+        entry.raw_bytes + (type == TypeId::boolean ? ceil_div(values, 8) : values * value_width(type));
+    report.stored_bytes += entry.header_size + kChecksumBytes + entry.pages_size;
+    for (const Section& section : entry.read_sections()) {
+      report.stored_bytes += section.block_count * (section.block_size + kChecksumBytes);
+    }
+
+    const std::shared_ptr<const Chunk> chunk = file.chunk(id, false);
+    if (chunk->entries) {
+      // How the indices are packed is a detail of the dictionary.
+      ColumnReport indices;
+      report_pages(file, id, *chunk, chunk->rows, indices);
+      report.code_bytes += indices.code_bytes;
+      report_encoding(report, kDictionary);
+    }
+    report_pages(file, id, *chunk, chunk->entries ? *chunk->entries : chunk->rows, report);
+  }
+  return report;
+}
+
+}  // namespace optcol

@@ -1,0 +1,125 @@
+// Reader::verify: every checksum, then every value.
+#include <algorithm>
+
+#include "layout/seal.h"
+#include "read/chunk_cursor.h"
+#include "read/summary.h"
+
+namespace optcol {
+namespace {
+
+class Verifier {
+ public:
+  Verifier(const FileState& file, const std::function<void(const Error&)>& on_fault)
+      : file_(file), on_fault_(on_fault) {}
+
+  void run() {
+    passes([&] { check_frame(); });
+    for (std::size_t column = 0; column < file_.columns(); ++column) {
+      known_.push_back(passes([&] { file_.check_column(column); }));
+    }
+    for (std::size_t group = 0; group < file_.groups().size(); ++group) {
+      for (std::size_t column = 0; column < file_.columns(); ++column) {
+        if (known_[column] && !file_.all_null({group, column})) check_chunk({group, column});
+      }
+    }
+  }
+
+ private:
+  template <class Check>
+  bool passes(Check check) {
+    try {
+      check();
+      return true;
+    } catch (const Error& error) {
+      if (!on_fault_) throw;
+      on_fault_(error);
+      return false;
+    }
+  }
+
+  void check_blocks(const Section& section, std::uint32_t salt) {
+    const std::uint64_t size = section.block_size + kChecksumBytes;
+    const std::uint64_t together = std::max<std::uint64_t>(1, (256 << 10) / size);
+    for (std::uint64_t first = 0; first < section.block_count; first += together) {
+      const std::uint64_t position = section.position + first * size;
+      const Bytes blocks =
+          file_.read(position, std::min(together, section.block_count - first) * size, storage_);
+      for (std::uint64_t at = 0; at < blocks.size(); at += size)
+        unseal(blocks.subspan(at, size), position + at, salt);
+    }
+  }
+
+  // What lies outside the chunks and the footer.
+  void check_frame() {
+    try {
+      if (text_of(file_.read(0, kMagic.size(), storage_)) != text_of(kMagic)) {
+        corrupt("its first {} bytes are not the magic number", kMagic.size());
+      }
+      for (const Section& section : file_.footer().sections) check_blocks(section, 0);
+    } catch (const Error& error) {
+      throw Error(error.kind(),
+                  fmt::format("{}{}: {}", file_.source().name(),
+                              error.kind() == Error::Kind::corrupt ? " is corrupt" : "", error.what()),
+                  error.system_code());
+    }
+  }
+
+  bool check_pages(ChunkId id, const Chunk& chunk, const PageList& pages) {
+    PageCursor cursor(file_, id, chunk, pages);
+    const std::size_t last = pages.index().size() - 1;
+    bool intact = true;
+    for (std::size_t page = 0; page <= last; ++page) {
+      intact &= passes([&] { cursor.visit(page, last, [](const PageParts&) {}); });
+    }
+    return intact;
+  }
+
+  void check_values(ChunkId id, ChunkCursor& cursor) {
+    const std::uint64_t rows = file_.group_rows(id.group);
+    const std::uint64_t row_bytes = file_.entry(id).raw_bytes / rows + 16;
+    const std::uint64_t together = std::max<std::uint64_t>(1, (4 << 20) / row_bytes);
+    const SummaryCheck summary(file_, id);
+    Column values;
+    for (std::uint64_t first = 0; first < rows; first += together) {
+      values.reset(file_.field(id.column).type.id);
+      cursor.read(static_cast<std::uint32_t>(first),
+                  static_cast<std::uint32_t>(std::min(together, rows - first)), values);
+      summary.check(values);
+    }
+  }
+
+  void check_chunk(ChunkId id) {
+    const ChunkEntry& entry = file_.entry(id);
+    bool intact = true;
+    for (const Section& section : entry.read_sections()) {
+      intact &= passes([&] {
+        try {
+          check_blocks(section, entry.salt);
+        } catch (const Error& error) {
+          file_.blame(error, id, "section " + in_quotes(section.name));
+        }
+      });
+    }
+    std::optional<ChunkCursor> cursor;
+    if (!passes([&] { cursor.emplace(file_, id); })) return;
+    // Decoding stops at a chunk's first fault; the checksums alone show all its damaged pages.
+    const Chunk& chunk = *cursor->chunk();
+    intact &= check_pages(id, chunk, chunk.rows);
+    if (chunk.entries) intact &= check_pages(id, chunk, *chunk.entries);
+    if (intact) passes([&] { check_values(id, *cursor); });
+  }
+
+  const FileState& file_;
+  const std::function<void(const Error&)>& on_fault_;
+  std::vector<bool> known_;  // Whether each column has a type that can be read.
+  Buffer storage_;
+};
+
+}  // namespace
+
+void Reader::verify(const std::function<void(const Error&)>& on_fault) const {
+  Verifier(*state_, on_fault).run();
+}
+
+}  // namespace optcol

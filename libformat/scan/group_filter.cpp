@@ -1,0 +1,87 @@
+#include "scan/group_filter.h"
+
+#include <algorithm>
+
+#include "read/summary.h"
+
+namespace optcol {
+
+using filter::Condition;
+using filter::Verdict;
+
+GroupFilter::GroupFilter(const FileState& file, std::size_t group, const Condition& condition,
+                         DamageList damage)
+    : file_(file), group_(group), root_{&condition} {
+  // The footer alone may settle it, and then no Bloom filter is read.
+  std::vector<Damage> met;
+  root_ = plan(condition, false, damage == nullptr ? nullptr : &met);
+  if (root_.verdict == Verdict::sometimes) {
+    root_ = plan(condition, true, damage);
+  } else if (damage != nullptr) {
+    damage->insert(damage->end(), met.begin(), met.end());
+  }
+}
+
+GroupFilter::Step GroupFilter::plan_test(const Condition& test, bool probe, DamageList damage) const {
+  const ChunkId id{group_, test.column};
+  const Verdict nulls = test.nulls ? Verdict::always : Verdict::never;
+  if (file_.all_null(id)) return {&test, nulls};
+  const ChunkEntry& entry = file_.entry(id);
+  // A required section may change what the entry means. Reading the chunk refuses it by name.
+  if (entry.required_section()) return {&test, Verdict::sometimes, Verdict::sometimes, entry.pages_size};
+  std::optional<filter::Bounds> bounds;
+  unless_damaged(damage, [&] { bounds = read_bounds(file_, id); });
+  Verdict values = test.values->judge(bounds);
+  if (probe && values == Verdict::sometimes && !test.values->hashes().empty()) {
+    unless_damaged(damage,
+                   [&] { values = may_hold(file_, id, test.values->hashes()) ? values : Verdict::never; });
+  }
+  return {&test, entry.nulls == 0 || values == nulls ? values : Verdict::sometimes, values, entry.pages_size};
+}
+
+GroupFilter::Step GroupFilter::plan(const Condition& condition, bool probe, DamageList damage) const {
+  if (condition.kind == Condition::Kind::test) return plan_test(condition, probe, damage);
+  const Verdict neutral = condition.kind == Condition::Kind::all ? Verdict::always : Verdict::never;
+  Step step{&condition};
+  for (const Condition& part : condition.parts) {
+    Step inner = plan(part, probe, damage);
+    if (inner.verdict == neutral) continue;
+    if (inner.verdict != Verdict::sometimes) return {&condition, inner.verdict};
+    step.cost += inner.cost;
+    step.parts.push_back(std::move(inner));
+  }
+  if (step.parts.empty()) step.verdict = neutral;
+  std::stable_sort(step.parts.begin(), step.parts.end(),
+                   [](const Step& a, const Step& b) { return a.cost < b.cost; });
+  return step;
+}
+
+void GroupFilter::narrow(const Step& step, RowSet& rows, DamageList damage) {
+  if (step.verdict == Verdict::never) rows.remove({rows.begin(), rows.end()});
+  if (step.verdict == Verdict::always || rows.empty()) return;
+  const Condition& condition = *step.condition;
+  if (condition.kind == Condition::Kind::test) {
+    unless_damaged(damage, [&] {
+      ChunkFilter& chunk =
+          chunks_.try_emplace(condition.column, file_, ChunkId{group_, condition.column}).first->second;
+      chunk.narrow(condition, step.values, rows, damage);
+    });
+  } else if (condition.kind == Condition::Kind::all) {
+    for (const Step& part : step.parts) narrow(part, rows, damage);
+  } else {
+    RowSet open = rows;
+    for (const Step& part : step.parts) {
+      RowSet passing = open;
+      narrow(part, passing, damage);
+      open.subtract(passing);
+    }
+    rows.subtract(open);
+  }
+}
+
+ChunkCursor* GroupFilter::cursor(std::size_t column) noexcept {
+  const auto found = chunks_.find(column);
+  return found == chunks_.end() ? nullptr : &found->second.cursor();
+}
+
+}  // namespace optcol

@@ -1,0 +1,44 @@
+// Finds the rows of one row group that meet a condition. Belongs to one thread.
+#pragma once
+
+#include <map>
+
+#include "scan/chunk_filter.h"
+
+namespace optcol {
+
+class GroupFilter {
+ public:
+  // Judges the row group by its null counts, bounds and Bloom filters. `file` and `condition` outlive it.
+  GroupFilter(const FileState& file, std::size_t group, const filter::Condition& condition,
+              DamageList damage);
+
+  filter::Verdict verdict() const noexcept { return root_.verdict; }
+
+  // Removes the rows that do not match. Rows that damage hides may stay.
+  void narrow(RowSet& rows, DamageList damage) { narrow(root_, rows, damage); }
+
+  // The column's cursor, if the filter has made one.
+  ChunkCursor* cursor(std::size_t column) noexcept;
+
+ private:
+  // A condition, less the parts that are settled for the whole row group.
+  struct Step {
+    const filter::Condition* condition;
+    filter::Verdict verdict = filter::Verdict::sometimes;
+    filter::Verdict values = filter::Verdict::sometimes;  // Of a test: the verdict without the nulls.
+    std::uint64_t cost = 0;                               // Bytes to read.
+    std::vector<Step> parts{};                            // The cheapest first.
+  };
+
+  Step plan(const filter::Condition& condition, bool probe, DamageList damage) const;
+  Step plan_test(const filter::Condition& test, bool probe, DamageList damage) const;
+  void narrow(const Step& step, RowSet& rows, DamageList damage);
+
+  const FileState& file_;
+  std::size_t group_;
+  Step root_;
+  std::map<std::size_t, ChunkFilter> chunks_;  // By column. Each is made on first use.
+};
+
+}  // namespace optcol

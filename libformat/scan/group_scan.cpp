@@ -1,0 +1,173 @@
+#include "scan/group_scan.h"
+
+#include <algorithm>
+
+#include "read/point.h"
+#include "types/types.h"
+
+namespace optcol {
+namespace {
+
+// Joins a loss to the one before it, if that is the same fault and they touch.
+template <class List>
+void add_loss(List& list, const Damage& damage) {
+  const bool goes_on = !list.empty() && list.back().lost.end == damage.lost.begin &&
+                       std::string_view(list.back().what()) == damage.what();
+  if (goes_on) {
+    list.back().lost.end = damage.lost.end;
+  } else {
+    list.push_back(damage);
+  }
+}
+
+}  // namespace
+
+GroupScan::GroupScan(const ScanPlan& plan, std::size_t group)
+    : plan_(plan),
+      file_(*plan.file),
+      group_(group),
+      start_(file_.groups().start(group)),
+      left_(plan.limit),
+      pickers_(plan.columns.size()) {
+  const RowRange rows = file_.footer().groups[group];
+  next_ = static_cast<std::uint32_t>(std::max(plan.rows.begin, rows.begin) - rows.begin);
+  end_ = static_cast<std::uint32_t>(std::min(plan.rows.end, rows.end) - rows.begin);
+
+  // Row groups from other writers may be far larger than memory.
+  constexpr std::uint64_t kBatchBytes = 64 << 20;
+  std::uint64_t row_bytes = plan.row_numbers ? 8 : 1;
+  for (const std::size_t column : plan.columns) {
+    row_bytes += file_.entry({group, column}).raw_bytes / file_.group_rows(group) +
+                 std::max<std::size_t>(4, value_width(file_.field(column).type.id));
+  }
+  const std::uint64_t most = std::clamp<std::uint64_t>(kBatchBytes / row_bytes, 1, plan.batch_rows);
+  batch_rows_ = static_cast<std::uint32_t>(most);
+}
+
+void GroupScan::reset(Batch& batch) const {
+  batch.rows = 0;
+  batch.columns.resize(plan_.columns.size() + (plan_.row_numbers ? 1 : 0));
+  auto column = batch.columns.begin();
+  if (plan_.row_numbers) (column++)->reset(TypeId::uint64);
+  for (const std::size_t index : plan_.columns) (column++)->reset(file_.field(index).type.id);
+}
+
+void GroupScan::filter_next_window() {
+  // Few enough rows that a limit or an interrupt is noticed soon.
+  constexpr std::uint32_t kWindowRows = 131'072;
+  matches_ = RowSet(next_, next_ + std::min(kWindowRows, end_ - next_), true);
+  std::vector<Damage> met;
+  filter_->narrow(matches_, plan_.skip_damaged ? &met : nullptr);
+  std::stable_sort(met.begin(), met.end(),
+                   [](const Damage& a, const Damage& b) { return a.lost.begin < b.lost.begin; });
+  std::uint64_t reached = start_ + next_;
+  for (Damage& damage : met) {
+    damage.lost = {std::max(damage.lost.begin, reached), std::min(damage.lost.end, start_ + matches_.end())};
+    if (damage.lost.begin >= damage.lost.end) continue;
+    reached = damage.lost.end;
+    add_loss(lost_, damage);
+  }
+}
+
+std::uint32_t GroupScan::end_of_judged() const noexcept {
+  return lost_.empty() ? matches_.end() : static_cast<std::uint32_t>(lost_.front().lost.begin - start_);
+}
+
+// Sets chosen_ to the next matches and returns the end of their range, in which no row is lost.
+std::uint32_t GroupScan::choose_matches(ScanStep& step) {
+  if (next_ >= matches_.end()) filter_next_window();
+  for (; !lost_.empty() && lost_.front().lost.begin <= start_ + matches_.next(next_); lost_.pop_front()) {
+    add_loss(step.damage, lost_.front());
+    next_ = static_cast<std::uint32_t>(lost_.front().lost.end - start_);
+  }
+  const std::uint32_t end = end_of_judged();
+  chosen_.emplace();
+  matches_.list(next_, end, batch_rows_, *chosen_);
+  return chosen_->size() == batch_rows_ ? chosen_->back() + 1 : end;
+}
+
+void GroupScan::read(std::uint32_t end, Batch& batch) {
+  batch.rows = chosen_ ? chosen_->size() : end - next_;
+  if (batch.rows == 0) return;
+  auto column = batch.columns.begin();
+  if (plan_.row_numbers) {
+    auto* numbers = column->data.extend<std::uint64_t>(batch.rows);
+    for (std::size_t i = 0; i < batch.rows; ++i) numbers[i] = start_ + (chosen_ ? (*chosen_)[i] : next_ + i);
+    (column++)->rows = batch.rows;
+  }
+  for (std::size_t i = 0; i < pickers_.size(); ++i, ++column) {
+    const ChunkId id{group_, plan_.columns[i]};
+    if (!pickers_[i])
+      pickers_[i] = std::make_unique<RowPicker>(file_, id, filter_ ? filter_->cursor(id.column) : nullptr);
+    if (!chosen_) {
+      pickers_[i]->cursor().read(next_, end - next_, *column);
+    } else {
+      pickers_[i]->read(*chosen_, *column);
+    }
+    if (end == end_) pickers_[i].reset();
+  }
+}
+
+// Reads row by row, so that only rows with a damaged value are lost. Returns the row it has come to, which
+// a loss may take past `end`.
+std::uint32_t GroupScan::salvage(std::uint32_t end, ScanStep& step) {
+  const std::uint32_t most_lost = chosen_ ? end_of_judged() : end_;
+  std::vector<Buffer> bytes(plan_.columns.size());
+  std::vector<Value> values(plan_.columns.size());
+  std::uint32_t row = next_;
+  while (row < end) {
+    if (chosen_ && !matches_.has(row)) {
+      ++row;
+      continue;
+    }
+    try {
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        bytes[i].clear();
+        values[i] = read_value(file_, {group_, plan_.columns[i]}, row, bytes[i]);
+      }
+    } catch (Damage& damage) {
+      if (damage.kind() == Error::Kind::unsupported) throw;
+      damage.lost = {start_ + row, std::clamp(damage.lost.end, start_ + row + 1, start_ + most_lost)};
+      row = static_cast<std::uint32_t>(damage.lost.end - start_);
+      add_loss(step.damage, damage);
+      continue;
+    }
+    auto column = step.batch.columns.begin();
+    if (plan_.row_numbers) (column++)->append(start_ + row);
+    for (const Value& value : values) (column++)->append(value);
+    ++step.batch.rows;
+    ++row;
+  }
+  return row;
+}
+
+void GroupScan::advance(ScanStep& step) {
+  step.damage.clear();
+  reset(step.batch);
+  if (plan_.where && !filter_)
+    filter_.emplace(file_, group_, *plan_.where, plan_.skip_damaged ? &step.damage : nullptr);
+  const filter::Verdict verdict = filter_ ? filter_->verdict() : filter::Verdict::always;
+  if (verdict == filter::Verdict::never) {
+    next_ = end_;
+    return;
+  }
+  batch_rows_ = static_cast<std::uint32_t>(std::min<std::uint64_t>(batch_rows_, left_));
+  std::uint32_t end =
+      verdict == filter::Verdict::always ? next_ + std::min(batch_rows_, end_ - next_) : choose_matches(step);
+  try {
+    read(end, step.batch);
+  } catch (Damage& damage) {
+    if (!plan_.skip_damaged || damage.kind() == Error::Kind::unsupported) throw;
+    for (std::unique_ptr<RowPicker>& picker : pickers_) picker.reset();
+    reset(step.batch);
+    const std::size_t known = step.damage.size();
+    end = salvage(end, step);
+    // The fault may lie in what no single value needs.
+    damage.lost = {0, 0};
+    if (step.damage.size() == known) step.damage.push_back(damage);
+  }
+  left_ -= step.batch.rows;
+  next_ = left_ == 0 ? end_ : end;
+}
+
+}  // namespace optcol

@@ -1,0 +1,66 @@
+// The batches of one row group of a scan. Belongs to one thread.
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "scan/group_filter.h"
+#include "scan/row_picker.h"
+
+namespace optcol {
+
+// A scan's options, checked. Immutable: safe to share between threads.
+struct ScanPlan {
+  std::shared_ptr<const FileState> file;
+  std::vector<std::size_t> columns;
+  RowRange rows;
+  std::uint64_t limit;
+  std::size_t batch_rows;
+  bool skip_damaged;
+  bool row_numbers;
+  std::optional<filter::Condition> where{};
+};
+
+// Rows of a row group, and the damage that was skipped before or among them.
+struct ScanStep {
+  Batch batch;  // May have no rows.
+  std::vector<Damage> damage;
+};
+
+class GroupScan {
+ public:
+  // `plan` outlives the scan.
+  GroupScan(const ScanPlan& plan, std::size_t group);
+
+  bool done() const noexcept { return next_ == end_; }
+  // Replaces `step`, reusing its memory. Requires !done().
+  void advance(ScanStep& step);
+
+ private:
+  void reset(Batch& batch) const;
+  void filter_next_window();
+  std::uint32_t end_of_judged() const noexcept;
+  std::uint32_t choose_matches(ScanStep& step);
+  void read(std::uint32_t end, Batch& batch);
+  std::uint32_t salvage(std::uint32_t end, ScanStep& step);
+
+  const ScanPlan& plan_;
+  const FileState& file_;
+  std::size_t group_;
+  std::uint64_t start_;  // The row group's first row, from which the others here count.
+  std::uint32_t next_;
+  std::uint32_t end_;
+  std::uint32_t batch_rows_;
+  std::uint64_t left_;  // No row group need give more rows than the whole scan.
+
+  std::optional<GroupFilter> filter_;
+  RowSet matches_;           // Of the window that was filtered last.
+  std::deque<Damage> lost_;  // What that left unjudged, in order and apart. Its rows count in the file.
+  // The rows of this step, unless every row of the row group matches.
+  std::optional<std::vector<std::uint32_t>> chosen_;
+  std::vector<std::unique_ptr<RowPicker>> pickers_;  // Each is made on first use.
+};
+
+}  // namespace optcol

@@ -1,0 +1,85 @@
+#include "scan/page_filter.h"
+
+#include "encodings/strings/lengths.h"
+
+namespace optcol {
+namespace {
+
+using PageWords = std::array<std::uint64_t, sizeof(PageBits) / sizeof(std::uint64_t)>;
+
+const std::uint8_t* bits_in(const PageWords& words) {
+  return reinterpret_cast<const std::uint8_t*>(words.data());
+}
+
+// Turns a bit for each value into a bit for each row. Words in which all values agree take one step.
+void spread_marks(const PageWords& marks, const std::uint8_t* valid, std::uint32_t rows, bool nulls,
+                  PageWords& out) {
+  std::size_t used = 0;
+  for (std::uint32_t first = 0; first < rows; first += 64) {
+    const std::uint64_t present = load<std::uint64_t>(valid + first / 8) & low_bits(rows - first);
+    const auto count = static_cast<unsigned>(std::popcount(present));
+    const std::uint64_t passing = load_bits(bits_in(marks), used) & low_bits(count);
+    used += count;
+    std::uint64_t word = passing == low_bits(count) ? present : 0;
+    for (std::uint64_t left = present, bits = word == 0 ? passing : 0; bits != 0;
+         bits >>= 1, left &= left - 1) {
+      word |= left & (0 - left) & (0 - (bits & 1));
+    }
+    out[first / 64] = nulls ? word | ~present : word;
+  }
+}
+
+}  // namespace
+
+void PageFilter::prepare(const filter::ValueSet& set) {
+  prepared_ = &set;
+  search_.reset();
+  code_test_ = set.code_test();
+  const std::optional<symbols::Table> table = code_test_ ? pages_.decoder().symbol_table() : std::nullopt;
+  if (!table) return;
+  // 8-bit codes are decoded and searched with vectors in half the time that stepping through them takes.
+  if (code_test_->query.kind == symbols::Query::Kind::contains && table->width == symbols::Width::bits8)
+    return;
+  width_ = table->width;
+  search_.emplace(*table, code_test_->query);
+}
+
+// Returns false for a page of the wrong size, which the decoder will refuse.
+bool PageFilter::mark_codes(PageValues page, std::uint64_t* words) {
+  const Lengths lengths(page);
+  ends_.clear();
+  const std::span<const std::uint32_t> ends = lengths.append_ends(0, ends_);
+  if (symbols::code_bytes(width_, ends.back()) != lengths.body().size()) return false;
+  search_->mark(lengths.body().data(), ends, words);
+  for (std::size_t i = 0; code_test_->negated && i < ceil_div(page.count, 64); ++i) words[i] = ~words[i];
+  return true;
+}
+
+void PageFilter::mark(PageValues page, const filter::ValueSet& set, std::uint64_t* words) {
+  if (prepared_ == &set && search_ && mark_codes(page, words)) return;
+  values_.reset(values_.type);
+  pages_.decoder().decode(page, values_);
+  set.mark(values_, words);
+}
+
+void PageFilter::narrow(std::size_t page, std::size_t last, const PageTest& test, RowSet& rows) {
+  constexpr std::size_t kPagesToPrepare = 4;  // Fewer are decoded sooner than a search is set up.
+  if (prepared_ != &test.values && last - page >= kPagesToPrepare &&
+      test.verdict == filter::Verdict::sometimes)
+    prepare(test.values);
+  cursor_.visit(page, last, [&](const PageParts& parts) {
+    const std::uint32_t count = pages_.rows(page);
+    PageWords marks;
+    std::fill_n(marks.begin(), count / 64 + 2, test.verdict == filter::Verdict::always ? low_bits(64) : 0);
+    if (test.verdict == filter::Verdict::sometimes && parts.values.count != 0)
+      mark(parts.values, test.values, marks.data());
+    if (!parts.valid) return rows.keep(pages_.index().start(page), count, bits_in(marks));
+    PageBits scratch;
+    PageWords spread;
+    spread[count / 64] = spread[count / 64 + 1] = 0;
+    spread_marks(marks, parts.valid->bits(scratch), count, test.nulls, spread);
+    rows.keep(pages_.index().start(page), count, bits_in(spread));
+  });
+}
+
+}  // namespace optcol

@@ -1,0 +1,119 @@
+#include <algorithm>
+
+#include "base/threads.h"
+#include "optcol/reader.h"
+#include "scan/parallel_scan.h"
+
+namespace optcol {
+
+class Scanner::Impl {
+ public:
+  Impl(const std::shared_ptr<const FileState>& file, ScanOptions options)
+      : options_(std::move(options)),
+        plan_{file,
+              file->select(options_.columns),
+              options_.rows,
+              options_.limit,
+              options_.batch_rows,
+              options_.on_damage != nullptr,
+              options_.row_numbers},
+        left_(options_.limit) {
+    if (options_.batch_rows == 0) fail(Error::Kind::usage, "batch_rows must be at least 1");
+    if (options_.where) {
+      plan_.where = filter::bind(*options_.where, file->footer().schema,
+                                 [&](std::size_t column) { file->check_column(column); });
+    }
+    if (plan_.row_numbers)
+      schema_.fields.push_back({row_number_name(file->footer().schema), {TypeId::uint64}});
+    for (const std::size_t column : plan_.columns) schema_.fields.push_back(file->field(column));
+    schema_.metadata = file->footer().schema.metadata;
+
+    RowRange& rows = plan_.rows;
+    rows.end = std::min(rows.end, file->groups().rows());
+    if (rows.begin >= rows.end || left_ == 0) return;
+    if (!plan_.skip_damaged && !plan_.where) rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
+    group_ = file->groups().find(rows.begin);
+    end_group_ = file->groups().find(rows.end - 1) + 1;
+  }
+
+  const Schema& schema() const noexcept { return schema_; }
+
+  bool next(Batch& batch) {
+    if (error_) std::rethrow_exception(error_);
+    try {
+      ScanStep step{std::move(batch), {}};
+      batch = {};
+      do {
+        if (options_.on_progress) options_.on_progress();
+        if (left_ == 0 || !advance(step)) return false;
+        for (const Damage& damage : step.damage) options_.on_damage(damage, damage.lost);
+      } while (step.batch.rows == 0);
+      batch = step.batch.rows <= left_ ? std::move(step.batch) : head(step.batch, left_);
+      left_ -= batch.rows;
+      if (left_ == 0) parallel_.reset();
+      return true;
+    } catch (...) {
+      // Going on would skip rows silently.
+      error_ = std::current_exception();
+      parallel_.reset();
+      throw;
+    }
+  }
+
+ private:
+  static std::string row_number_name(const Schema& schema) {
+    std::string name = "row";
+    const auto taken = [&](const Field& field) { return field.name == name; };
+    while (std::any_of(schema.fields.begin(), schema.fields.end(), taken)) name.insert(name.begin(), '_');
+    return name;
+  }
+
+  static Batch head(const Batch& batch, std::size_t rows) {
+    Batch result{rows, {}};
+    for (const Column& column : batch.columns)
+      result.columns.emplace_back(column.type).append(column, 0, rows);
+    return result;
+  }
+
+  // False at the end. The step may be empty.
+  bool advance(ScanStep& step) {
+    if (!started_) {
+      started_ = true;
+      const auto threads =
+          static_cast<unsigned>(std::min<std::size_t>(end_group_ - group_, thread_count(options_.threads)));
+      if (threads > 1) parallel_ = std::make_unique<ParallelScan>(plan_, group_, end_group_, threads);
+    }
+    if (parallel_) return parallel_->next(step) != ParallelScan::Result::done;
+    if (!scan_ || scan_->done()) {
+      if (group_ == end_group_) return false;
+      scan_.emplace(plan_, group_++);
+    }
+    scan_->advance(step);
+    return true;
+  }
+
+  ScanOptions options_;
+  ScanPlan plan_;
+  Schema schema_;
+  std::uint64_t left_;
+  std::size_t group_ = 0;
+  std::size_t end_group_ = 0;
+  bool started_ = false;
+  std::exception_ptr error_;
+  std::optional<GroupScan> scan_;
+  std::unique_ptr<ParallelScan> parallel_;
+};
+
+Scanner::Scanner(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
+Scanner::Scanner(Scanner&&) noexcept = default;
+Scanner& Scanner::operator=(Scanner&&) noexcept = default;
+Scanner::~Scanner() = default;
+
+const Schema& Scanner::schema() const noexcept { return impl_->schema(); }
+bool Scanner::next(Batch& batch) { return impl_->next(batch); }
+
+Scanner Reader::scan(ScanOptions options) const {
+  return Scanner(std::make_unique<Scanner::Impl>(state_, std::move(options)));
+}
+
+}  // namespace optcol

@@ -1,0 +1,1 @@
+sources = files('column.cpp', 'moment.cpp', 'number.cpp', 'types.cpp')

@@ -1,0 +1,68 @@
+#include "write/chunk_writer.h"
+
+#include <algorithm>
+
+#include "filter/match/bloom.h"
+#include "filter/match/bounds.h"
+#include "layout/seal.h"
+#include "types/types.h"
+
+namespace optcol {
+
+ChunkWriter::ChunkWriter(const Column& column, const Field& field, const ChunkOptions& options,
+                         const Recipe* earlier) {
+  entry_.nulls = static_cast<std::uint32_t>(column.nulls);
+  if (column.nulls == column.rows) return;
+  encoded_ = encode_chunk(column, options, earlier);
+  bounds_ = filter::write_bounds(column);
+  const std::vector<std::string>& names = options.bloom_columns;
+  if (std::find(names.begin(), names.end(), field.name) != names.end()) bloom_ = filter::write_bloom(column);
+  std::uint64_t digest = 0;
+  for (const Stream* stream : streams()) {
+    stream->write_header(header_);
+    entry_.pages_size += stream->pages.size();
+    digest = xxh3(bytes_of(stream->pages), digest);
+  }
+  entry_.salt = static_cast<std::uint32_t>(xxh3(bytes_of(header_), digest));
+  entry_.raw_bytes = is_bytes(column.type) ? static_cast<std::uint32_t>(column.data.size()) : 0;
+  entry_.header_size = static_cast<std::uint32_t>(header_.size());
+  header_.extend(kChecksumBytes);
+}
+
+std::vector<Stream*> ChunkWriter::streams() {
+  if (encoded_->indices) return {&*encoded_->indices, &encoded_->values};
+  return {&encoded_->values};
+}
+
+void ChunkWriter::write(std::uint64_t& position, ByteSink& sink, FooterWriter& footer) {
+  const auto seal_next = [&](std::uint8_t* block, std::size_t body_size) {
+    seal({block, body_size + kChecksumBytes}, position, entry_.salt);
+    position += body_size + kChecksumBytes;
+    return block + body_size + kChecksumBytes;
+  };
+  Buffer sections;
+  if (encoded_) {
+    seal_next(header_.data(), entry_.header_size);
+    sink.write(bytes_of(header_));
+    for (Stream* stream : streams()) {
+      std::uint8_t* block = stream->pages.data();
+      for (const Stream::Page& page : stream->directory) block = seal_next(block, page.size);
+      sink.write(bytes_of(stream->pages));
+    }
+    std::vector<Section> list;
+    if (!bloom_.empty()) {
+      Section& bloom =
+          list.emplace_back(Section{.name = filter::kBloomSection, .block_size = filter::kBloomBlockBytes});
+      for (std::uint8_t* block = bloom_.data(); block != bloom_.data() + bloom_.size(); ++bloom.block_count) {
+        block = seal_next(block, bloom.block_size);
+      }
+      sink.write(bytes_of(bloom_));
+    }
+    write_sections(list, sections);
+  }
+  entry_.bounds = bytes_of(bounds_);
+  entry_.sections = bytes_of(sections);
+  footer.add_chunk(entry_);
+}
+
+}  // namespace optcol

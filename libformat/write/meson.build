@@ -1,0 +1,1 @@
+sources = files('chunk_writer.cpp', 'group_builder.cpp', 'writer.cpp')

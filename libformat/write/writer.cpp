@@ -1,0 +1,165 @@
+#include "optcol/writer.h"
+
+#include <chrono>
+#include <deque>
+
+#include "base/task_pool.h"
+#include "base/threads.h"
+#include "layout/schema_rules.h"
+#include "write/chunk_writer.h"
+#include "write/group_builder.h"
+
+namespace optcol {
+namespace {
+
+// A chunk starts from the recipe of the chunk this many row groups before it, or else from the first.
+// The distance is fixed, so the bytes do not depend on threads; it is above 1, so that the row groups
+// of a single column can be encoded side by side.
+constexpr std::size_t kRecipeDistance = 4;
+
+using FutureRecipe = std::shared_future<std::optional<Recipe>>;
+
+struct PendingChunk {
+  std::optional<ChunkWriter> writer;
+  std::future<void> done;
+};
+
+struct PendingGroup {
+  std::uint64_t rows;
+  std::vector<PendingChunk> chunks;
+};
+
+}  // namespace
+
+class Writer::Impl {
+ public:
+  Impl(std::shared_ptr<ByteSink> sink, Schema schema, WriterOptions options)
+      : sink_(std::move(sink)),
+        schema_(std::move(schema)),
+        options_(std::move(options), schema_.fields.size()),
+        builder_(schema_, options_),
+        threads_(thread_count(options_.threads)),
+        pool_(threads_) {
+    if (!sink_) fail(Error::Kind::usage, "a writer needs a sink");
+    check_schema(schema_, Error::Kind::usage);
+    for (const Field& field : schema_.fields) {
+      if (field.type.id == TypeId::unknown)
+        fail(Error::Kind::usage, "column {} has no type that can be written", in_quotes(field.name));
+    }
+    for (const std::string& name : options_.bloom_columns) schema_.index_of(name);
+    for (std::vector<FutureRecipe>& recipes : recipes_) recipes.resize(schema_.fields.size());
+    sink_->write(kMagic);
+  }
+
+  // Runs `action` unless an earlier one failed: the file would lack rows.
+  template <class Action>
+  void guarded(Action action) {
+    if (closed_) fail(Error::Kind::usage, "the writer has finished or failed, and takes no more calls");
+    closed_ = true;
+    action();
+    closed_ = false;
+  }
+
+  void write(const Batch& batch) {
+    check_batch(batch, schema_, rows_);
+    for (std::size_t first = builder_.add(batch, 0); first < batch.rows;
+         first += builder_.add(batch, first)) {
+      submit_group();
+    }
+    rows_ += batch.rows;
+    while (!pending_.empty() && oldest_is_ready()) write_oldest();
+  }
+
+  void set_metadata(std::size_t column, Metadata metadata) {
+    if (column >= schema_.fields.size()) fail(Error::Kind::usage, "there is no column {}", column);
+    check_schema({{}, metadata}, Error::Kind::usage);
+    schema_.fields[column].metadata = std::move(metadata);
+  }
+
+  std::uint64_t finish() {
+    guarded([&] {
+      if (builder_.rows() != 0) submit_group();
+      while (!pending_.empty()) write_oldest();
+      const Buffer tail = footer_.finish(schema_, position_);
+      sink_->write(bytes_of(tail));
+      position_ += tail.size();
+      sink_->commit();
+    });
+    closed_ = true;
+    return position_;
+  }
+
+ private:
+  void submit_group() {
+    while (pending_.size() >= std::min<std::size_t>(threads_ + 1, kRecipeDistance)) write_oldest();
+    Batch group = builder_.finish();
+    PendingGroup& pending =
+        pending_.emplace_back(PendingGroup{group.rows, std::vector<PendingChunk>(group.columns.size())});
+    for (std::size_t i = 0; i < group.columns.size(); ++i) {
+      std::promise<std::optional<Recipe>> promise;
+      FutureRecipe earlier = recipes_[groups_ < kRecipeDistance ? 0 : groups_ % kRecipeDistance][i];
+      recipes_[groups_ % kRecipeDistance][i] = promise.get_future().share();
+      pending.chunks[i].done =
+          pool_.submit([this, i, &chunk = pending.chunks[i], earlier = std::move(earlier),
+                        promise = std::move(promise), held = std::move(group.columns[i])]() mutable {
+            // A task's captures live until its chunk is written; these go as soon as it is encoded.
+            const Column column = std::move(held);
+            std::promise<std::optional<Recipe>> result = std::move(promise);
+            const std::optional<Recipe> start = earlier.valid() ? earlier.get() : std::nullopt;
+            const Recipe* recipe =
+                chunk.writer.emplace(column, schema_.fields[i], options_, start ? &*start : nullptr).recipe();
+            result.set_value(recipe != nullptr ? *recipe : start);
+          });
+    }
+    ++groups_;
+  }
+
+  bool oldest_is_ready() const {
+    const std::vector<PendingChunk>& chunks = pending_.front().chunks;
+    return std::all_of(chunks.rbegin(), chunks.rend(), [](const PendingChunk& chunk) {
+      return chunk.done.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    });
+  }
+
+  void write_oldest() {
+    footer_.begin_group(pending_.front().rows);
+    for (PendingChunk& chunk : pending_.front().chunks) {
+      chunk.done.get();
+      chunk.writer->write(position_, *sink_, footer_);
+      chunk.writer.reset();
+    }
+    pending_.pop_front();
+  }
+
+  std::shared_ptr<ByteSink> sink_;
+  Schema schema_;
+  ChunkOptions options_;
+  GroupBuilder builder_;
+  FooterWriter footer_;
+  unsigned threads_;
+  std::uint64_t position_ = kMagic.size();
+  std::uint64_t rows_ = 0;
+  std::uint64_t groups_ = 0;
+  bool closed_ = false;
+  std::array<std::vector<FutureRecipe>, kRecipeDistance> recipes_;
+  std::deque<PendingGroup> pending_;
+  TaskPool pool_;  // Last, so that its tasks end before what they use.
+};
+
+Writer::Writer(std::shared_ptr<ByteSink> sink, Schema schema, WriterOptions options)
+    : impl_(std::make_unique<Impl>(std::move(sink), std::move(schema), std::move(options))) {}
+Writer::Writer(Writer&&) noexcept = default;
+Writer& Writer::operator=(Writer&&) noexcept = default;
+Writer::~Writer() = default;
+
+void Writer::write(const Batch& batch) {
+  impl_->guarded([&] { impl_->write(batch); });
+}
+
+void Writer::set_metadata(std::size_t column, Metadata metadata) {
+  impl_->guarded([&] { impl_->set_metadata(column, std::move(metadata)); });
+}
+
+std::uint64_t Writer::finish() { return impl_->finish(); }
+
+}  // namespace optcol

@@ -1,0 +1,1 @@
+suites += {'input': files('input_test.cpp')}

@@ -1,0 +1,1 @@
+suites += {'io': files('io_test.cpp')}

@@ -1,0 +1,1 @@
+suites += {'read': files('damage_test.cpp', 'reader_test.cpp')}

@@ -1,0 +1,1 @@
+suites += {'scan': files('property_test.cpp', 'skipping_test.cpp')}

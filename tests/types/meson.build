@@ -1,0 +1,1 @@
+suites += {'types': files('column_test.cpp', 'parse_test.cpp')}

@@ -1,0 +1,1 @@
+suites += {'write': files('large_test.cpp', 'round_trip_test.cpp', 'writer_test.cpp')}

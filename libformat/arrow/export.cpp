@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "arrow/layout.h"
+#include "arrow/format.h"
 #include "base/fail.h"
 #include "optcol/arrow.h"
 #include "types/types.h"

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "arrow/format.h"
 #include "arrow/import_column.h"
-#include "arrow/layout.h"
 #include "base/fail.h"
 #include "optcol/arrow.h"
 
@@ -19,7 +19,7 @@ Schema import_schema(const ArrowSchema& schema) {
   Schema result{{}, arrow::decode_metadata(schema.metadata)};
   for (std::int64_t i = 0; i < schema.n_children; ++i) {
     const ArrowSchema& child = *schema.children[i];
-    const arrow::Layout layout = arrow::layout_of(child);
+    const arrow::ArrayFormat layout = arrow::layout_of(child);
     Field field{child.name != nullptr ? child.name : "", layout.type, arrow::decode_metadata(child.metadata)};
     // An extension type holds only for the storage that it was declared on.
     if (layout.index || arrow::format_of(layout.type) != child.format) {
@@ -108,7 +108,7 @@ class ArrowImporter::Impl {
 
   arrow::Owned<ArrowArrayStream> stream_;
   Schema schema_;
-  std::vector<arrow::Layout> layouts_;
+  std::vector<arrow::ArrayFormat> layouts_;
   arrow::Owned<ArrowArray> array_;
   std::size_t position_ = 0;  // In the columns of array_, whose own offset applies to all of them.
   std::size_t end_ = 0;

@@ -11,7 +11,7 @@
 namespace optcol::arrow {
 namespace {
 
-using Storage = Layout::Storage;
+using Storage = ArrayFormat::Storage;
 
 [[noreturn]] void malformed(std::string_view what) {
   fail(Error::Kind::input, "the Arrow array is malformed: {}", what);
@@ -37,7 +37,7 @@ void check_shape(const ArrowArray& array, Storage storage, std::size_t width) {
   }
 }
 
-const ArrowArray& values_of(const Layout& layout, const ArrowArray& array) {
+const ArrowArray& values_of(const ArrayFormat& layout, const ArrowArray& array) {
   if (!layout.index) return array;
   if (array.dictionary == nullptr) malformed("its dictionary is missing");
   return *array.dictionary;
@@ -50,7 +50,7 @@ bool is_null_at(const ArrowArray& array, std::size_t position) noexcept {
          !get_bit(buffer(array, 0), position);
 }
 
-ColumnImporter::ColumnImporter(const Layout& layout, const ArrowArray& array, std::size_t rows)
+ColumnImporter::ColumnImporter(const ArrayFormat& layout, const ArrowArray& array, std::size_t rows)
     : layout_(layout), array_(array), values_(values_of(layout, array)) {
   if (layout.index) check_shape(array, Storage::fixed, 0);
   check_shape(values_, layout.storage, layout.width);

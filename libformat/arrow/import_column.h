@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "arrow/layout.h"
+#include "arrow/format.h"
 #include "optcol/batch.h"
 
 namespace optcol::arrow {
@@ -16,7 +16,7 @@ namespace optcol::arrow {
 class ColumnImporter {
  public:
   // The array must have at least `rows` rows. Every member throws Error::Kind::input for a faulty array.
-  ColumnImporter(const Layout& layout, const ArrowArray& array, std::size_t rows);
+  ColumnImporter(const ArrayFormat& layout, const ArrowArray& array, std::size_t rows);
 
   // How many of the `count` rows from `first` on hold no more than `bytes`; at least one.
   std::size_t rows_within(std::size_t first, std::size_t count, std::size_t bytes) const;
@@ -36,7 +36,7 @@ class ColumnImporter {
   void copy_fixed(std::size_t slot, std::uint8_t* to) const;
   bool is_dense() const noexcept;
 
-  const Layout& layout_;
+  const ArrayFormat& layout_;
   const ArrowArray& array_;
   const ArrowArray& values_;  // The array itself, or its dictionary.
 };

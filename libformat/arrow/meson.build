@@ -1,1 +1,1 @@
-sources = files('export.cpp', 'import.cpp', 'import_column.cpp', 'layout.cpp')
+sources = files('export.cpp', 'format.cpp', 'import.cpp', 'import_column.cpp')

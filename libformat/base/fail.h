@@ -1,7 +1,7 @@
 // Throws an Error with a formatted message, out of line so that hot callers stay small.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 #include <string_view>

@@ -49,9 +49,9 @@ bool is_named_as_text(std::string_view path) {
 
 // One reading of the input from its start.
 struct Pass {
-  Pass(Input& input, const CsvOptions& options, const Layout& layout, const Limits& limits, Notes& notes)
-      : window(input, options.encoding, notes), records(window, layout, limits, notes) {
-    window.skip_lines(layout.lines_above);
+  Pass(Input& input, const CsvOptions& options, const TableShape& shape, const Limits& limits, Notes& notes)
+      : window(input, options.encoding, notes), records(window, shape, limits, notes) {
+    window.skip_lines(shape.lines_above);
     first_row = records.first_row();
   }
 
@@ -108,15 +108,15 @@ class Converter {
            : options_.skip        ? "nothing follows the skipped lines"
                                   : "the input has no rows");
     }
-    const std::size_t width = std::max(first_row.size(), layout_.least_width);
+    const std::size_t width = std::max(first_row.size(), shape_.least_width);
 
     // A delimiter at the end of each line makes a column without a name or values.
     named_ = width;
     while (named_ > 1 && named_ <= first_row.size() && first_row[named_ - 1].size == 0 &&
-           (layout_.header || named_ == width))
+           (shape_.header || named_ == width))
       --named_;
-    names_ = name_columns(layout_.header ? first_row : std::span<const Cell>(), width, named_,
-                          options_.all_text, layout_.lines_above + 1, notes_);
+    names_ = name_columns(shape_.header ? first_row : std::span<const Cell>(), width, named_,
+                          options_.all_text, shape_.lines_above + 1, notes_);
 
     std::vector<std::optional<Type>> stated(width, options_.all_text ? std::optional(Type{}) : std::nullopt);
     const Schema all = schema_of(width);
@@ -139,8 +139,8 @@ class Converter {
 
   // Returns whether all of them still give the same values.
   bool update_readings() {
-    const bool comma_locale = layout_.dialect.delimiter == ';' ||
-                              (layout_.dialect.delimiter != ',' &&
+    const bool comma_locale = shape_.dialect.delimiter == ';' ||
+                              (shape_.dialect.delimiter != ',' &&
                                std::any_of(columns_.begin(), columns_.end(), [](const ColumnReader& column) {
                                  return column.guess().has_decimal_commas();
                                }));
@@ -170,13 +170,13 @@ class Converter {
   void guess_from_head() {
     {
       Window window(input_, options_.encoding, notes_);
-      layout_ = find_layout(window, options_, notes_);
+      shape_ = find_shape(window, options_, notes_);
     }
-    rules_.quoting = layout_.quoting;
-    rules_.delimiter = layout_.dialect.delimiter;
-    Pass pass(input_, options_, layout_, limits_, notes_);
+    rules_.quoting = shape_.quoting;
+    rules_.delimiter = shape_.dialect.delimiter;
+    Pass pass(input_, options_, shape_, limits_, notes_);
     make_columns(pass.first_row);
-    pass.records.set_columns(names_, named_, layout_.header);
+    pass.records.set_columns(names_, named_, shape_.header);
     while (!settled() && pass.records.bytes_consumed() < limits_.head_bytes && pass.records.next()) {
       learn(pass.records);
     }
@@ -206,9 +206,9 @@ class Converter {
   std::optional<CsvResult> attempt(std::shared_ptr<ByteSink> sink) {
     if (progress_.pass == 2) progress_ = {.pass = 2};
     if (progress_.pass == 2 || settled()) input_.last_pass();
-    Pass pass(input_, options_, layout_, limits_, notes_);
+    Pass pass(input_, options_, shape_, limits_, notes_);
     Records& records = pass.records;
-    records.set_columns(names_, named_, layout_.header);
+    records.set_columns(names_, named_, shape_.header);
     const bool undecided = std::any_of(columns_.begin(), columns_.end(), [](const ColumnReader& column) {
       return column.guess().is_stated() && column.reading().doubt != Reading::Doubt::none;
     });
@@ -237,11 +237,11 @@ class Converter {
       if (decimals != 0) writer.set_metadata(i, {{std::string(kDecimalsKey), std::to_string(decimals)}});
     }
     if (width_ < columns_.size()) {
-      notes_.say(layout_.lines_above + 1, fmt::format("dropped {} without a name or values at the end",
-                                                      counted(columns_.size() - width_, "column")));
+      notes_.say(shape_.lines_above + 1, fmt::format("dropped {} without a name or values at the end",
+                                                     counted(columns_.size() - width_, "column")));
     }
-    if (width_ > named_ && layout_.header) {
-      notes_.say(layout_.lines_above + 1,
+    if (width_ > named_ && shape_.header) {
+      notes_.say(shape_.lines_above + 1,
                  fmt::format("the last column has no name, so it is {}", excerpt(names_[width_ - 1])));
     }
     records.report();
@@ -250,7 +250,7 @@ class Converter {
       return column.reading().type.id == TypeId::date || column.reading().type.id == TypeId::timestamp;
     };
     if (rules_.date_format && std::none_of(columns_.begin(), columns_.end(), holds_dates)) {
-      notes_.say(layout_.lines_above + 1,
+      notes_.say(shape_.lines_above + 1,
                  "no column fits --date-format; to see which value does not, pass --type COLUMN=date");
     }
     show_progress();
@@ -265,7 +265,7 @@ class Converter {
   Notes notes_;
   CsvProgress progress_;
 
-  Layout layout_;
+  TableShape shape_;
   Rules rules_;
   std::vector<std::string> names_;
   std::vector<ColumnReader> columns_;
@@ -295,7 +295,7 @@ CsvResult convert_csv(const std::string& input, const std::string& output, const
     limits.head_bytes = SIZE_MAX;
     spool_folder = P_tmpdir;
   }
-  const auto source = csv::open_input(input, std::move(spool_folder));
+  const auto source = open_input(input, std::move(spool_folder));
   if (source->is_file(output)) {
     fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", output);
   }

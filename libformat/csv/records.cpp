@@ -1,6 +1,6 @@
 #include "csv/records.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -17,12 +17,12 @@ std::string size_name(std::size_t bytes) {
 
 }  // namespace
 
-Records::Records(Window& window, const Layout& layout, const Limits& limits, Notes& notes)
+Records::Records(Window& window, const TableShape& shape, const Limits& limits, Notes& notes)
     : window_(window),
       notes_(notes),
       limits_(limits),
-      splitter_(layout.dialect),
-      quote_watch_(layout.watch_quotes) {}
+      splitter_(shape.dialect),
+      quote_watch_(shape.watch_quotes) {}
 
 std::vector<Cell> Records::first_row() {
   std::vector<Cell> cells;

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "csv/sniff/layout.h"
 #include "csv/sniff/quote_watch.h"
+#include "csv/sniff/shape.h"
 #include "csv/split/splitter.h"
 #include "csv/split/window.h"
 
@@ -24,7 +24,7 @@ struct Limits {
 class Records {
  public:
   // The table starts at the start of the window.
-  Records(Window& window, const Layout& layout, const Limits& limits, Notes& notes);
+  Records(Window& window, const TableShape& shape, const Limits& limits, Notes& notes);
 
   // The values of the first row, which stays unread. None if there is no text.
   std::vector<Cell> first_row();

@@ -9,7 +9,7 @@
 #include "base/bytes.h"
 #include "base/utf8.h"
 
-namespace optcol::csv {
+namespace optcol {
 namespace {
 
 // Western words have few accented letters in a row, and no use for the low quotes, daggers and gaps
@@ -129,4 +129,4 @@ bool holds_utf8(std::string_view bytes) noexcept {
   return characters * 4 > strays;
 }
 
-}  // namespace optcol::csv
+}  // namespace optcol

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-namespace optcol::csv {
+namespace optcol {
 
 // Each gives a name that iconv knows, or nothing.
 
@@ -17,4 +17,4 @@ std::string_view likely_code_page(std::string_view bytes) noexcept;
 // Whether more of the bytes past ASCII form UTF-8 characters than chance explains in Western text.
 bool holds_utf8(std::string_view bytes) noexcept;
 
-}  // namespace optcol::csv
+}  // namespace optcol

@@ -12,10 +12,10 @@
 #include "base/bytes.h"
 #include "base/fail.h"
 
-namespace optcol::csv {
+namespace optcol {
 namespace {
 
-class Uncompressed final : public Stream {
+class Uncompressed final : public ByteStream {
  public:
   explicit Uncompressed(Input& input) : input_(input) {}
   std::size_t read(std::span<std::uint8_t> out) override { return input_.read(out); }
@@ -25,7 +25,7 @@ class Uncompressed final : public Stream {
 };
 
 // Any number of frames, one after another.
-class Frames : public Stream {
+class Frames : public ByteStream {
  public:
   Frames(Input& input, std::string_view format) : input_(input), format_(format) {}
   Frames(const Frames&) = delete;
@@ -158,7 +158,7 @@ void refuse_other_formats(std::string_view head, const std::string& name) {
 
 }  // namespace
 
-std::unique_ptr<Stream> decompress(Input& input) {
+std::unique_ptr<ByteStream> decompress(Input& input) {
   std::array<std::uint8_t, 16> bytes{};
   input.rewind();
   const std::string_view head = text_of(Bytes(bytes).first(input.read(bytes)));
@@ -173,4 +173,4 @@ std::unique_ptr<Stream> decompress(Input& input) {
   return std::make_unique<Uncompressed>(input);
 }
 
-}  // namespace optcol::csv
+}  // namespace optcol

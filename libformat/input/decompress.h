@@ -5,10 +5,10 @@
 
 #include "input/input.h"
 
-namespace optcol::csv {
+namespace optcol {
 
 // Reads `input` from its start, through gzip, zstd or lz4 if need be. Throws Error::Kind::input for
 // damaged or truncated data, and for well-known formats that are not CSV.
-std::unique_ptr<Stream> decompress(Input& input);
+std::unique_ptr<ByteStream> decompress(Input& input);
 
-}  // namespace optcol::csv
+}  // namespace optcol

@@ -1,7 +1,7 @@
 #include "input/input.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -12,7 +12,7 @@
 
 #include "io/posix.h"
 
-namespace optcol::csv {
+namespace optcol {
 namespace {
 
 [[noreturn]] void fail_input(const std::string& name, std::string_view action, int code) {
@@ -172,4 +172,4 @@ std::unique_ptr<Input> memory_input(std::string_view bytes, std::string name) {
   return std::make_unique<MemoryInput>(bytes, std::move(name));
 }
 
-}  // namespace optcol::csv
+}  // namespace optcol

@@ -9,17 +9,17 @@
 
 #include "optcol/buffer.h"
 
-namespace optcol::csv {
+namespace optcol {
 
-class Stream {
+class ByteStream {
  public:
-  virtual ~Stream() = default;
+  virtual ~ByteStream() = default;
 
   // Fills `out` unless the bytes end first, so that nothing later depends on how they arrived.
   virtual std::size_t read(std::span<std::uint8_t> out) = 0;
 };
 
-class Input : public Stream {
+class Input : public ByteStream {
  public:
   explicit Input(std::string name) : name_(std::move(name)) {}
 
@@ -48,4 +48,4 @@ std::unique_ptr<Input> open_input(const std::string& path, std::string spool_fol
 // The bytes must outlive the input.
 std::unique_ptr<Input> memory_input(std::string_view bytes, std::string name);
 
-}  // namespace optcol::csv
+}  // namespace optcol

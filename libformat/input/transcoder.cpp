@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cerrno>
 
+#include "base/ascii.h"
 #include "base/bytes.h"
 #include "base/utf8.h"
-#include "csv/values/spelling.h"
 #include "input/charset.h"
 
-namespace optcol::csv {
+namespace optcol {
 namespace {
 
 constexpr std::string_view kEncodingAdvice =
@@ -32,7 +32,7 @@ std::size_t cut_character(Bytes bytes) noexcept {
 
 }  // namespace
 
-Transcoder::Transcoder(Stream& stream, const std::string& encoding)
+Transcoder::Transcoder(ByteStream& stream, const std::string& encoding)
     : stream_(stream), may_guess_(encoding.empty()) {
   const auto is = [&](std::string_view name) { return equals_folded(encoding, name); };
   if (!encoding.empty() && !is("utf-8") && !is("utf8") && !is("utf-8-sig")) {
@@ -152,4 +152,4 @@ std::optional<Transcoder::Remark> Transcoder::convert(Buffer& out, std::size_t s
   return std::nullopt;
 }
 
-}  // namespace optcol::csv
+}  // namespace optcol

@@ -9,7 +9,7 @@
 #include "input/input.h"
 #include "optcol/buffer.h"
 
-namespace optcol::csv {
+namespace optcol {
 
 inline constexpr std::size_t kBlockBytes = 256 << 10;  // With its index and columns, it stays in cache.
 
@@ -23,7 +23,7 @@ class Transcoder {
   };
 
   // An empty `encoding` is to be found. Throws Error::Kind::usage for an unknown one.
-  Transcoder(Stream& stream, const std::string& encoding);
+  Transcoder(ByteStream& stream, const std::string& encoding);
   Transcoder(const Transcoder&) = delete;
   Transcoder& operator=(const Transcoder&) = delete;
   ~Transcoder();
@@ -38,7 +38,7 @@ class Transcoder {
   std::optional<Remark> check_utf8(Buffer& out, std::size_t start);
   std::optional<Remark> convert(Buffer& out, std::size_t start);
 
-  Stream& stream_;
+  ByteStream& stream_;
   std::string encoding_;  // Empty while the input is taken for UTF-8.
   std::optional<iconv_t> converter_;
   Buffer held_;  // The start of a character that the last block cut.
@@ -49,4 +49,4 @@ class Transcoder {
   bool guessed_single_bytes_ = false;
 };
 
-}  // namespace optcol::csv
+}  // namespace optcol

@@ -35,7 +35,7 @@ class PageFilter {
   // For the set that was prepared last, if it can run on these pages' codes.
   const filter::ValueSet* prepared_ = nullptr;
   std::optional<filter::CodeTest> code_test_;
-  std::optional<symbols::Search> search_;
+  std::optional<symbols::CodeSearch> search_;
   symbols::Width width_ = symbols::Width::bits8;
   Buffer ends_;
 };

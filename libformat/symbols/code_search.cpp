@@ -28,7 +28,7 @@ template <Width kWidth>
 
 }  // namespace
 
-Search::Search(const Table& table, const Query& query)
+CodeSearch::CodeSearch(const Table& table, const Query& query)
     : width_(table.width),
       kind_(query.kind),
       size_(query.text.size()),
@@ -46,7 +46,7 @@ Search::Search(const Table& table, const Query& query)
 
 // Shift-or: bit j of the state is clear if the last j + 1 bytes are the first of the text. A symbol's step is
 // those of its bytes, one after another. No step sets a bit past the text's, so a match moves on up.
-void Search::make_steps(std::size_t entries) {
+void CodeSearch::make_steps(std::size_t entries) {
   std::array<std::uint64_t, 256> of_byte{};
   of_byte.fill(low_bits(size_));
   for (std::size_t j = 0; j < size_; ++j)
@@ -60,7 +60,7 @@ void Search::make_steps(std::size_t entries) {
 
 // The state is the number of bytes that have matched. Most values fail at their first code.
 template <Width kWidth>
-inline bool Search::starts(const std::uint8_t* codes, std::size_t at, std::size_t end) const {
+inline bool CodeSearch::starts(const std::uint8_t* codes, std::size_t at, std::size_t end) const {
   std::size_t matched = 0;
   while (at < end) {
     const std::size_t entry = take_entry<kWidth>(codes, at, end);
@@ -76,7 +76,7 @@ inline bool Search::starts(const std::uint8_t* codes, std::size_t at, std::size_
 }
 
 template <Width kWidth>
-inline bool Search::contains(const std::uint8_t* codes, std::size_t at, std::size_t end) const {
+inline bool CodeSearch::contains(const std::uint8_t* codes, std::size_t at, std::size_t end) const {
   const std::uint64_t* const steps = words_.data();
   const std::uint8_t* const lengths = lengths_.data();
   std::uint64_t state = low_bits(64);
@@ -105,8 +105,8 @@ inline bool Search::contains(const std::uint8_t* codes, std::size_t at, std::siz
 }
 
 template <Width kWidth>
-void Search::mark_values(const std::uint8_t* codes, std::span<const std::uint32_t> ends,
-                         std::uint64_t* words) const {
+void CodeSearch::mark_values(const std::uint8_t* codes, std::span<const std::uint32_t> ends,
+                             std::uint64_t* words) const {
   const auto mark_if = [&](auto matches) {
     std::size_t at = 0;
     for (std::size_t i = 0; i < ends.size(); at = ends[i++]) {
@@ -120,8 +120,8 @@ void Search::mark_values(const std::uint8_t* codes, std::span<const std::uint32_
   }
 }
 
-void Search::mark(const std::uint8_t* codes, std::span<const std::uint32_t> ends,
-                  std::uint64_t* words) const {
+void CodeSearch::mark(const std::uint8_t* codes, std::span<const std::uint32_t> ends,
+                      std::uint64_t* words) const {
   if (width_ == Width::bits8) return mark_values<Width::bits8>(codes, ends, words);
   mark_values<Width::bits12>(codes, ends, words);
 }

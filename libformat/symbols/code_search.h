@@ -21,9 +21,9 @@ struct Query {
   std::string text;  // Not empty.
 };
 
-class Search {
+class CodeSearch {
  public:
-  Search(const Table& table, const Query& query);
+  CodeSearch(const Table& table, const Query& query);
 
   // Sets bit i of `words`, which are 0, if value i matches. The values lie side by side from the start of
   // `codes`, which is padded, and `ends` holds the unit at which each ends. A code past the table, or an

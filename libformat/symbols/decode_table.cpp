@@ -6,7 +6,7 @@
 
 namespace optcol::symbols {
 
-Dictionary::Dictionary(const Table& table, bool planes)
+DecodeTable::DecodeTable(const Table& table, bool planes)
     : symbols_(static_cast<std::uint32_t>(table.symbols.size())) {
   if (planes) {
     make_planes(table);
@@ -15,7 +15,7 @@ Dictionary::Dictionary(const Table& table, bool planes)
   }
 }
 
-void Dictionary::make_words(const Table& table) {
+void DecodeTable::make_words(const Table& table) {
   const std::size_t entries = table.width == Width::bits8 ? kEscapeEntry + 1 : kFirstSymbol + symbols_;
   memory_.resize(entries * (sizeof(std::uint64_t) + 1));
   std::uint64_t* const word = memory_.as<std::uint64_t>().data();
@@ -35,7 +35,7 @@ void Dictionary::make_words(const Table& table) {
   std::memset(length + entry, 0, entries - entry);
 }
 
-void Dictionary::make_planes(const Table& table) {
+void DecodeTable::make_planes(const Table& table) {
   const auto fits = [&](unsigned by_code) {
     const auto longer = std::ranges::count_if(table.symbols, [=](Symbol s) { return s.length > by_code; });
     return BytePlanes::kEmptyShape + by_code + longer < 128;

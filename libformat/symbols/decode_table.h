@@ -30,15 +30,15 @@ struct BytePlanes {
 
 // Entries 0 to 255 are those bytes and entry 256 + i is symbol i. With 8-bit codes, empty entries follow
 // up to the escape's; with 12-bit codes none do, so that a small table is cheap to set up.
-class Dictionary {
+class DecodeTable {
  public:
   static constexpr std::size_t kFirstSymbol = 256;
   static constexpr std::size_t kEscapeEntry = kFirstSymbol + kEscape;
 
   // With `planes`, it has those in place of words and lengths.
-  Dictionary(const Table& table, bool planes);
-  Dictionary(Dictionary&&) noexcept = default;
-  Dictionary& operator=(Dictionary&&) noexcept = default;
+  DecodeTable(const Table& table, bool planes);
+  DecodeTable(DecodeTable&&) noexcept = default;
+  DecodeTable& operator=(DecodeTable&&) noexcept = default;
 
   std::size_t symbols() const noexcept { return symbols_; }
   const std::uint64_t* words() const noexcept { return memory_.as<std::uint64_t>().data(); }
@@ -65,9 +65,9 @@ class Dictionary {
 
 // The two calls of Decoder, for one width and one instruction set. `ends` is not empty.
 struct DecodeKernel {
-  Decoded (*one)(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+  Decoded (*one)(const DecodeTable& table, const std::uint8_t* codes, std::uint32_t first,
                  std::uint32_t count, std::uint8_t* out);
-  Decoded (*block)(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+  Decoded (*block)(const DecodeTable& table, const std::uint8_t* codes, std::uint32_t first,
                    std::span<std::uint32_t> ends, std::uint32_t base, std::uint8_t* out);
 };
 

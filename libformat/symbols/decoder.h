@@ -19,7 +19,7 @@ class Decoder {
   // One value: `count` units from unit `first` of `codes`.
   Decoded decode_one(const std::uint8_t* codes, std::uint32_t first, std::uint32_t count,
                      std::uint8_t* out) const {
-    return kernel_.one(dictionary_, codes, first, count, out);
+    return kernel_.one(table_, codes, first, count, out);
   }
 
   // Consecutive values, the first of which starts at unit `first`. On entry `ends` holds the unit of
@@ -27,14 +27,14 @@ class Decoder {
   // `ends` is followed by kPadding usable bytes.
   Decoded decode_block(const std::uint8_t* codes, std::uint32_t first, std::span<std::uint32_t> ends,
                        std::uint32_t base, std::uint8_t* out) const {
-    return ends.empty() ? Decoded{0, true} : kernel_.block(dictionary_, codes, first, ends, base, out);
+    return ends.empty() ? Decoded{0, true} : kernel_.block(table_, codes, first, ends, base, out);
   }
 
   // What a cache should charge for this object.
-  std::size_t memory_bytes() const noexcept { return sizeof *this + dictionary_.heap_bytes(); }
+  std::size_t memory_bytes() const noexcept { return sizeof *this + table_.heap_bytes(); }
 
  private:
-  Dictionary dictionary_;
+  DecodeTable table_;
   DecodeKernel kernel_;
 };
 

@@ -13,7 +13,7 @@ sources = files(
   'kernels/portable.cpp',
   'train/generations.cpp',
   'train/refine.cpp',
-  'train/sample.cpp',
   'train/substrings.cpp',
   'train/train.cpp',
+  'train/training_text.cpp',
 )

@@ -43,7 +43,7 @@ struct Symbol {
 // The bits of a word that hold its first `length` bytes. Requires 1 to 8.
 constexpr std::uint64_t byte_mask(unsigned length) noexcept { return ~std::uint64_t{0} >> (64 - 8 * length); }
 
-// Dictionary order, in which a table takes the fewest bytes.
+// Lexical order, in which a table takes the fewest bytes.
 constexpr bool precedes(Symbol a, Symbol b) noexcept {
   return a.bytes != b.bytes ? __builtin_bswap64(a.bytes) < __builtin_bswap64(b.bytes) : a.length < b.length;
 }
@@ -61,7 +61,7 @@ struct Table {
 
   static Table parse(ByteReader& in, Width width);
   void write(Buffer& out) const;
-  // Puts the symbols in dictionary order.
+  // Puts the symbols in lexical order.
   void sort();
   // The bytes that write() appends.
   std::size_t stored_bytes() const noexcept;

@@ -1,6 +1,6 @@
 #include "text/width.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <clocale>

@@ -8,8 +8,8 @@
 #include <random>
 #include <utility>
 
+#include "arrow/format.h"
 #include "arrow/import_column.h"
-#include "arrow/layout.h"
 #include "types/types.h"
 
 namespace optcol {
@@ -71,7 +71,7 @@ struct Borrowed {
     ArrowSchema field{};
     field.format = format;
     field.dictionary = entries != nullptr ? &dictionary : nullptr;
-    const arrow::Layout layout = arrow::layout_of(field);
+    const arrow::ArrayFormat layout = arrow::layout_of(field);
     const arrow::ColumnImporter importer(layout, array, array.length);
     Column column;
     importer.copy(0, importer.rows_within(0, array.length, 1000), column);

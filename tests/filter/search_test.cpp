@@ -64,7 +64,7 @@ bool marked(const std::vector<std::uint64_t>& words, std::size_t i) {
 void check_query(const symbols::Table& table, const HandMadePage& page,
                  const std::vector<std::string>& values, const Query& query) {
   std::vector<std::uint64_t> words(values.size() / 64 + 1);
-  symbols::Search(table, query).mark(page.codes.data(), page.ends, words.data());
+  symbols::CodeSearch(table, query).mark(page.codes.data(), page.ends, words.data());
   for (std::size_t i = 0; i < values.size(); ++i) {
     const bool expected = query.kind == Query::Kind::equals ? values[i] == query.text
                           : query.kind == Query::Kind::starts_with
@@ -113,7 +113,7 @@ TEST_CASE("a search on codes refuses an unknown code and an escape that ends a v
       for (const unsigned unit : units) page.add_unit(width, unit);
       page.ends = {page.units};
       std::uint64_t word = 0;
-      const symbols::Search search({width, {{'a', 1}}}, {kind, "aa"});
+      const symbols::CodeSearch search({width, {{'a', 1}}}, {kind, "aa"});
       CHECK_THROWS_AS(search.mark(page.codes.data(), page.ends, &word), Error);
     }
   }

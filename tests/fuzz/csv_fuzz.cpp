@@ -12,8 +12,8 @@ namespace {
 Reader convert_text(std::string_view text, const CsvOptions& options, const csv::Limits& limits) {
   std::shared_ptr<MemorySink> sink;
   const auto make_sink = [&] { return sink = std::make_shared<MemorySink>(); };
-  csv::convert(*csv::memory_input(text, "fuzz.csv"), make_sink, options,
-               {.codec = Codec::plain, .threads = 1}, limits);
+  csv::convert(*memory_input(text, "fuzz.csv"), make_sink, options, {.codec = Codec::plain, .threads = 1},
+               limits);
   expect(sink->committed, "a conversion that succeeds commits its file");
   return read_file(sink->bytes);
 }

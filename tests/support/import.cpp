@@ -1,6 +1,6 @@
 #include "support/import.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/bytes.h"
 #include "support/files.h"

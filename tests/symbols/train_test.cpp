@@ -115,7 +115,7 @@ TEST_CASE("the substring index holds what repeats within values, and nothing els
       }
     }
   }
-  const Sample sample(list_of(values).view(), kBlockBytes);
+  const TrainingText sample(list_of(values).view(), kBlockBytes);
   const Substrings substrings(sample, 3);
   std::size_t kept = 0;
   for (const auto& [text, places] : expected) {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "csv/notes.h"
-#include "csv/sniff/sample.h"
+#include "csv/sniff/head_rows.h"
 
 namespace optcol::csv {
 

@@ -36,7 +36,7 @@ class Window {
  private:
   Input& input_;
   Notes& notes_;
-  std::unique_ptr<Stream> stream_;
+  std::unique_ptr<ByteStream> stream_;
   Transcoder transcoder_;
   Buffer buffer_;
   std::size_t size_ = 0;

@@ -1,6 +1,6 @@
 #include "csv/values/guess.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

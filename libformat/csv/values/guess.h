@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "csv/sniff/layout.h"
+#include "csv/sniff/shape.h"
 #include "csv/split/splitter.h"
 #include "csv/values/dates.h"
 #include "optcol/schema.h"

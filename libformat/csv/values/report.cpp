@@ -1,6 +1,6 @@
 #include "csv/values/report.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

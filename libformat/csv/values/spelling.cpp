@@ -8,11 +8,6 @@
 
 namespace optcol::csv {
 
-bool equals_folded(std::string_view text, std::string_view lower) noexcept {
-  return std::equal(text.begin(), text.end(), lower.begin(), lower.end(),
-                    [](char a, char b) { return (is_letter(a) ? a | 32 : a) == b; });
-}
-
 bool is_null_word(std::string_view text) noexcept {
   constexpr std::string_view kWords[] = {"na",  "null", "n/a",  "nan",    "none",  "nil",
                                          "nat", "#n/a", "<na>", "(null)", "<null>"};

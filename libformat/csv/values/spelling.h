@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "base/ascii.h"
+
 namespace optcol::csv {
 
 // Without the spaces, no-break spaces and tabs at its ends.
@@ -19,11 +21,6 @@ inline std::string_view trim(std::string_view text) noexcept {
   }
   return text;
 }
-
-constexpr bool is_letter(char c) noexcept { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
-
-// Compares in any letter case. `lower` is in lower case.
-bool equals_folded(std::string_view text, std::string_view lower) noexcept;
 
 // NA, NULL and their kin.
 bool is_null_word(std::string_view text) noexcept;

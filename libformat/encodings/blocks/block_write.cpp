@@ -51,9 +51,9 @@ struct Range {
 void search(Integers values, unsigned allowed, unsigned depth, std::size_t toll, Buffer& out);
 
 // One node's choices.
-class Search {
+class TreeSearch {
  public:
-  Search(Integers values, unsigned allowed, unsigned depth, std::size_t toll)
+  TreeSearch(Integers values, unsigned allowed, unsigned depth, std::size_t toll)
       : values_(values),
         count_(static_cast<std::uint32_t>(values.size())),
         allowed_(allowed),
@@ -366,7 +366,7 @@ class Search {
 };
 
 void search(Integers values, unsigned allowed, unsigned depth, std::size_t toll, Buffer& out) {
-  if (!values.empty()) Search(values, allowed, depth, toll).write(out);
+  if (!values.empty()) TreeSearch(values, allowed, depth, toll).write(out);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace {
 
 #include "encodings/kernels/generic.inc"
 
-void add_up(Planes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums) {
+void add_up(BitPlanes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums) {
   if (planes.width > 8) [[unlikely]]
     return generic::add_up(planes, least, start, sums);
   const __m256i byte_of_bit =

@@ -31,7 +31,7 @@ namespace {
 #include "encodings/kernels/generic.inc"
 
 // A plane in each lane, so that no branch depends on the width.
-Extent locate(Planes planes, std::uint32_t k) {
+Extent locate(BitPlanes planes, std::uint32_t k) {
   if (planes.width > 8) [[unlikely]]
     return generic::locate(planes, k);
   const __m512i order = _mm512_load_si512(kLaneBytes[std::size_t{planes.stride} * 8].data());
@@ -46,7 +46,7 @@ Extent locate(Planes planes, std::uint32_t k) {
   return {static_cast<std::uint32_t>(halves + (halves >> 32)), _mm512_mask_test_epi64_mask(used, all, bit)};
 }
 
-void add_up(Planes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums) {
+void add_up(BitPlanes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums) {
   if (planes.width > 8) [[unlikely]]
     return generic::add_up(planes, least, start, sums);
   const __m512i zero = _mm512_setzero_si512();

@@ -1,7 +1,7 @@
 // The page kernels in plain C++, compiled once for each instruction set.
 namespace generic {
 
-inline Extent locate(Planes planes, std::uint32_t k) {
+inline Extent locate(BitPlanes planes, std::uint32_t k) {
   const std::uint64_t below = (std::uint64_t{1} << k) - 1;
   Extent extent{0, 0};
   for (std::uint32_t j = 0; j < planes.width; ++j) {
@@ -21,7 +21,7 @@ inline constexpr auto kSpread = [] {
   return table;
 }();
 
-inline void add_up(Planes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums) {
+inline void add_up(BitPlanes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums) {
   // The low bytes of all 64 numbers, then the high bytes.
   std::array<std::uint64_t, 16> words{};
   for (std::uint32_t j = 0; j < planes.width; ++j) {

@@ -12,10 +12,10 @@
 namespace optcol {
 
 // Up to 64 numbers as bit planes: bit k of plane j is bit j of number k.
-struct Planes {
+struct BitPlanes {
   const std::uint8_t* data;
   std::uint32_t stride;  // Bytes a plane: 1 to 8.
-  std::uint32_t width;   // Planes: 0 to 16.
+  std::uint32_t width;   // BitPlanes: 0 to 16.
 };
 
 struct Extent {
@@ -40,9 +40,9 @@ struct Links {
 
 struct PageKernels {
   // The sum of the numbers before number k, and number k.
-  Extent (*locate)(Planes planes, std::uint32_t k);
+  Extent (*locate)(BitPlanes planes, std::uint32_t k);
   // Writes 64 running sums of `least` plus each number, going on from `start`.
-  void (*add_up)(Planes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums);
+  void (*add_up)(BitPlanes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums);
   // The set bits among the first `count`.
   std::uint32_t (*count_bits)(const std::uint8_t* bits, std::uint32_t count);
   // `base` plus each of `out.size()` numbers of 1 to 64 bits.

@@ -52,7 +52,7 @@ class Lengths {
   static constexpr std::size_t planes_size(std::uint32_t count, std::uint32_t width) noexcept {
     return width == 0 ? 0 : ceil_div(count, 8) * width + std::size_t{2} * ((count - 1) / 64);
   }
-  Planes planes(std::uint32_t group) const noexcept {
+  BitPlanes planes(std::uint32_t group) const noexcept {
     const std::uint32_t stride = (count_ + 7) / 8 - 8 * group;
     return {planes_ + std::size_t{group} * (8 * width_ + 2), stride < 8 ? stride : 8, width_};
   }

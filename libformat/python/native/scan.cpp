@@ -5,7 +5,7 @@
 #include <mutex>
 #include <utility>
 
-#include "arrow/layout.h"
+#include "arrow/format.h"
 #include "base/fail.h"
 
 namespace optcol::python {

@@ -1,7 +1,7 @@
 #include "python/native/values.h"
 
 #include <datetime.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 

@@ -53,8 +53,8 @@ struct Avx512 {
   }
 };
 
-DecodeKernel choose8(const Dictionary& dictionary) {
-  switch (dictionary.planes_by_code()) {
+DecodeKernel choose8(const DecodeTable& table) {
+  switch (table.planes_by_code()) {
     case 2:
       return PlaneDecoder<2>::kKernel;
     case 3:
@@ -66,9 +66,9 @@ DecodeKernel choose8(const Dictionary& dictionary) {
   }
 }
 
-DecodeKernel choose12(const Dictionary& dictionary) {
+DecodeKernel choose12(const DecodeTable& table) {
   using Words = WordDecoder<Avx512>;
-  if (dictionary.has_zeros()) return Words::choose12(dictionary);
+  if (table.has_zeros()) return Words::choose12(table);
   return {Words::one12, Words::block<Width::bits12, WordPacker>};
 }
 

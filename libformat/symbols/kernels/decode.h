@@ -1,6 +1,6 @@
 // Decoding with one 8-byte store a code. See lanes.h for how to include this.
 //
-// A block is decoded a tile at a time: vectors turn its codes into checked dictionary entries, so the loop
+// A block is decoded a tile at a time: vectors turn its codes into checked table entries, so the loop
 // that copies symbols has no branch and is the same for both widths.
 #pragma once
 
@@ -14,23 +14,23 @@ struct WordDecoder {
   using Vector = typename Isa::Vector;
   static constexpr std::size_t kCount = L::kCount;
 
-  static DecodeKernel choose8(const Dictionary& /*dictionary*/) { return {one8, block<Width::bits8>}; }
-  static DecodeKernel choose12(const Dictionary& /*dictionary*/) { return {one12, block<Width::bits12>}; }
+  static DecodeKernel choose8(const DecodeTable& /*table*/) { return {one8, block<Width::bits8>}; }
+  static DecodeKernel choose12(const DecodeTable& /*table*/) { return {one12, block<Width::bits12>}; }
 
   // Short values mostly take one round of 8 codes, whose spare places hold the escape's empty entry.
-  static Decoded one8(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+  static Decoded one8(const DecodeTable& table, const std::uint8_t* codes, std::uint32_t first,
                       std::uint32_t count, std::uint8_t* out) {
     using Eight = std::uint8_t __attribute__((vector_size(8)));
-    const std::uint64_t* const words = dictionary.words() + Dictionary::kFirstSymbol;
-    const std::uint8_t* const lengths = dictionary.lengths() + Dictionary::kFirstSymbol;
-    const auto symbols = static_cast<std::uint8_t>(dictionary.symbols());
+    const std::uint64_t* const words = table.words() + DecodeTable::kFirstSymbol;
+    const std::uint8_t* const lengths = table.lengths() + DecodeTable::kFirstSymbol;
+    const auto symbols = static_cast<std::uint8_t>(table.symbols());
     std::size_t size = 0;
     std::uint64_t seen = 0;
     codes += first;
     for (std::int64_t left = count; left > 0; left -= 8, codes += 8) {
       const std::uint64_t live = byte_mask(static_cast<unsigned>(std::min<std::int64_t>(left, 8)));
       if ((std::bit_cast<std::uint64_t>(load<Eight>(codes) >= symbols) & live) != 0) [[unlikely]] {
-        const Decoded rest = decode8_slowly(dictionary, codes, static_cast<std::size_t>(left), out + size);
+        const Decoded rest = decode8_slowly(table, codes, static_cast<std::size_t>(left), out + size);
         return {size + rest.size, rest.ascii && (seen & kHighBits) == 0};
       }
       const std::uint64_t eight = load<std::uint64_t>(codes) | ~live;
@@ -46,11 +46,11 @@ struct WordDecoder {
   }
 
   // Rounds of 4 codes, whose spare places hold code 0: one zero byte each.
-  static Decoded one12(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+  static Decoded one12(const DecodeTable& table, const std::uint8_t* codes, std::uint32_t first,
                        std::uint32_t count, std::uint8_t* out) {
-    const std::uint64_t* const words = dictionary.words();
-    const std::uint8_t* const lengths = dictionary.lengths();
-    const std::size_t entries = Dictionary::kFirstSymbol + dictionary.symbols();
+    const std::uint64_t* const words = table.words();
+    const std::uint8_t* const lengths = table.lengths();
+    const std::size_t entries = DecodeTable::kFirstSymbol + table.symbols();
     std::size_t size = 0;
     std::uint64_t seen = 0;
     codes += std::size_t{first} * 3 / 2;
@@ -72,7 +72,7 @@ struct WordDecoder {
 
   // `Copier` may bring a faster copy().
   template <Width kWidth, class Copier = WordDecoder>
-  static Decoded block(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+  static Decoded block(const DecodeTable& table, const std::uint8_t* codes, std::uint32_t first,
                        std::span<std::uint32_t> ends, std::uint32_t base, std::uint8_t* out) {
     alignas(64) std::uint16_t unpacked[kWordTile + 2 * kCount];
     Places<kWordTile> room;
@@ -85,7 +85,7 @@ struct WordDecoder {
       std::uint16_t* entries = unpacked;
       if constexpr (kWidth == Width::bits8) {
         unpack8(codes + at, count, entries);
-        if (count != 0 && entries[count - 1] == Dictionary::kEscapeEntry) {
+        if (count != 0 && entries[count - 1] == DecodeTable::kEscapeEntry) {
           if (at + count == last) fail_last_escape();
           --count;
         }
@@ -95,18 +95,18 @@ struct WordDecoder {
         entries += at % 2;
       }
       std::memset(entries + count, 0, 8 * sizeof *entries);
-      check<kWidth>(dictionary, entries, count);
+      check<kWidth>(table, entries, count);
 
       const auto here = ends.first(count_at_most(ends, at + count));
       ends = ends.subspan(here.size());
       const auto start = static_cast<std::uint32_t>(base + size);
       if (here.empty() || here.front() == at + count) {
         const std::size_t bytes =
-            Copier::template copy<false>(dictionary, entries, count, out + size, places, seen);
+            Copier::template copy<false>(table, entries, count, out + size, places, seen);
         std::fill(here.begin(), here.end(), static_cast<std::uint32_t>(start + bytes));
         size += bytes;
       } else {
-        size += Copier::template copy<true>(dictionary, entries, count, out + size, places, seen);
+        size += Copier::template copy<true>(table, entries, count, out + size, places, seen);
         Isa::template look_up_ends<kWidth == Width::bits8>(places, here, static_cast<std::uint32_t>(at),
                                                            start);
       }
@@ -130,32 +130,32 @@ struct WordDecoder {
     if (Isa::any(doubled)) [[unlikely]] {  // In a run of 255s, only every other one is an escape.
       bool literal = false;
       for (std::size_t i = 0; i < count; ++i) {
-        entries[i] = literal ? codes[i] : Dictionary::kFirstSymbol + codes[i];
-        literal = entries[i] == Dictionary::kEscapeEntry;
+        entries[i] = literal ? codes[i] : DecodeTable::kFirstSymbol + codes[i];
+        literal = entries[i] == DecodeTable::kEscapeEntry;
       }
     }
   }
 
   template <Width kWidth>
-  static void check(const Dictionary& dictionary, const std::uint16_t* entries, std::size_t count) {
-    if (dictionary.symbols() == max_symbols(kWidth)) return;
-    constexpr int kMask = kWidth == Width::bits8 ? Dictionary::kEscapeEntry : 8191;  // Wraps the escape to 0.
+  static void check(const DecodeTable& table, const std::uint16_t* entries, std::size_t count) {
+    if (table.symbols() == max_symbols(kWidth)) return;
+    constexpr int kMask =
+        kWidth == Width::bits8 ? DecodeTable::kEscapeEntry : 8191;  // Wraps the escape to 0.
     std::int16_t needed = 0;
     for (std::size_t i = 0; i < count; ++i) {
       needed = std::max(needed, static_cast<std::int16_t>((entries[i] + 1) & kMask));
     }
-    if (static_cast<std::size_t>(needed) > Dictionary::kFirstSymbol + dictionary.symbols())
-      fail_unknown_code();
+    if (static_cast<std::size_t>(needed) > DecodeTable::kFirstSymbol + table.symbols()) fail_unknown_code();
   }
 
   // Returns the bytes written. With kPlaces, places[i] gets those before entry i, up to i = count.
   // Loads and stores set the pace, so entries are read in twos and places written in fours.
   template <bool kPlaces>
-  [[gnu::noinline]] static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries,
+  [[gnu::noinline]] static std::size_t copy(const DecodeTable& table, const std::uint16_t* entries,
                                             std::size_t count, std::uint8_t* out, std::uint16_t* places,
                                             std::uint64_t& seen) {
-    const std::uint64_t* const words = dictionary.words();
-    const std::uint8_t* const lengths = dictionary.lengths();
+    const std::uint64_t* const words = table.words();
+    const std::uint8_t* const lengths = table.lengths();
     std::size_t size = 0;
     std::size_t i = 0;
 #pragma GCC unroll 2

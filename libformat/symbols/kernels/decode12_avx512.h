@@ -8,16 +8,16 @@ namespace optcol::symbols {
 struct WordPacker {
   // As WordDecoder::copy().
   template <bool kPlaces>
-  static std::size_t copy(const Dictionary& dictionary, const std::uint16_t* entries, std::size_t count,
+  static std::size_t copy(const DecodeTable& table, const std::uint16_t* entries, std::size_t count,
                           std::uint8_t* out, std::uint16_t* places, std::uint64_t& seen) {
-    const std::uint64_t* const table = dictionary.words();
+    const std::uint64_t* const all_words = table.words();
     alignas(64) std::uint64_t masks[kWordTile / 8];
     __m512i all{};
     std::size_t size = 0;
     std::size_t i = 0;
     for (; i < count; i += 8) {
-      const __m512i words = _mm512_inserti64x4(_mm512_castsi256_si512(gather(table, entries + i)),
-                                               gather(table, entries + i + 4), 1);
+      const __m512i words = _mm512_inserti64x4(_mm512_castsi256_si512(gather(all_words, entries + i)),
+                                               gather(all_words, entries + i + 4), 1);
       const __mmask64 keep = _mm512_test_epi8_mask(words | _mm512_set1_epi64(1), _mm512_set1_epi8(-1));
       _mm512_storeu_si512(out + size, pack_words(keep, words));
       size += _mm_popcnt_u64(keep);

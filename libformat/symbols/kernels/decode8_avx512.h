@@ -11,9 +11,9 @@ namespace optcol::symbols {
 template <std::size_t kByCode>
 class PlaneDecoder {
  public:
-  static Decoded one(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+  static Decoded one(const DecodeTable& table, const std::uint8_t* codes, std::uint32_t first,
                      std::uint32_t count, std::uint8_t* out) {
-    PlaneDecoder decoder(dictionary, out);
+    PlaneDecoder decoder(table, out);
     Batch batch;
     std::size_t left = count;
     for (codes += first; left > 64; left -= 64, codes += 64) {
@@ -25,9 +25,9 @@ class PlaneDecoder {
     return decoder.finish(out, left);
   }
 
-  static Decoded block(const Dictionary& dictionary, const std::uint8_t* codes, std::uint32_t first,
+  static Decoded block(const DecodeTable& table, const std::uint8_t* codes, std::uint32_t first,
                        std::span<std::uint32_t> ends, std::uint32_t base, std::uint8_t* out) {
-    PlaneDecoder decoder(dictionary, out);
+    PlaneDecoder decoder(table, out);
     Places<kTile> places;
     const auto position = [&] { return static_cast<std::uint32_t>(base + (decoder.out_ - out)); };
     const std::size_t last = ends.back();
@@ -36,12 +36,12 @@ class PlaneDecoder {
       const auto here = ends.first(count_at_most(ends, at + count));
       ends = ends.subspan(here.size());
       if (here.empty() || here.front() == last) {
-        decode_tile<false>(decoder, dictionary.planes(), codes + at, count, nullptr);
+        decode_tile<false>(decoder, table.planes(), codes + at, count, nullptr);
         std::fill(here.begin(), here.end(), position());
         continue;
       }
       const std::uint32_t start = position();
-      decode_tile<true>(decoder, dictionary.planes(), codes + at, count, places.begin());
+      decode_tile<true>(decoder, table.planes(), codes + at, count, places.begin());
       look_up_near_ends(places.begin(), here, static_cast<std::uint32_t>(at), start);
       std::uint32_t all = 0;
       for (const std::uint32_t end : here) all |= end - start;
@@ -63,7 +63,7 @@ class PlaneDecoder {
     __m512i first_bytes;                // Mixed.
   };
 
-  PlaneDecoder(const Dictionary& dictionary, std::uint8_t* out) : planes_(&dictionary.planes()), out_(out) {}
+  PlaneDecoder(const DecodeTable& table, std::uint8_t* out) : planes_(&table.planes()), out_(out) {}
 
   static __m512i by_shape(const std::uint8_t* table, __m512i shapes) {
     return _mm512_permutex2var_epi8(_mm512_load_si512(table), shapes, _mm512_load_si512(table + 64));

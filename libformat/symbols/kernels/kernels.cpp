@@ -17,15 +17,15 @@ void fail_unknown_code() { corrupt("a code is past the symbol table"); }
 
 void fail_last_escape() { corrupt("an escape ends a value"); }
 
-Decoded decode8_slowly(const Dictionary& dictionary, const std::uint8_t* codes, std::size_t count,
+Decoded decode8_slowly(const DecodeTable& table, const std::uint8_t* codes, std::size_t count,
                        std::uint8_t* out) {
-  const std::uint64_t* const words = dictionary.words();
-  const std::uint8_t* const lengths = dictionary.lengths();
-  const std::size_t symbols = dictionary.symbols();
+  const std::uint64_t* const words = table.words();
+  const std::uint8_t* const lengths = table.lengths();
+  const std::size_t symbols = table.symbols();
   std::size_t size = 0;
   std::uint64_t seen = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    std::size_t entry = Dictionary::kFirstSymbol + codes[i];
+    std::size_t entry = DecodeTable::kFirstSymbol + codes[i];
     if (codes[i] >= symbols) {
       if (codes[i] != kEscape) fail_unknown_code();
       if (++i == count) fail_last_escape();

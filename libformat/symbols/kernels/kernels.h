@@ -59,7 +59,7 @@ struct UnitCounts {
 };
 
 // For each symbol length, one byte for each byte of a block: plane k starts at first + k * stride.
-struct Planes {
+struct LossPlanes {
   std::uint8_t* first;
   std::size_t stride;
 };
@@ -113,7 +113,7 @@ void look_up_each_end(const std::uint16_t* places, std::span<std::uint32_t> ends
 extern const std::array<std::array<std::uint8_t, 16>, 256> kPackShuffles;
 
 // Decodes 8-bit codes one by one. For the rare stretches that a kernel has no fast way through.
-Decoded decode8_slowly(const Dictionary& dictionary, const std::uint8_t* codes, std::size_t count,
+Decoded decode8_slowly(const DecodeTable& table, const std::uint8_t* codes, std::size_t count,
                        std::uint8_t* out);
 
 struct Kernels {
@@ -128,14 +128,14 @@ struct Kernels {
 
   // The units that a new symbol would save if it were used just once, at each byte. Both of these take a
   // block that no value passes, and return the units of its optimal parse.
-  std::size_t (*find_gains)(const std::uint8_t* masks, std::size_t size, Planes gains);
+  std::size_t (*find_gains)(const std::uint8_t* masks, std::size_t size, LossPlanes gains);
   // What it would cost to do without each code of the optimal parse, plus 1; elsewhere 0.
-  std::size_t (*find_losses)(const std::uint8_t* masks, std::size_t size, Planes losses);
+  std::size_t (*find_losses)(const std::uint8_t* masks, std::size_t size, LossPlanes losses);
 
-  // Whether decoding 8-bit codes takes a Dictionary's planes.
+  // Whether decoding 8-bit codes takes a DecodeTable's planes.
   bool planes;
-  DecodeKernel (*decode8)(const Dictionary& dictionary);
-  DecodeKernel (*decode12)(const Dictionary& dictionary);
+  DecodeKernel (*decode8)(const DecodeTable& table);
+  DecodeKernel (*decode12)(const DecodeTable& table);
 };
 
 const Kernels& kernels_for(Kernel kernel);

@@ -18,7 +18,7 @@ class Margins {
   static constexpr std::uint8_t kLevel = 64;  // Added to distances, which may be negative.
 
  public:
-  static std::size_t find_gains(const std::uint8_t* masks, std::size_t size, Planes gains) {
+  static std::size_t find_gains(const std::uint8_t* masks, std::size_t size, LossPlanes gains) {
     const Margins margins(masks, size, nullptr);
     for (std::size_t i = 0; i < size; i += kCount) {
 #pragma GCC unroll 8
@@ -32,7 +32,7 @@ class Margins {
 
   // Every parse covers a code's first byte with just one code. So the best parse without this code is that
   // of the runner-up among all codes over that byte.
-  static std::size_t find_losses(const std::uint8_t* masks, std::size_t size, Planes losses) {
+  static std::size_t find_losses(const std::uint8_t* masks, std::size_t size, LossPlanes losses) {
     alignas(64) std::uint8_t path[kRoom];
     const Margins margins(masks, size, path);
     alignas(64) std::uint8_t present[kPadding + kRoom];

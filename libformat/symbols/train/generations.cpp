@@ -65,11 +65,11 @@ class Counters {
 
 class Evolution {
  public:
-  Evolution(const Sample& sample, const TrainOptions& options)
+  Evolution(const TrainingText& sample, const TrainOptions& options)
       : sample_(sample),
         kernels_(kernels_for(options.kernel)),
         width_(options.width),
-        recipe_(options.recipe) {}
+        steps_(options.steps) {}
 
   void advance(Table& table, int generation) {
     parse(table);
@@ -89,7 +89,7 @@ class Evolution {
       const std::uint8_t* const limits = sample_.limits() + begin;
       for (std::size_t i = 0; i < size; ++i) masks[i] &= limits[i];
       std::memset(masks + size, 1, padded_size(size) - size);
-      if (recipe_.optimal_parse) {
+      if (steps_.optimal_parse) {
         Seam seam;
         kernels_.parse(masks, size, seam, path_.data() + begin);
       } else {
@@ -138,7 +138,7 @@ class Evolution {
             sample_.symbol_at(at, one) == sample_.symbol_at(at + one, two - one)) {
           counters_.add(sample_.symbol_at(at, fitting), one, fitting);
         }
-        if (recipe_.triples && (room >> two) != 0) {
+        if (steps_.triples && (room >> two) != 0) {
           const unsigned three = two + step_length(path[at + two]);
           if (three <= kMaxSymbolLength) counters_.add(sample_.symbol_at(at, three), one, two);
         }
@@ -172,7 +172,7 @@ class Evolution {
       const Candidate& candidate = candidates[top & 0xFFFFFFFF];
       if (const std::uint64_t now = rank(top & 0xFFFFFFFF); now == top) {
         table.symbols.push_back(candidate.symbol());
-        if (recipe_.pruning) prune(candidate);
+        if (steps_.pruning) prune(candidate);
       } else if (gain(candidate) != 0) {
         heap_.push_back(now);
         std::push_heap(heap_.begin(), heap_.end());
@@ -194,10 +194,10 @@ class Evolution {
     discount(chosen.second, chosen.length);
   }
 
-  const Sample& sample_;
+  const TrainingText& sample_;
   const Kernels& kernels_;
   Width width_;
-  Recipe recipe_;
+  PaperSteps steps_;
   std::int64_t worth_ = 0;  // Of a unit among those counted.
   Matcher matcher_;
   Buffer path_;
@@ -207,7 +207,7 @@ class Evolution {
 
 }  // namespace
 
-Table evolve(const Sample& sample, const TrainOptions& options) {
+Table evolve(const TrainingText& sample, const TrainOptions& options) {
   Table table{options.width, {}};
   if (sample.size() == 0) return table;
   if (options.start != nullptr) table = *options.start;

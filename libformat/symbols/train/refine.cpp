@@ -15,7 +15,7 @@ using Ranked = std::pair<std::int64_t, Id>;
 
 class Refinement {
  public:
-  Refinement(const Sample& sample, const Table& start, std::size_t rarest, Kernel kernel)
+  Refinement(const TrainingText& sample, const Table& start, std::size_t rarest, Kernel kernel)
       : sample_(sample),
         width_(start.width),
         worth_(sample.unit_worth(width_)),
@@ -55,7 +55,7 @@ class Refinement {
   // With 12-bit codes, single bytes need no symbol.
   unsigned shortest_choice() const { return width_ == Width::bits8 ? 1 : 2; }
 
-  // A stored table in dictionary order is a trie: one byte for each symbol, and one for each distinct prefix.
+  // A stored table in lexical order is a trie: one byte for each symbol, and one for each distinct prefix.
   std::int64_t table_cost(Id id) const {
     std::int64_t bytes = 1;
     for (const unsigned own = present_[id]; id != Substrings::kNone && extensions_[id] == own; ++bytes) {
@@ -199,7 +199,7 @@ class Refinement {
     return chosen_.size() != before;
   }
 
-  const Sample& sample_;
+  const TrainingText& sample_;
   Width width_;
   std::int64_t worth_;
   const Kernels& kernels_;
@@ -221,7 +221,7 @@ class Refinement {
 
 }  // namespace
 
-Table refine(const Sample& sample, const Table& start, int rounds, std::size_t rarest, Kernel kernel) {
+Table refine(const TrainingText& sample, const Table& start, int rounds, std::size_t rarest, Kernel kernel) {
   if (sample.size() == 0) return {start.width, {}};
   return Refinement(sample, start, rarest, kernel).run(rounds);
 }

@@ -3,12 +3,12 @@
 #pragma once
 
 #include "base/dispatch.h"
-#include "symbols/train/sample.h"
+#include "symbols/train/training_text.h"
 
 namespace optcol::symbols {
 
-// Returns the best table seen in at most `rounds` rounds, with its symbols in dictionary order. A symbol
+// Returns the best table seen in at most `rounds` rounds, with its symbols in lexical order. A symbol
 // must occur once in `rarest` bytes of the sample. `start` may hold duplicates, and too many symbols.
-Table refine(const Sample& sample, const Table& start, int rounds, std::size_t rarest, Kernel kernel);
+Table refine(const TrainingText& sample, const Table& start, int rounds, std::size_t rarest, Kernel kernel);
 
 }  // namespace optcol::symbols

@@ -4,7 +4,7 @@
 
 namespace optcol::symbols {
 
-Substrings::Substrings(const Sample& sample, std::size_t least) : sample_(sample) {
+Substrings::Substrings(const TrainingText& sample, std::size_t least) : sample_(sample) {
   places_.reserve(kMaxSymbolLength * sample.size() * sizeof(std::uint32_t));
   add_bytes();
   Buffer scratch(sample.size() * sizeof(std::uint64_t));

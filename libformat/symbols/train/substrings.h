@@ -7,18 +7,18 @@
 #include <span>
 #include <vector>
 
-#include "symbols/train/sample.h"
+#include "symbols/train/training_text.h"
 
 namespace optcol::symbols {
 
-// Substrings are numbered by length, then in dictionary order.
+// Substrings are numbered by length, then in lexical order.
 class Substrings {
  public:
   using Id = std::uint32_t;
   static constexpr Id kNone = ~Id{0};
 
   // Keeps those that occur at least `least` times, and all single bytes that occur. `sample` must outlive it.
-  Substrings(const Sample& sample, std::size_t least);
+  Substrings(const TrainingText& sample, std::size_t least);
 
   Id size() const noexcept { return first_ids_.back(); }
   // The ids of one length run from first(length) to first(length + 1).
@@ -44,7 +44,7 @@ class Substrings {
   void add_longer(unsigned length, std::size_t least, Buffer& scratch);
   void link_prefixes(unsigned length);
 
-  const Sample& sample_;
+  const TrainingText& sample_;
   std::array<Id, kMaxSymbolLength + 1> first_ids_{};
   std::array<std::uint32_t, 256> byte_starts_{};  // How many bytes of the sample are smaller.
   Buffer places_;

@@ -17,7 +17,8 @@ struct Plan {
 
 Plan plan_for(Width width, Effort effort) {
   constexpr std::size_t kKiB = 1024;
-  // By width, then by effort. Sample size buys more than rounds do, and 15 times the symbols need more of it.
+  // By width, then by effort. Sample size buys more than rounds do, and 15 times the symbols need more
+  // of it.
   constexpr Plan kPlans[2][3] = {
       {{16 * kKiB, 0, 0, 0}, {4 * kKiB, 32 * kKiB, 3, 8 * kKiB}, {16 * kKiB, 256 * kKiB, 16, 32 * kKiB}},
       {{64 * kKiB, 0, 0, 0},
@@ -31,7 +32,7 @@ Plan plan_for(Width width, Effort effort) {
 
 Table train(Strings values, const TrainOptions& options) {
   const Plan plan = plan_for(options.width, options.effort);
-  const Sample sample(values, plan.paper_sample);
+  const TrainingText sample(values, plan.paper_sample);
   if (plan.rounds == 0) return evolve(sample, options);
 
   // An earlier table saves a round. A fresh one joins it, for whatever is new in these values.
@@ -42,7 +43,7 @@ Table train(Strings values, const TrainOptions& options) {
     table.symbols.insert(table.symbols.end(), options.start->symbols.begin(), options.start->symbols.end());
   }
   const int rounds = plan.rounds - (options.start != nullptr ? 1 : 0);
-  return refine(Sample(values, plan.refinement_sample), table, rounds, plan.rarest, options.kernel);
+  return refine(TrainingText(values, plan.refinement_sample), table, rounds, plan.rarest, options.kernel);
 }
 
 }  // namespace optcol::symbols

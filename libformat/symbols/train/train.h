@@ -9,7 +9,7 @@
 namespace optcol::symbols {
 
 // The paper's three changes to FSST's training. Only its ablation turns them off.
-struct Recipe {
+struct PaperSteps {
   bool optimal_parse = true;
   bool triples = true;
   bool pruning = true;
@@ -19,7 +19,7 @@ struct TrainOptions {
   Width width = Width::bits8;
   Effort effort = Effort::normal;
   const Table* start = nullptr;  // A table of the same width, trained on earlier values, to start from.
-  Recipe recipe{};
+  PaperSteps steps{};
   Kernel kernel = active_kernel();  // All give the same table.
 };
 

@@ -11,7 +11,7 @@ namespace {
 
 struct Stage {
   const char* name;
-  symbols::Recipe recipe;
+  symbols::PaperSteps steps;
   bool optimal_encoding;
   Effort effort;
 };
@@ -38,7 +38,7 @@ Outcome run_stage(std::span<const TextColumn> columns, symbols::Width width, con
   for (const TextColumn& column : columns) {
     const Strings values = column.values.view();
     const auto start = Clock::now();
-    const symbols::Table table = symbols::train(values, {width, stage.effort, nullptr, stage.recipe});
+    const symbols::Table table = symbols::train(values, {width, stage.effort, nullptr, stage.steps});
     times.push_back(std::chrono::duration<double, std::milli>(Clock::now() - start).count());
     const std::uint64_t units = stage.optimal_encoding ? symbols::Encoder(table).count_units(values)
                                                        : Trie(table).count_greedy_units(values);

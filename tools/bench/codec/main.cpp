@@ -1,5 +1,5 @@
 // The program behind `tools/bench/run codec` and `tools/bench/run ablation`, which explains its use.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <exception>

@@ -1,12 +1,12 @@
-#include "csv/sniff/layout.h"
+#include "csv/sniff/shape.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "csv/sniff/head_rows.h"
 #include "csv/sniff/header.h"
 #include "csv/sniff/quote_watch.h"
-#include "csv/sniff/sample.h"
 
 namespace optcol::csv {
 namespace {
@@ -22,7 +22,7 @@ struct Candidate {
   SampleRows table() const { return sample.rows().subspan(titles); }
 
   Dialect dialect;
-  Sample sample;
+  HeadRows sample;
   std::size_t titles = 0;
 };
 
@@ -157,7 +157,7 @@ void read_head(Window& window) {
 
 }  // namespace
 
-Layout find_layout(Window& window, const CsvOptions& options, Notes& notes) {
+TableShape find_shape(Window& window, const CsvOptions& options, Notes& notes) {
   std::optional<char> delimiter = take_separator_line(window);
   const std::uint64_t skip = options.skip.value_or(0);
   window.skip_lines(skip - (delimiter && skip != 0 ? 1 : 0));
@@ -168,28 +168,28 @@ Layout find_layout(Window& window, const CsvOptions& options, Notes& notes) {
   const Candidate chosen =
       delimiter ? try_delimiter(window, *delimiter, options) : choose_delimiter(window, options);
   const SampleRows table = chosen.table();
-  Layout layout{chosen.dialect};
-  if (may_not_quote(layout.dialect.delimiter, options) && !layout.dialect.spaced) {
-    layout.dialect.quote.reset();
-    layout.watch_quotes = true;
+  TableShape shape{chosen.dialect};
+  if (may_not_quote(shape.dialect.delimiter, options) && !shape.dialect.spaced) {
+    shape.dialect.quote.reset();
+    shape.watch_quotes = true;
   }
-  layout.header = options.header ? *options.header : has_header(table);
-  layout.quoting = find_quoting(table, layout.header);
-  if (!layout.header) layout.least_width = std::max(usual_count(table), 1U);
+  shape.header = options.header ? *options.header : has_header(table);
+  shape.quoting = find_quoting(table, shape.header);
+  if (!shape.header) shape.least_width = std::max(usual_count(table), 1U);
 
   // Without a header or a title, empty rows at the top belong to the table.
   const std::string_view text = window.text();
   const std::size_t first_mark = text.find_first_not_of("\r\n");
   std::size_t start = table.empty() ? 0 : table[0].start;
-  if (!layout.header && chosen.titles == 0) start = 0;
+  if (!shape.header && chosen.titles == 0) start = 0;
   // A stated header may have no names in it.
   if (options.header.value_or(false) && !table.empty() && chosen.titles == 0 &&
-      text[first_mark] == layout.dialect.delimiter) {
+      text[first_mark] == shape.dialect.delimiter) {
     start = first_mark;
   }
-  if (table.empty() && layout.header) start = std::min(first_mark, text.size());
+  if (table.empty() && shape.header) start = std::min(first_mark, text.size());
   const std::uint64_t line = window.line_at(start);
-  layout.lines_above = line - 1;
+  shape.lines_above = line - 1;
 
   if (chosen.titles != 0) {
     const std::string_view title = text.substr(chosen.sample.rows()[0].start);
@@ -201,18 +201,18 @@ Layout find_layout(Window& window, const CsvOptions& options, Notes& notes) {
     notes.say(window.line_at(0),
               fmt::format("skipped {} above the table", counted(line - window.line_at(0), "empty line")));
   }
-  if (!layout.header && !options.header) {
+  if (!shape.header && !options.header) {
     notes.say(line,
               "the first row looks like data, so the columns are named column1 and on; if it is a header, "
               "pass --header");
   }
-  if (layout.header && !options.header && partly_looks_like_data(table)) {
+  if (shape.header && !options.header && partly_looks_like_data(table)) {
     notes.say(line,
               "took the first row as the header, though parts of it look like data; if it is none, pass "
               "--no-header");
   }
-  if (layout.dialect.spaced) notes.say(line, "dropped the spaces after delimiters");
-  return layout;
+  if (shape.dialect.spaced) notes.say(line, "dropped the spaces after delimiters");
+  return shape;
 }
 
 }  // namespace optcol::csv

@@ -1,4 +1,4 @@
-#include "arrow/layout.h"
+#include "arrow/format.h"
 
 #include <array>
 #include <charconv>
@@ -12,7 +12,7 @@
 namespace optcol::arrow {
 namespace {
 
-using Storage = Layout::Storage;
+using Storage = ArrayFormat::Storage;
 
 // The one-letter formats, in the order of TypeId.
 constexpr std::string_view kLetters = "uzbcsilCSILfg";
@@ -30,39 +30,40 @@ bool parse_numbers(std::string_view text, std::array<int, 3>& numbers) {
   return text.empty();
 }
 
-std::optional<Layout> parse_decimal(std::string_view parameters) {
+std::optional<ArrayFormat> parse_decimal(std::string_view parameters) {
   std::array numbers = {0, 0, 128};
   if (!parse_numbers(parameters, numbers)) return {};
   const auto [precision, scale, bits] = numbers;
   if (!std::in_range<std::uint8_t>(precision) || !std::in_range<std::uint8_t>(scale)) return {};
   const Type type{TypeId::decimal, static_cast<std::uint8_t>(precision), static_cast<std::uint8_t>(scale)};
   if (!is_valid_type(type) || (bits != 32 && bits != 64 && bits != 128 && bits != 256)) return {};
-  return Layout{type, bits == 128 ? Storage::fixed : Storage::decimal, static_cast<std::size_t>(bits / 8)};
+  return ArrayFormat{type, bits == 128 ? Storage::fixed : Storage::decimal,
+                     static_cast<std::size_t>(bits / 8)};
 }
 
-std::optional<Layout> parse_format(std::string_view format) {
+std::optional<ArrayFormat> parse_format(std::string_view format) {
   if (const std::size_t at = kLetters.find(format); format.size() == 1 && at != std::string_view::npos) {
     const auto id = static_cast<TypeId>(at);
-    if (is_bytes(id)) return Layout{{id}, Storage::offsets, 4};
-    return Layout{{id}, id == TypeId::boolean ? Storage::bits : Storage::fixed, value_width(id)};
+    if (is_bytes(id)) return ArrayFormat{{id}, Storage::offsets, 4};
+    return ArrayFormat{{id}, id == TypeId::boolean ? Storage::bits : Storage::fixed, value_width(id)};
   }
-  if (format == "n") return Layout{{TypeId::string}, Storage::nulls};
-  if (format == "U") return Layout{{TypeId::string}, Storage::offsets, 8};
-  if (format == "Z") return Layout{{TypeId::binary}, Storage::offsets, 8};
-  if (format == "vu") return Layout{{TypeId::string}, Storage::views};
-  if (format == "vz") return Layout{{TypeId::binary}, Storage::views};
-  if (format == "tdD") return Layout{{TypeId::date}, Storage::fixed, 4};
-  if (format == "tdm") return Layout{{TypeId::date}, Storage::date_millis, 8};
+  if (format == "n") return ArrayFormat{{TypeId::string}, Storage::nulls};
+  if (format == "U") return ArrayFormat{{TypeId::string}, Storage::offsets, 8};
+  if (format == "Z") return ArrayFormat{{TypeId::binary}, Storage::offsets, 8};
+  if (format == "vu") return ArrayFormat{{TypeId::string}, Storage::views};
+  if (format == "vz") return ArrayFormat{{TypeId::binary}, Storage::views};
+  if (format == "tdD") return ArrayFormat{{TypeId::date}, Storage::fixed, 4};
+  if (format == "tdm") return ArrayFormat{{TypeId::date}, Storage::date_millis, 8};
   if (format.starts_with("d:")) return parse_decimal(format.substr(2));
   if (std::array<int, 3> size{}; format.starts_with("w:") && parse_numbers(format.substr(2), size)) {
     if (size[0] >= 0)
-      return Layout{{TypeId::binary}, Storage::fixed_binary, static_cast<std::size_t>(size[0])};
+      return ArrayFormat{{TypeId::binary}, Storage::fixed_binary, static_cast<std::size_t>(size[0])};
   }
   if (format.starts_with("ts") && format.size() >= 4 && format[3] == ':') {
     const std::size_t unit = kUnitLetters.find(format[2]);
     if (unit == std::string_view::npos) return {};
     const Type type{TypeId::timestamp, 0, 0, static_cast<TimeUnit>(unit), std::string(format.substr(4))};
-    return Layout{type, Storage::fixed, 8};
+    return ArrayFormat{type, Storage::fixed, 8};
   }
   return {};
 }
@@ -91,17 +92,17 @@ std::string_view describe_format(std::string_view format) {
 
 }  // namespace
 
-Layout layout_of(const ArrowSchema& field) {
+ArrayFormat layout_of(const ArrowSchema& field) {
   const ArrowSchema& values = field.dictionary != nullptr ? *field.dictionary : field;
   const char* name = field.name != nullptr ? field.name : "";
-  std::optional<Layout> layout = parse_format(values.format);
+  std::optional<ArrayFormat> layout = parse_format(values.format);
   if (!layout) {
     fail(Error::Kind::input,
          R"(column {} is {} (Arrow format "{}"), which optcol cannot store; cast or drop it)",
          in_quotes(name), describe_format(values.format), values.format);
   }
   if (field.dictionary != nullptr) {
-    const std::optional<Layout> index = parse_format(field.format);
+    const std::optional<ArrayFormat> index = parse_format(field.format);
     if (!index || index->type.id < TypeId::int8 || index->type.id > TypeId::uint64 ||
         values.dictionary != nullptr) {
       fail(Error::Kind::input, "column {} is not a dictionary of plain values by integer; cast it",

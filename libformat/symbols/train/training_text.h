@@ -10,10 +10,10 @@ namespace optcol::symbols {
 inline constexpr std::int64_t kByteWorth = 1024;
 
 // Values, or pieces of long ones, from evenly spread places. None passes a multiple of kBlockBytes.
-class Sample {
+class TrainingText {
  public:
   // Takes about `wanted` bytes, or all if there are not many more.
-  Sample(Strings values, std::size_t wanted);
+  TrainingText(Strings values, std::size_t wanted);
 
   std::size_t size() const noexcept { return size_; }
   // Zeros follow, up to padded_size() and kPadding more.

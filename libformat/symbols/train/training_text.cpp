@@ -1,4 +1,4 @@
-#include "symbols/train/sample.h"
+#include "symbols/train/training_text.h"
 
 #include <vector>
 
@@ -32,7 +32,7 @@ void skip_below(std::span<const std::uint32_t>& offsets, std::size_t position) {
 
 }  // namespace
 
-Sample::Sample(Strings values, std::size_t wanted) : column_bytes_(values.bytes()) {
+TrainingText::TrainingText(Strings values, std::size_t wanted) : column_bytes_(values.bytes()) {
   std::vector<std::uint32_t> ends;
   auto offsets = values.offsets;
   const auto take = [&](std::size_t begin, std::size_t end) {

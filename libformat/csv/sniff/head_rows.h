@@ -27,10 +27,10 @@ struct SampleRow {
 
 using SampleRows = std::span<const SampleRow>;
 
-class Sample {
+class HeadRows {
  public:
   // `text` is padded and outlives the sample. `whole` says that it ends where the input does.
-  Sample(std::string_view text, bool whole, const Dialect& dialect);
+  HeadRows(std::string_view text, bool whole, const Dialect& dialect);
 
   // Those with something in them.
   SampleRows rows() const noexcept { return rows_; }

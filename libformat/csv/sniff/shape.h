@@ -17,7 +17,7 @@ enum class Quoting : std::uint8_t {
   all,
 };
 
-struct Layout {
+struct TableShape {
   Dialect dialect;
   bool watch_quotes = false;  // See QuoteWatch.
   Quoting quoting = Quoting::minimal;
@@ -27,6 +27,6 @@ struct Layout {
 };
 
 // `window` is new. What the options state is not guessed.
-Layout find_layout(Window& window, const CsvOptions& options, Notes& notes);
+TableShape find_shape(Window& window, const CsvOptions& options, Notes& notes);
 
 }  // namespace optcol::csv

@@ -11,7 +11,7 @@
 namespace optcol::arrow {
 
 // How a producer holds the values of one column.
-struct Layout {
+struct ArrayFormat {
   enum class Storage : std::uint8_t {
     nulls,         // No buffers.
     bits,          // Booleans.
@@ -30,7 +30,7 @@ struct Layout {
 };
 
 // Throws Error::Kind::input if optcol has no such type.
-Layout layout_of(const ArrowSchema& field);
+ArrayFormat layout_of(const ArrowSchema& field);
 
 // Requires a known type.
 std::string format_of(const Type& type);

@@ -1,10 +1,10 @@
-#include "csv/sniff/sample.h"
+#include "csv/sniff/head_rows.h"
 
 #include <map>
 
 namespace optcol::csv {
 
-Sample::Sample(std::string_view text, bool whole, const Dialect& dialect) {
+HeadRows::HeadRows(std::string_view text, bool whole, const Dialect& dialect) {
   constexpr std::size_t kRows = 400;
   constexpr std::size_t kColumns = 128;
   constexpr std::size_t kCells = 1 << 21;

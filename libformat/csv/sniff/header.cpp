@@ -28,6 +28,13 @@ bool is_comment(const SampleRow& row) {
   return !row.cells.empty() && !row.cells[0].quoted && row.cells[0].text().starts_with('#');
 }
 
+bool is_title(const SampleRow& row) { return row.filled == 1; }
+bool is_phrase(const Cell& cell) { return !cell.quoted && trim(cell.text()).find(' ') != std::string::npos; }
+
+bool all_count(SampleRows rows, std::uint32_t cells) {
+  return std::ranges::count(rows, cells, &SampleRow::count) == std::ssize(rows);
+}
+
 // What logs and dumps put where a value is missing, such as - or 0000-00-00.
 bool is_placeholder(const SampleCell& cell) {
   return cell.look == Look::text && cell.text().find_first_not_of("-?.*_0/: ") == std::string_view::npos;
@@ -77,12 +84,9 @@ struct Votes {
 };
 
 Votes vote(const SampleRow& first, SampleRows rows) {
-  const auto has_bare_cell = [](const SampleRow& row) {
-    return std::any_of(row.cells.begin(), row.cells.end(),
-                       [](const SampleCell& cell) { return !cell.quoted && cell.look != Look::null; });
-  };
-  const bool quotes_tell =
-      rows.empty() || has_bare_cell(first) || std::any_of(rows.begin(), rows.end(), has_bare_cell);
+  const auto is_bare = [](const SampleCell& cell) { return !cell.quoted && cell.look != Look::null; };
+  const auto has_bare_cell = [&](const SampleRow& row) { return std::ranges::any_of(row.cells, is_bare); };
+  const bool quotes_tell = rows.empty() || has_bare_cell(first) || std::ranges::any_of(rows, has_bare_cell);
   Votes votes;
   // Years or positions as names: 2019,2020,2021 or 0,1,2.
   std::vector<std::int64_t> series;
@@ -110,73 +114,68 @@ Votes vote(const SampleRow& first, SampleRows rows) {
       positions = positions && typed && (body.integers == 0 || (first.cells[0].size == 0 && series[0] == 0));
     }
   }
-  if (series.size() >= 2) {
-    const bool rising =
-        std::adjacent_find(series.begin(), series.end(), std::greater_equal{}) == series.end();
-    const bool falling = std::adjacent_find(series.begin(), series.end(), std::less_equal{}) == series.end();
-    const bool counting =
-        rising && (series[0] == 0 || series[0] == 1) && series.back() - series[0] + 1 == std::ssize(series);
-    if ((years && (rising || falling)) || (positions && counting)) {
-      const std::int64_t step = series[1] - series[0];
-      const auto uneven = [&](std::int64_t a, std::int64_t b) { return b - a != step; };
-      const bool even =
-          std::abs(step) <= 10 && std::adjacent_find(series.begin(), series.end(), uneven) == series.end();
-      const bool plain = years ? even || !over_thousands : series.size() > 2 || first.cells[0].size == 0;
-      return {.header = votes.header + series.size(), .by_chance = votes.header == 0 && !plain};
-    }
-  }
-  return votes;
+  if (series.size() < 2) return votes;
+  const auto never = [&](auto test) { return std::ranges::adjacent_find(series, test) == series.end(); };
+  const bool rising = never(std::greater_equal{});
+  const bool counting =
+      rising && (series[0] == 0 || series[0] == 1) && series.back() - series[0] + 1 == std::ssize(series);
+  if (!(years && (rising || never(std::less_equal{}))) && !(positions && counting)) return votes;
+  const std::int64_t step = series[1] - series[0];
+  const bool even = std::abs(step) <= 10 && never([&](auto a, auto b) { return b - a != step; });
+  const bool plain = years ? even || !over_thousands : series.size() > 2 || first.cells[0].size == 0;
+  return {.header = votes.header + series.size(), .by_chance = votes.header == 0 && !plain};
 }
 
+// A row that may be the header, and the signs that the narrower rows above it are not part of the table.
+struct Candidate {
+  SampleRows above;
+  const SampleRow& row;
+  SampleRows below;
+  Votes votes = vote(row, below);
+
+  bool is_plain_header() const { return votes.only_header() && row.filled * 4 >= row.reach * 3 - 2; }
+  bool is_set_off() const { return row.gap != 0 && row.filled >= 2 && (has_titles() || votes.data == 0); }
+  // Over a table of text, a title must be told from the header of one column whose cells hold the
+  // delimiter: by a delimiter that such cells would not leave bare, or by having several words.
+  bool has_lone_title(char delimiter) const {
+    return above.size() <= 3 && votes.data == 0 && (splits_at(delimiter) || (has_phrase() && is_tidy()));
+  }
+  bool splits_at(char c) const { return (c == ',' || c == '\t') && row.filled >= 3 && all_count(above, 1); }
+  bool has_titles() const { return std::ranges::all_of(above, is_title); }
+  bool has_phrase() const { return has_titles() && above[0].reach == 1 && is_phrase(above[0].cells[0]); }
+  bool is_tidy() const { return row.filled == row.count && row.spaced == 0 && all_count(below, row.count); }
+};
+
 // The first row that is about as wide as the table, if something shows that those above are not part of it.
-std::size_t below_narrow_rows(SampleRows rows, const Dialect& dialect) {
+std::size_t below_narrow_rows(SampleRows rows, char delimiter) {
   std::vector<std::uint32_t> reaches;
   for (const SampleRow& row : rows.subspan(rows.size() / 2)) reaches.push_back(row.reach);
-  std::sort(reaches.begin(), reaches.end());
-  const std::uint32_t usual = reaches[(reaches.size() - 1) / 2];
+  std::ranges::sort(reaches);
   const std::uint32_t count = usual_count(rows.subspan(rows.size() / 2));
-  const auto start = std::find_if(rows.begin(), rows.end(), [&](const SampleRow& row) {
-    return row.reach >= usual && !(is_comment(row) && row.count != count);
+  const auto start = std::ranges::find_if(rows, [&](const SampleRow& row) {
+    return row.reach >= reaches[(reaches.size() - 1) / 2] && !(is_comment(row) && row.count != count);
   });
   const SampleRows above(rows.begin(), start);
   if (above.empty() || above.size() > kMostTitleRows || start == rows.end() || start->count < 2) return 0;
-
-  const SampleRows below(start + 1, rows.end());
-  const auto all_above = [&](auto test) { return std::all_of(above.begin(), above.end(), test); };
-  const Votes votes = vote(*start, below);
-  const bool titles = all_above([](const SampleRow& row) { return row.filled == 1; });
-  // Over a table of text, a title must be told from the header of one column whose cells hold the
-  // delimiter: by having several words, or by a delimiter that such cells would not leave bare.
-  const bool regular = start->filled == start->count && votes.data == 0 &&
-                       std::all_of(below.begin(), below.end(),
-                                   [&](const SampleRow& row) { return row.count == start->count; });
-  const bool phrase = titles && above[0].reach == 1 && !above[0].cells[0].quoted &&
-                      trim(above[0].cells[0].text()).find(' ') != std::string_view::npos;
-  const bool splits = (dialect.delimiter == ',' || dialect.delimiter == '\t') && start->filled >= 3 &&
-                      votes.data == 0 && all_above([](const SampleRow& row) { return row.count == 1; });
-  const bool lone_title = above.size() <= 3 && (splits || (regular && phrase && start->spaced == 0));
-  const bool set_off = start->gap != 0 && start->filled >= 2 && (titles || votes.data == 0);
-  const bool plain_header = votes.only_header() && start->filled * 4 >= start->reach * 3 - 2;
-  const bool names = !below.empty() && (plain_header || set_off || lone_title);
-  return names || all_above(is_comment) ? above.size() : 0;
+  if (std::ranges::all_of(above, is_comment)) return above.size();
+  if (start + 1 == rows.end()) return 0;
+  const Candidate header{above, *start, {start + 1, rows.end()}};
+  const bool found = header.is_plain_header() || header.is_set_off() || header.has_lone_title(delimiter);
+  return found ? above.size() : 0;
 }
 
 // A plain header after a blank line, below rows that are as wide as the table's but unlike them.
 std::size_t below_blank_line(SampleRows rows) {
-  const auto is_unlike = [](const SampleRow& row, SampleRows below) {
-    return row.count != below[0].count || vote(row, below).data == 0;
-  };
   for (std::size_t i = 1; i < 20 && i + 1 < rows.size(); ++i) {
     const SampleRow& row = rows[i];
     const SampleRows below = rows.subspan(i + 1);
     if (row.gap != 1 || row.count < 2 || row.filled != usual_count(below) || !vote(row, below).only_header())
       continue;
     if (i == 1 && rows[0].reach == row.reach && vote(rows[0], below).only_header()) return 0;
-    const SampleRows above = rows.first(i);
-    return std::all_of(above.begin(), above.end(),
-                       [&](const SampleRow& other) { return is_unlike(other, below); })
-               ? i
-               : 0;
+    const auto is_unlike = [&](const SampleRow& other) {
+      return other.count != below[0].count || vote(other, below).data == 0;
+    };
+    return std::ranges::all_of(rows.first(i), is_unlike) ? i : 0;
   }
   return 0;
 }
@@ -185,7 +184,7 @@ std::size_t below_blank_line(SampleRows rows) {
 
 std::size_t count_title_rows(SampleRows rows, const Dialect& dialect) {
   if (rows.size() < 2) return 0;
-  const std::size_t titles = std::max(below_narrow_rows(rows, dialect), below_blank_line(rows));
+  const std::size_t titles = std::max(below_narrow_rows(rows, dialect.delimiter), below_blank_line(rows));
   // Right above a plain header there may be comments as wide as the table, or the sparse row of group
   // names that a spreadsheet's merged cells leave.
   const SampleRows rest = rows.subspan(titles);

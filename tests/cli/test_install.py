@@ -69,6 +69,12 @@ def test_the_library_exports_only_what_the_headers_declare(installed):
     assert [name for name in exported if not re.search(rf"OPTCOL_API[^;{{]*\b{name}\b", headers)] == []
 
 
+def test_the_program_takes_private_headers_in_one_place():
+    private = re.compile(r'#include "(?!cli/|optcol/)')
+    users = [path.name for path in (ROOT / "tools/cli").iterdir() if private.search(path.read_text())]
+    assert users == ["internals.h"]
+
+
 def test_meson_finds_it_as_a_subproject():
     Path("subprojects").mkdir()
     Path("subprojects/optcol").symlink_to(ROOT)

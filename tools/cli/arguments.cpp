@@ -3,9 +3,9 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/terminal.h"
+#include "cli/usage.h"
 #include "cli/values.h"
 
 namespace optcol::cli {
@@ -35,7 +35,7 @@ CLI::Option* option(CLI::App& app, Text name, Text value, Text help, const std::
     try {
       for (Text text : texts) take(text);
     } catch (const Error& error) {
-      fail(Error::Kind::usage, "{}: {}", name, error.what());
+      bad_usage("{}: {}", name, error.what());
     }
     return true;
   };
@@ -98,7 +98,7 @@ void add_dialect(CLI::App& app, CsvOptions& csv) {
   option(app, "--skip", "N", "Lines above the table",
          [&](Text text) { csv.skip = parse_count(text, 0, kAnyCount); });
   const auto set_header = [&csv](bool header) {
-    if (csv.header == !header) fail(Error::Kind::usage, "give --header or --no-header, not both");
+    if (csv.header == !header) bad_usage("give --header or --no-header, not both");
     csv.header = header;
   };
   flag(app, "--header", "The first row names the columns", [=] { set_header(true); });
@@ -114,8 +114,7 @@ void add_types(CLI::App& app, CsvOptions& csv) {
       "timestamp(s|ms|us|ns[,ZONE]); may be repeated",
       [&](Text text) {
         const std::size_t equals = text.rfind('=');
-        if (equals == std::string::npos)
-          fail(Error::Kind::usage, "\"{}\" is not COL=TYPE, as in zip=string", text);
+        if (equals == std::string::npos) bad_usage("\"{}\" is not COL=TYPE, as in zip=string", text);
         csv.types.emplace_back(text.substr(0, equals), Type::parse(text.substr(equals + 1)));
       });
   option(app, "--null", "TEXT", "Null, instead of NA, NULL and so on; may be repeated",
@@ -162,7 +161,7 @@ void add_scan(CLI::App& app, Request& request) {
          "like;\n"
          "joined by and, or, not",
          [&](Text text) {
-           if (request.where) fail(Error::Kind::usage, "give it once, and join the tests with \"and\"");
+           if (request.where) bad_usage("give it once, and join the tests with \"and\"");
            request.where = text;
          });
   option(scan, "--limit", "N", "Stop after N rows",
@@ -183,11 +182,10 @@ void add_scan(CLI::App& app, Request& request) {
     const char* fault = odd->starts_with('-') ? "there is no option"
                         : used.empty()        ? "there is no command"
                                               : "nothing takes";
-    fail(Error::Kind::usage, "{} \"{}\"; see {}", fault, *odd, help);
+    bad_usage("{} \"{}\"; see {}", fault, *odd, help);
   }
-  if (used.empty())
-    fail(Error::Kind::usage, "give a command: write, get, scan, inspect or verify; see {}", help);
-  fail(Error::Kind::usage, "{}; see {}", error.what(), help);
+  if (used.empty()) bad_usage("give a command: write, get, scan, inspect or verify; see {}", help);
+  bad_usage("{}; see {}", error.what(), help);
 }
 
 }  // namespace

@@ -6,8 +6,8 @@
 #include <csignal>
 #include <new>
 
-#include "base/dispatch.h"
 #include "cli/commands.h"
+#include "cli/internals.h"
 #include "cli/terminal.h"
 
 namespace optcol::cli {

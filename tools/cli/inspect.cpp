@@ -1,16 +1,15 @@
 // The commands that tell about a file: inspect and verify.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <algorithm>
 
-#include "base/utf8.h"
 #include "cli/commands.h"
 #include "cli/files.h"
+#include "cli/internals.h"
 #include "cli/terminal.h"
 #include "optcol/reader.h"
-#include "text/escape.h"
-#include "text/width.h"
 
 namespace optcol::cli {
 namespace {
@@ -24,14 +23,21 @@ std::string describe(const Reader& reader, const ByteSource& source) {
                      counted(reader.row_groups().size(), "row group"), size_text(source.size()));
 }
 
-// Bytes that are not UTF-8 are spelled as a binary value is.
+// As jsonl spells it, and as a binary value if it is not UTF-8.
 std::string json_string(std::string_view text) {
-  if (!is_utf8(text)) return fmt::format(R"("\\x{:02x}")", fmt::join(bytes_of(text), ""));
-  Buffer padded;
-  padded.append(text);
-  Buffer quoted(6 * text.size() + 2);
-  char* begin = quoted.as<char>().data();
-  return {begin, output::put_json_string(begin, padded.view())};
+  struct Line : ByteSink {
+    void write(std::span<const std::uint8_t> bytes) override { held.append(bytes.begin(), bytes.end()); }
+    std::string held;
+  };
+  const TypeId type = is_utf8(text) ? TypeId::string : TypeId::binary;
+  Batch row{1, {Column(type)}};
+  row.columns[0].append(text);
+  const auto line = std::make_shared<Line>();
+  TextWriter writer(line, Schema{{{"v", {type}}}}, {.format = TextFormat::jsonl, .threads = 1});
+  writer.write(row);
+  writer.finish();
+  const std::size_t begin = line->held.find(':') + 1;
+  return line->held.substr(begin, line->held.rfind('}') - begin);
 }
 
 std::string json_column(const Field& field, const std::optional<ColumnReport>& report) {

@@ -1,4 +1,5 @@
 // The commands that print rows: get and scan.
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -10,6 +11,7 @@
 #include "cli/commands.h"
 #include "cli/files.h"
 #include "cli/terminal.h"
+#include "cli/usage.h"
 #include "cli/values.h"
 #include "optcol/reader.h"
 
@@ -29,7 +31,7 @@ ColumnSelection select_columns(const Schema& schema, const Request& request) {
     for (const std::string& name : indexes.contains(list) ? std::vector{list} : parse_names(list)) {
       const auto found = indexes.find(name);
       columns.push_back(found != indexes.end() ? found->second : schema.index_of(name));
-      if (chosen[columns.back()]) fail(Error::Kind::usage, "--columns names \"{}\" twice", name);
+      if (chosen[columns.back()]) bad_usage("--columns names \"{}\" twice", name);
       chosen[columns.back()] = true;
     }
   }
@@ -76,21 +78,22 @@ void read_rows(const std::string& path, std::uint64_t rows, std::vector<RowRange
       try {
         ranges.push_back(parse_rows(word, rows));
       } catch (const Error& error) {
-        fail(Error::Kind::input, "{}:{}: {}", name, line, error.what());
+        throw Error(Error::Kind::input, fmt::format("{}:{}: {}", name, line, error.what()));
       }
       word.clear();
     }
     if (next == EOF) return;
     if (next == '\n') ++line;
   }
-  fail(Error::Kind::io, "{}: cannot read the row numbers: {}", name, std::strerror(errno));
+  throw Error(Error::Kind::io,
+              fmt::format("{}: cannot read the row numbers: {}", name, std::strerror(errno)));
 }
 
 }  // namespace
 
 int get_command(const Request& request) {
   if (request.rows.empty() && !request.rows_from) {
-    fail(Error::Kind::usage, "give rows, such as 0 or 10:20, or --rows-from; optcol scan prints all rows");
+    bad_usage("give rows, such as 0 or 10:20, or --rows-from; optcol scan prints all rows");
   }
   const Reader reader(open_argument(request.file));
   const ColumnSelection columns = select_columns(reader.schema(), request);
@@ -151,8 +154,9 @@ int scan_command(const Request& request) {
     printer.finish();
   }
   if (damage.faults == 0) return 0;
-  fail(Error::Kind::corrupt, "{}: {} of {} lost to {}", request.file, grouped(damage.rows),
-       counted(reader.rows(), "row"), counted(damage.faults, "fault"));
+  throw Error(Error::Kind::corrupt,
+              fmt::format("{}: {} of {} lost to {}", request.file, grouped(damage.rows),
+                          counted(reader.rows(), "row"), counted(damage.faults, "fault")));
 }
 
 }  // namespace optcol::cli

@@ -13,8 +13,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "base/bytes.h"
-#include "text/width.h"
+#include "cli/internals.h"
 
 namespace optcol::cli {
 namespace {
@@ -50,7 +49,9 @@ std::string align_pointer(std::string_view line, std::string_view above) {
 
 class StandardOutput : public ByteSink {
  public:
-  void write(Bytes bytes) override { print(text_of(bytes)); }
+  void write(std::span<const std::uint8_t> bytes) override {
+    print({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+  }
 };
 
 }  // namespace

@@ -5,8 +5,8 @@
 #include <limits>
 #include <optional>
 
-#include "base/fail.h"
 #include "cli/terminal.h"
+#include "cli/usage.h"
 
 namespace optcol::cli {
 namespace {
@@ -23,7 +23,7 @@ std::string take_quoted(std::string_view& list) {
   std::string name;
   for (;;) {
     const std::size_t close = list.find('"', 1);
-    if (close == std::string_view::npos) fail(Error::Kind::usage, "the quote in {} is never closed", list);
+    if (close == std::string_view::npos) bad_usage("the quote in {} is never closed", list);
     name += list.substr(1, close - 1);
     list.remove_prefix(close + 1);
     if (!list.starts_with('"')) return name;
@@ -35,9 +35,9 @@ std::string take_quoted(std::string_view& list) {
 
 std::uint64_t parse_count(std::string_view text, std::uint64_t least, std::uint64_t most) {
   const std::optional<std::uint64_t> value = whole_number(text);
-  if (!value) fail(Error::Kind::usage, "\"{}\" is not a whole number of {} or more", text, least);
-  if (*value < least) fail(Error::Kind::usage, "{} is too small; the least is {}", text, least);
-  if (*value > most) fail(Error::Kind::usage, "{} is too large; the most is {}", text, most);
+  if (!value) bad_usage("\"{}\" is not a whole number of {} or more", text, least);
+  if (*value < least) bad_usage("{} is too small; the least is {}", text, least);
+  if (*value > most) bad_usage("{} is too large; the most is {}", text, most);
   return *value;
 }
 
@@ -49,7 +49,7 @@ char parse_character(std::string_view text) {
     if (text == name) return character;
   }
   if (text.size() != 1 || static_cast<std::uint8_t>(text[0]) > 127) {
-    fail(Error::Kind::usage, "\"{}\" is not one ASCII character, or a name such as tab or semicolon", text);
+    bad_usage("\"{}\" is not one ASCII character, or a name such as tab or semicolon", text);
   }
   return text[0];
 }
@@ -60,7 +60,7 @@ std::size_t parse_choice(std::string_view text, std::span<const std::string_view
     if (choices[i] == text) return i;
     all.append(i == 0 ? "" : i + 1 == choices.size() ? " or " : ", ").append(choices[i]);
   }
-  fail(Error::Kind::usage, "\"{}\" is not known; use {}", text, all);
+  bad_usage("\"{}\" is not known; use {}", text, all);
 }
 
 std::vector<std::string> parse_names(std::string_view list) {
@@ -81,13 +81,11 @@ RowRange parse_rows(std::string_view text, std::uint64_t rows) {
   const auto end = !range || colon + 1 == text.size() ? std::numeric_limits<std::uint64_t>::max()
                                                       : whole_number(text.substr(colon + 1));
   if (!begin || !end) {
-    fail(Error::Kind::usage, "\"{}\" is not a row; rows count from 0, and 10:20 is rows 10 to 19",
-         text.substr(0, 60));
+    bad_usage("\"{}\" is not a row; rows count from 0, and 10:20 is rows 10 to 19", text.substr(0, 60));
   }
-  if (*end < *begin) fail(Error::Kind::usage, "the range {} ends before it begins", text);
+  if (*end < *begin) bad_usage("the range {} ends before it begins", text);
   if (*begin >= rows && !(range && (*begin == 0 || (*begin == rows && *end == rows)))) {
-    fail(Error::Kind::usage, "there is no row {}: the file has {}, counted from 0", *begin,
-         counted(rows, "row"));
+    bad_usage("there is no row {}: the file has {}, counted from 0", *begin, counted(rows, "row"));
   }
   return {*begin, range ? std::min(*end, rows) : *begin + 1};
 }

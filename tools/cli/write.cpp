@@ -5,11 +5,10 @@
 #include <chrono>
 #include <csignal>
 
-#include "base/fail.h"
 #include "cli/commands.h"
+#include "cli/internals.h"
 #include "cli/terminal.h"
-#include "io/sink.h"
-#include "text/width.h"
+#include "cli/usage.h"
 
 namespace optcol::cli {
 namespace {
@@ -78,9 +77,9 @@ bool leads_to(const std::string& path, int descriptor) {
 }  // namespace
 
 int write_command(const Request& request) {
-  if (request.output == "-") fail(Error::Kind::usage, "OUT cannot be -; give the path of a file");
+  if (request.output == "-") bad_usage("OUT cannot be -; give the path of a file");
   if (leads_to(request.output, STDERR_FILENO)) {
-    fail(Error::Kind::usage, "OUT is also standard error, so messages would damage it; send them elsewhere");
+    bad_usage("OUT is also standard error, so messages would damage it; send them elsewhere");
   }
   leave_nothing_when_stopped();
   const bool shares_output = leads_to(request.output, STDOUT_FILENO);

@@ -1,10 +1,6 @@
 #include "csv/converter.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <cstdio>
 
 #include "base/fail.h"
 #include "csv/sniff/header.h"
@@ -34,17 +30,6 @@ void check_options(const CsvOptions& options) {
   for (const auto& [name, type] : options.types) {
     if (!is_valid_type(type)) fail(Error::Kind::usage, "the type for column {} is not valid", excerpt(name));
   }
-}
-
-bool is_named_as_text(std::string_view path) {
-  const auto drop = [&](std::string_view ending) {
-    const bool found =
-        path.size() >= ending.size() && equals_folded(path.substr(path.size() - ending.size()), ending);
-    path.remove_suffix(found ? ending.size() : 0);
-    return found;
-  };
-  for (const std::string_view packed : {".gz", ".zst", ".lz4"}) drop(packed);
-  return drop(".csv") || drop(".tsv");
 }
 
 // One reading of the input from its start.
@@ -282,31 +267,3 @@ CsvResult convert(Input& input, const SinkMaker& make_sink, const CsvOptions& op
 }
 
 }  // namespace optcol::csv
-
-namespace optcol {
-
-CsvResult convert_csv(const std::string& input, const std::string& output, const CsvOptions& csv,
-                      const WriterOptions& writer) {
-  const std::size_t slash = output.rfind('/');
-  std::string spool_folder = slash == std::string::npos ? "." : output.substr(0, slash + 1);
-  csv::Limits limits;
-  // A pipe cannot take back a first attempt, so the whole input decides the types before any is made.
-  if (struct stat status{}; stat(output.c_str(), &status) == 0 && S_ISFIFO(status.st_mode)) {
-    limits.head_bytes = SIZE_MAX;
-    spool_folder = P_tmpdir;
-  }
-  const auto source = open_input(input, std::move(spool_folder));
-  if (source->is_file(output)) {
-    fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", output);
-  }
-  // As `optcol write *.csv` would have it in a folder of two.
-  if (csv::is_named_as_text(output) && access(output.c_str(), F_OK) == 0) {
-    fail(Error::Kind::usage,
-         "{}: the output would replace a file that is named as text; choose a name that ends in .ocol",
-         output);
-  }
-  return csv::convert(
-      *source, [&] { return create_file(output); }, csv, writer, limits);
-}
-
-}  // namespace optcol

@@ -1,4 +1,5 @@
 sources = files(
+  'convert_file.cpp',
   'converter.cpp',
   'notes.cpp',
   'records.cpp',

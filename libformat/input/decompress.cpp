@@ -11,6 +11,7 @@
 
 #include "base/bytes.h"
 #include "base/fail.h"
+#include "io/formats.h"
 
 namespace optcol {
 namespace {
@@ -134,43 +135,18 @@ class Lz4Frames final : public Frames {
   LZ4F_dctx* state_ = nullptr;
 };
 
-void refuse_other_formats(std::string_view head, const std::string& name) {
-  using namespace std::string_view_literals;
-  constexpr std::pair<std::string_view, std::string_view> kFormats[] = {
-      {"PK\3\4", "a zip archive or a spreadsheet (.xlsx, .ods); unpack it, or save it as CSV"},
-      {"\xD0\xCF\x11\xE0", "an Office document (.xls); save it as CSV"},
-      {"PAR1\x15", "a Parquet file; read it with pyarrow and pass the table to optcol.write"},
-      {"ARROW1\0"sv, "an Arrow file; read it with pyarrow and pass the table to optcol.write"},
-      {"SQLite format 3\0"sv, "a SQLite database; export a table as CSV"},
-      {"\x89OCOL", "an optcol file already; optcol scan reads it"},
-      {"%PDF-1.", "a PDF document"},
-      {"\xFD\x37\x7A\x58\x5A", "xz data; pipe it through xz -dc"},
-      {"\x02\x21\x4C\x18", "lz4 data in the legacy format; pipe it through lz4 -dc"},
-      {"7z\xBC\xAF", "a 7z archive; unpack it"},
-  };
-  for (const auto& [magic, what] : kFormats) {
-    if (head.starts_with(magic)) fail(Error::Kind::input, "{}: this is not CSV but {}", name, what);
-  }
-  if (head.starts_with("BZh") && head.find("1AY&SY") == 4) {
-    fail(Error::Kind::input, "{}: this is not CSV but bzip2 data; pipe it through bzip2 -dc", name);
-  }
-}
-
 }  // namespace
 
 std::unique_ptr<ByteStream> decompress(Input& input) {
-  std::array<std::uint8_t, 16> bytes{};
+  std::array<std::uint8_t, kFormatMagicBytes> head{};
   input.rewind();
-  const std::string_view head = text_of(Bytes(bytes).first(input.read(bytes)));
+  const FileFormat format = format_of(text_of(Bytes(head).first(input.read(head))));
   input.rewind();
-  const auto magic = load<std::uint32_t>(bytes.data());
-  if (head.starts_with("\x1F\x8B")) return std::make_unique<GzipFrames>(input);
-  if (magic == ZSTD_MAGICNUMBER || (magic & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START) {
-    return std::make_unique<ZstdFrames>(input);
-  }
-  if (head.starts_with("\x04\x22\x4D\x18")) return std::make_unique<Lz4Frames>(input);
-  refuse_other_formats(head, input.name());
-  return std::make_unique<Uncompressed>(input);
+  if (format.id == FileFormat::Id::unknown) return std::make_unique<Uncompressed>(input);
+  if (format.id == FileFormat::Id::gzip) return std::make_unique<GzipFrames>(input);
+  if (format.id == FileFormat::Id::zstd) return std::make_unique<ZstdFrames>(input);
+  if (format.id == FileFormat::Id::lz4) return std::make_unique<Lz4Frames>(input);
+  fail(Error::Kind::input, "{}: this is not CSV but {}; {}", input.name(), format.name, format.advice);
 }
 
 }  // namespace optcol

@@ -63,8 +63,7 @@ class FileInput final : public Input {
   }
   bool is_file(const std::string& path) const override {
     struct stat other {};
-    return ::stat(path.c_str(), &other) == 0 && other.st_dev == status_.st_dev &&
-           other.st_ino == status_.st_ino;
+    return ::stat(path.c_str(), &other) == 0 && same_file(other, status_);
   }
   std::uint64_t size() const noexcept override { return std::max<off_t>(status_.st_size - start_, 0); }
 

@@ -1,1 +1,1 @@
-sources = files('sink.cpp', 'source.cpp')
+sources = files('formats.cpp', 'sink.cpp', 'source.cpp')

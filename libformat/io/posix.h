@@ -1,6 +1,7 @@
 // What the file source and the file sink share.
 #pragma once
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -21,6 +22,10 @@ inline std::string checked_path(std::string_view path) {
   if (path.find('\0') != std::string_view::npos)
     fail(Error::Kind::usage, "the path {} holds a NUL byte", in_quotes(path));
   return std::string(path);
+}
+
+inline bool same_file(const struct stat& a, const struct stat& b) noexcept {
+  return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 // Owns a file descriptor, or -1.

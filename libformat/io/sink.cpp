@@ -3,11 +3,15 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#if defined(__linux__)
+#include <sys/xattr.h>
+#endif
 
 #include <atomic>
 #include <climits>
 #include <cstdio>
-#include <optional>
+#include <cstdlib>
+#include <cstring>
 
 #include "base/bytes.h"
 #include "io/posix.h"
@@ -23,44 +27,75 @@ bool is_descriptor(const std::string& link) {
   return lstat(link.c_str(), &status) == 0 && stat("/proc/self/fd", &own) == 0 && status.st_dev == own.st_dev;
 }
 
-// Where a chain of symbolic links ends, so that the file is replaced and the links stay. Nowhere if it
-// passes through a descriptor, whose holder would never see a replacement.
-std::optional<std::string> follow_links(std::string path) {
-  for (int depth = 0; depth < 40; ++depth) {
-    std::string target(PATH_MAX, '\0');
-    const ssize_t size = readlink(path.c_str(), target.data(), target.size());
-    if (size <= 0) break;
-    if (is_descriptor(path)) return std::nullopt;
-    target.resize(size);
-    path.resize(target.starts_with('/') ? 0 : path.rfind('/') + 1);
-    path += target;
+// The descriptor behind such a link, if emptying its file would erase other output: it appends, or is a
+// standard stream that has been written to. Otherwise -1.
+int descriptor_to_continue(const std::string& link, const struct stat& file) {
+  const int number = std::atoi(&link[link.rfind('/') + 1]);
+  struct stat own {};
+  if (!S_ISREG(file.st_mode) || fstat(number, &own) != 0 || !same_file(own, file)) return -1;
+  const bool used = (number == STDOUT_FILENO || number == STDERR_FILENO) && lseek(number, 0, SEEK_CUR) > 0;
+  return used || (fcntl(number, F_GETFL) & O_APPEND) != 0 ? number : -1;
+}
+
+// Gives a private new file the owner, group, mode, ACL and other attributes of the old one. A group that this
+// user cannot keep passes on no more rights than everybody had. Returns false if an ACL cannot be copied.
+bool inherit_access(int file, [[maybe_unused]] const std::string& path, const struct stat& old) {
+  const bool same_group = fchown(file, old.st_uid, old.st_gid) == 0 || fchown(file, -1, old.st_gid) == 0;
+  mode_t common = old.st_mode >> 3 & old.st_mode & 07;
+  bool has_acl = false;
+#if defined(__linux__)
+  constexpr std::string_view kPosixAcl = "system.posix_acl_access";
+  fremovexattr(file, kPosixAcl.data());  // The folder's default is for new files.
+  std::string names(XATTR_LIST_MAX, '\0');
+  std::string value(XATTR_SIZE_MAX, '\0');
+  const ssize_t listed = listxattr(path.c_str(), names.data(), names.size());
+  if (listed < 0 && errno != ENOTSUP) return false;
+  for (ssize_t at = 0; at < listed; at += std::strlen(&names[at]) + 1) {
+    const std::string_view name = &names[at];
+    const ssize_t size = getxattr(path.c_str(), name.data(), value.data(), value.size());
+    // acl = version:u32 (tag:u16 rights:u16 id:u32)*, with the tag 4 for the file's group, and later 32 for
+    // others.
+    for (ssize_t entry = 4; !same_group && name == kPosixAcl && entry < size; entry += 8) {
+      if (value[entry] == 4 || value[entry] == 32)
+        value[entry + 2] = static_cast<char>(common &= value[entry + 2]);
+    }
+    const bool copied = size >= 0 && fsetxattr(file, name.data(), value.data(), size, 0) == 0;
+    if (name != kPosixAcl && name != "system.nfs4_acl") continue;
+    if (!copied) return false;
+    has_acl = true;
   }
-  return path;
+#endif
+  // An ACL sets the mode too. Where there are no modes, the file stays as it is.
+  if (!has_acl) fchmod(file, same_group ? old.st_mode & 0777 : (old.st_mode & 0700) | common << 3 | common);
+  return true;
 }
 
 class FileSink final : public ByteSink {
  public:
-  explicit FileSink(std::string_view path) : path_(checked_path(path)) {
-    struct stat old {};
-    const bool exists = stat(path_.c_str(), &old) == 0;
-    if (!exists && (errno != ENOENT || path_.empty())) fail_with("cannot create it");
-    if ((exists && S_ISDIR(old.st_mode)) || path_.ends_with('/'))
-      fail_system(path_ + ": cannot create it", EISDIR);
-    const std::optional<std::string> target = follow_links(path_);
-    if (!target || (exists && !S_ISREG(old.st_mode))) {
-      // A pipe, a device or a descriptor cannot be replaced, so it gets the bytes as they come.
-      file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC));
+  explicit FileSink(const std::string& path) : path_(path) {
+    const Destination to(path);
+    if (to.folder.empty()) {
+      file_ = Descriptor(to.continued >= 0 ? fcntl(to.continued, F_DUPFD_CLOEXEC, 3)
+                                           : open(path.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC));
       if (!file_) fail_with("cannot open it");
       return;
     }
-    if (exists && faccessat(AT_FDCWD, path_.c_str(), W_OK, AT_EACCESS) != 0) fail_with("cannot replace it");
-    const std::size_t name_start = target->rfind('/') + 1;
-    name_ = target->substr(name_start);
-    folder_ = Descriptor(open(name_start == 0 ? "." : target->substr(0, name_start).c_str(),
-                              O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+    if (to.exists() && faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0)
+      fail_with("cannot replace it");
+    name_ = to.name;
+    folder_ = Descriptor(open(to.folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+#if defined(__linux__)
+    if (!folder_)
+      folder_ = Descriptor(open(to.folder.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));  // Write-only.
+#endif
     if (!folder_) fail_with("cannot create it");
-    create(exists ? old.st_mode & 0777 : 0666);
-    if (exists) inherit(old);
+    create(to.exists() ? 0600 : 0666);
+    if (to.exists() && !inherit_access(file_.get(), path, to.status)) {
+      const int code = errno;
+      remove_hidden();  // No destructor will.
+      forget_hidden();
+      fail_system(path + ": cannot copy its ACL to a new file (remove it first, to do without)", code);
+    }
   }
 
   FileSink(const FileSink&) = delete;
@@ -85,9 +120,7 @@ class FileSink final : public ByteSink {
   void commit() override {
     flush();
     if (!folder_) return;
-    while (fsync(file_.get()) != 0) {
-      if (errno != EINTR) fail_with("cannot save it to disk");
-    }
+    if (!sync(file_)) fail_with("cannot save it to disk");
     if (hidden_name_.empty()) {
       const std::string self = own_link();
       const auto link_as = [&](const char* name) {
@@ -100,8 +133,11 @@ class FileSink final : public ByteSink {
       fail_with("cannot replace it");
     }
     forget_hidden();
-    // The new file is in place, whatever this says; some file systems cannot sync a folder.
-    fsync(folder_.get());
+    if (sync(folder_) || errno == EINVAL || errno == ENOTSUP) return;  // Some file systems sync no folder.
+#if defined(__linux__)
+    if (errno == EBADF && syncfs(file_.get()) == 0) return;  // The only way for a write-only folder.
+#endif
+    fail_with("the new file is in place, but a power cut may undo that: cannot save its folder to disk");
   }
 
  private:
@@ -110,12 +146,11 @@ class FileSink final : public ByteSink {
     fail_system(fmt::format("{}: {}", path_, what), code);
   }
 
-  // As far as this user and the file system allow.
-  void inherit(const struct stat& old) const {
-    for (const uid_t owner : {old.st_uid, static_cast<uid_t>(-1)}) {
-      if (fchown(file_.get(), owner, old.st_gid) == 0) break;
+  static bool sync(const Descriptor& file) {
+    while (fsync(file.get()) != 0) {
+      if (errno != EINTR) return false;
     }
-    fchmod(file_.get(), old.st_mode & 0777);
+    return true;
   }
 
   std::string own_link() const { return fmt::format("/proc/self/fd/{}", file_.get()); }
@@ -186,6 +221,30 @@ class FileSink final : public ByteSink {
 };
 
 }  // namespace
+
+Destination::Destination(const std::string& path) {
+  std::string end = checked_path(path);
+  if (stat(path.c_str(), &status) != 0 && (errno != ENOENT || path.empty())) {
+    const int code = errno;
+    fail_system(path + ": cannot create it", code);
+  }
+  if (S_ISDIR(status.st_mode) || path.ends_with('/')) fail_system(path + ": cannot create it", EISDIR);
+  // The file at the end of symbolic links is replaced, and they stay.
+  for (int depth = 0; depth < 40; ++depth) {
+    std::string target(PATH_MAX, '\0');
+    const ssize_t size = readlink(end.c_str(), target.data(), target.size());
+    if (size <= 0) break;
+    if (is_descriptor(end)) {  // Its holder would never see a replacement.
+      continued = descriptor_to_continue(end, status);
+      return;
+    }
+    end.resize(target.starts_with('/') ? 0 : end.rfind('/') + 1);
+    end.append(target, 0, size);
+  }
+  if (exists() && !S_ISREG(status.st_mode)) return;
+  name = end.substr(end.rfind('/') + 1);
+  folder = name == end ? "." : end.substr(0, end.size() - name.size());
+}
 
 void remove_unfinished_file() noexcept {
   if (const FileSink* sink = FileSink::newest_hidden) sink->remove_hidden();

@@ -1,7 +1,23 @@
-// What a program needs of the file sink, besides create_file().
+// What the library and its program need of the file sink, besides create_file().
 #pragma once
 
+#include <sys/stat.h>
+
+#include <string>
+
 namespace optcol {
+
+// What create_file() finds at a path. Throws Error::Kind::io if nothing can be written there.
+struct Destination {
+  explicit Destination(const std::string& path);
+
+  bool exists() const noexcept { return status.st_mode != 0; }
+
+  struct stat status {};
+  std::string folder;  // Where links lead. Empty for a pipe, a device or a descriptor, which is not replaced.
+  std::string name;
+  int continued = -1;  // The descriptor, if its file is to be added to and not emptied, as after >>.
+};
 
 // For a signal handler that is about to end the process, on the thread that writes: removes the hidden
 // name of the newest file that has one. Safe in a signal handler.

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "base/utf8.h"
+#include "io/formats.h"
 #include "layout/footer.h"
 #include "layout/schema_rules.h"
 #include "layout/seal.h"
@@ -17,21 +18,12 @@ constexpr std::size_t kTrailerBytes = 24;  // footer_size, checksum, magic
   source.read(0, storage.as<std::uint8_t>());
   const std::string_view head = storage.view();
   if (head.empty()) corrupt("the file is empty, and so not an optcol file");
-  if (head.starts_with(text_of(kMagic)) || text_of(kMagic).starts_with(head)) {
+  const FileFormat format = format_of(head);
+  if (format.id == FileFormat::Id::optcol || text_of(kMagic).starts_with(head)) {
     corrupt(
         "the file starts as an optcol file but does not end as one; it is cut short or damaged at its end");
   }
-  constexpr std::pair<std::string_view, std::string_view> kOthers[] = {
-      {"PAR1", "a Parquet file"},
-      {"ARROW1", "an Arrow file"},
-      {"SQLite format", "an SQLite database"},
-      {"PK\x03\x04", "a zip archive or a spreadsheet"},
-      {"\x1F\x8B", "a gzip file"},
-      {"\x28\xB5\x2F\xFD", "a zstd file"},
-      {"\x04\x22\x4D\x18", "an lz4 file"}};
-  for (const auto& [magic, name] : kOthers) {
-    if (head.starts_with(magic)) corrupt("this is {}, not an optcol file", name);
-  }
+  if (format.id != FileFormat::Id::unknown) corrupt("this is {}, not an optcol file", format.name);
   const bool text =
       head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF") ||
       std::none_of(head.begin(), head.end(), [](unsigned char c) { return c < '\t' || c == 0x1A; });

@@ -65,6 +65,10 @@ ssize_t write(int file, const void* bytes, size_t size) {
 
 int fsync(int file) { return faulty<int>("fsync", file); }
 
+int fsetxattr(int file, const char* name, const void* value, size_t size, int flags) noexcept {
+  return faulty<int>("fsetxattr", file, name, value, size, flags);
+}
+
 int linkat(int from_folder, const char* from, int to_folder, const char* to, int flags) noexcept {
   return faulty<int>("linkat", from_folder, from, to_folder, to, flags);
 }

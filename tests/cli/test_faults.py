@@ -49,17 +49,24 @@ def each_moment(optcol, env, example):
         assert content in (OLD, example.read_bytes())
         yield calls[-1], process.returncode, message, content != OLD
     assert process.returncode == 0
-    steps = [call for call, _ in itertools.groupby(calls) if call != "linkat"]
+    steps = [call for call, _ in itertools.groupby(calls) if call not in ("linkat", "fsetxattr")]
     assert steps == ["write", "fsync", "renameat", "fsync of the folder"]
 
 
 @pytest.mark.parametrize("code", [errno.ENOSPC, errno.EIO], ids=["full disk", "I/O error"])
 def test_any_call_may_fail(optcol, env, example, code):
     for call, status, message, replaced in each_moment(optcol, env | {"FAULT_ERRNO": str(code)}, example):
-        assert status == (0 if replaced else 1)
+        assert status == (0 if replaced and call != "fsync of the folder" else 1)
         assert not (replaced and call in ["write", "fsync", "renameat"])
-        assert replaced or ("t.ocol" in message and os.strerror(code) in message)
+        assert status == 0 or ("t.ocol" in message and os.strerror(code) in message)
+        assert ("in place" in message) == (call == "fsync of the folder")
         assert files_here() == ["t.ocol"]
+
+
+@pytest.mark.parametrize("code", [errno.EINVAL, errno.EINTR], ids=["cannot sync", "interrupted"])
+def test_not_every_failed_sync_of_the_folder_is_a_fault(optcol, env, example, code):
+    moments = each_moment(optcol, env | {"FAULT_ERRNO": str(code)}, example)
+    assert [rest for call, *rest in moments if call == "fsync of the folder"] == [[0, "", True]]
 
 
 @pytest.mark.parametrize("stop", [*STOPS, signal.SIGKILL], ids=lambda stop: stop.name)

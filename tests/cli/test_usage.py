@@ -77,7 +77,7 @@ def test_a_missing_file_is_named(optcol, arguments):
 
 @pytest.mark.parametrize(
     ("content", "says"),
-    [(EXAMPLE.read_bytes(), "CSV"), (b"PAR1" + bytes(100) + b"PAR1", "Parquet"), (b"", "empty")],
+    [(EXAMPLE.read_bytes(), "CSV"), (b"PAR1\x15" + bytes(100), "Parquet"), (b"", "empty")],
     ids=["csv", "parquet", "empty"],
 )
 def test_another_kind_of_file_is_called_what_it_is(optcol, content, says):

@@ -53,18 +53,49 @@ def test_a_descriptor_is_written_through_and_not_replaced(optcol, example):
     assert files_here() == []
 
 
+@pytest.mark.parametrize("mode", ["ab", "wb"], ids=[">>", "> and earlier output"])
+def test_a_log_on_standard_output_is_not_erased(optcol, mode):
+    with open("log", mode, buffering=0) as log:
+        log.write(b"so far\n")
+        optcol("write", EXAMPLE, "/dev/stdout", stdout=log, status=2)
+    assert Path("log").read_bytes() == b"so far\n"
+
+
+def late_change_of_type(megabytes):
+    return "n,text\n" + f"1,{'x' * 1000}\n" * (1000 * megabytes) + "late,x\n"
+
+
+def test_appending_to_an_empty_file_gives_one_whole_file(optcol):
+    Path("t.csv").write_text(late_change_of_type(9))
+    flags = ["--codec", "plain", "--row-group-rows", 100]
+    with open("appended", "ab") as out:
+        optcol("write", "t.csv", "/dev/stdout", *flags, stdout=out)
+    optcol("write", "t.csv", "t.ocol", *flags)
+    assert Path("appended").read_bytes() == Path("t.ocol").read_bytes()
+
+
+@pytest.mark.skipif(not Path("/proc/self").exists(), reason="open files are listed in Linux's way")
+@pytest.mark.parametrize("out", ["/dev/null", "/dev/fd/1", "link"])
+def test_a_long_pipe_is_copied_beside_a_real_file_or_to_tmp(optcol, out):
+    Path("far").mkdir()
+    Path("link").symlink_to("far/t.ocol")
+    with (
+        open("held", "wb") as held,
+        optcol.start("write", "-", out, "--codec", "lz4", stdout=held, env={"TMPDIR": ""}) as process,
+    ):
+        process.stdin.write(late_change_of_type(20).encode())
+        process.stdin.flush()
+        opened = [link.readlink() for link in Path(f"/proc/{process.pid}/fd").iterdir()]
+        process.communicate()
+    assert process.returncode == 0
+    folders = [path.parent for path in opened if path.name.startswith(".optcol-")]
+    assert set(folders) == {Path("far" if out == "link" else "/tmp").resolve()}
+
+
 def test_a_summary_that_cannot_be_printed_does_not_fail_a_finished_write(optcol):
     with open("/dev/full", "w") as full:
         assert "300 rows" in optcol("write", EXAMPLE, "t.ocol", stdout=full).err
     optcol("verify", "t.ocol")
-
-
-@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
-def test_a_replaced_file_keeps_its_owner(optcol):
-    optcol("write", EXAMPLE, "t.ocol")
-    os.chown("t.ocol", 1234, 4321)
-    optcol("write", EXAMPLE, "t.ocol")
-    assert (os.stat("t.ocol").st_uid, os.stat("t.ocol").st_gid) == (1234, 4321)
 
 
 def test_notes_name_their_line(optcol):
@@ -168,11 +199,45 @@ def test_out_may_not_be_in(optcol, link):
     assert Path("t.csv").read_text() == "a\n1\n"
 
 
-@pytest.mark.parametrize("name", ["b.CSV", "b.tsv.gz"])
-def test_a_second_csv_file_is_not_taken_for_out(optcol, name):
+@pytest.mark.parametrize(
+    "name", ["b.CSV", "b.tsv.gz", "b.jsonl", "b.ndjson.zst", "b.json.xz", "b.parquet", "b.orc", "b.duckdb"]
+)
+def test_a_file_that_is_named_as_other_data_is_not_taken_for_out(optcol, name):
     Path(name).write_text("b\n2\n")
     assert ".ocol" in optcol.refuses(2, "write", EXAMPLE, name)
     assert Path(name).read_text() == "b\n2\n"
+
+
+@pytest.mark.parametrize(
+    ("head", "says"),
+    [
+        (b"PAR1\x15\x04", "Parquet"),
+        (b"ARROW1\0\0", "Arrow"),
+        (b"Obj\1", "Avro"),
+        (b"SQLite format 3\0", "SQLite"),
+        (b"PK\3\4", "spreadsheet"),
+        (b"BZh91AY&SY", "bzip2"),
+    ],
+)
+def test_another_format_is_known_by_its_bytes_in_every_role(optcol, head, says):
+    Path("part-0").write_bytes(head + bytes(100))
+    assert says in optcol.refuses(2, "write", EXAMPLE, "part-0")
+    assert says in optcol.refuses(1, "write", "part-0", "t.ocol")
+    assert says in optcol.refuses(1, "scan", "part-0")
+    assert Path("part-0").read_bytes() == head + bytes(100)
+
+
+def test_text_that_starts_like_another_format_is_csv(optcol, convert):
+    for name in ["PAR1", "ARROW1", "Obj", "BZh9", "PK", "7z"]:
+        assert optcol.records("scan", convert(f"{name},b\n1,2\n")) == [{name: 1, "b": 2}]
+
+
+def test_what_holds_no_other_data_is_replaced_whatever_its_name(optcol):
+    Path("empty.json").touch()
+    Path("asked.ocol").write_bytes(b"PAR1\x15\x04")
+    for name in ["new.parquet", "new.parquet", "empty.json", "asked.ocol"]:
+        optcol("write", EXAMPLE, name)
+        optcol("verify", name)
 
 
 def test_out_may_not_be_where_messages_go(optcol):

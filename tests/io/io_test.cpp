@@ -1,8 +1,10 @@
 #include <doctest/doctest.h>
+#include <fcntl.h>
 
 #include <filesystem>
 
 #include "base/bytes.h"
+#include "io/posix.h"
 #include "support/files.h"
 #include "support/samples.h"
 
@@ -37,6 +39,17 @@ TEST_CASE("a file changes only on commit, keeps its mode and links, and leaves n
   CHECK(fs::is_symlink(folder.path + "/link"));
   CHECK((fs::status(path).permissions() == (fs::perms::owner_read | fs::perms::owner_write)));
   CHECK(std::distance(fs::directory_iterator(folder.path), {}) == 2);
+}
+
+TEST_CASE("a descriptor that appends is added to, and any other is emptied") {
+  const Folder folder;
+  const std::string path = folder.path + "/log";
+  for (const int flag : {O_APPEND, 0}) {
+    save(path, "earlier,");
+    const Descriptor log(open(path.c_str(), O_WRONLY | flag));
+    save("/dev/fd/" + std::to_string(log.get()), "new");
+    CHECK(contents(path) == (flag == O_APPEND ? "earlier,new" : "new"));
+  }
 }
 
 TEST_CASE("a large footer is read whole only once it has matched its checksum") {

@@ -164,7 +164,7 @@ TEST_CASE("a damaged dictionary page loses only the rows that use it") {
 TEST_CASE("other kinds of file are called what they are") {
   CHECK_THROWS_WITH(read_file("id,name\n1,oak\n2,elm\n3,ash\n4,yew\n5,fir\n"),
                     doctest::Contains("this is CSV"));
-  CHECK_THROWS_WITH(read_file("PAR1" + std::string(99, '\0') + "PAR1"),
+  CHECK_THROWS_WITH(read_file("PAR1\x15" + std::string(99, '\0') + "PAR1"),
                     doctest::Contains("this is a Parquet file"));
   CHECK_THROWS_WITH(read_file(""), doctest::Contains("empty"));
   CHECK_THROWS_WITH(read_file(write_file(even_table(6)).substr(0, 500)), doctest::Contains("cut short"));

@@ -54,8 +54,8 @@ struct CsvResult {
 };
 
 // `input` is a path, or "-" for standard input. `output` changes only if the whole conversion succeeds,
-// and may not be the same file, nor an existing .csv or .tsv. Throws Error::Kind::usage for bad options,
-// Error::Kind::input for bad data ("FILE:LINE: what, and what to do") and Error::Kind::io.
+// and may not be the same file, nor existing data of another format. Throws Error::Kind::usage for bad
+// options, Error::Kind::input for bad data ("FILE:LINE: what, and what to do") and Error::Kind::io.
 OPTCOL_API CsvResult convert_csv(const std::string& input, const std::string& output,
                                  const CsvOptions& csv = {}, const WriterOptions& writer = {});
 

@@ -32,8 +32,8 @@ Plan plan_for(Width width, Effort effort) {
 
 Table train(Strings values, const TrainOptions& options) {
   const Plan plan = plan_for(options.width, options.effort);
-  const TrainingText sample(values, plan.paper_sample);
-  if (plan.rounds == 0) return evolve(sample, options);
+  const TrainingText sample(values, std::max(plan.paper_sample, options.refine ? 0 : plan.refinement_sample));
+  if (plan.rounds == 0 || !options.refine) return evolve(sample, options);
 
   // An earlier table saves a round. A fresh one joins it, for whatever is new in these values.
   TrainOptions fresh = options;

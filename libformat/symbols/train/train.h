@@ -21,6 +21,7 @@ struct TrainOptions {
   const Table* start = nullptr;  // A table of the same width, trained on earlier values, to start from.
   PaperSteps steps{};
   Kernel kernel = active_kernel();  // All give the same table.
+  bool refine = true;  // The ablation turns it off, to run the paper's steps on the refinement's sample.
 };
 
 // Takes its own sample across all of `values`, so its time is bounded, and is small for few values.

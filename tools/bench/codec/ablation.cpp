@@ -1,4 +1,5 @@
-// The `ablation` benchmark: what each of the paper's changes to FSST gains, and then the refinement.
+// The `ablation` benchmark: what each of the paper's changes to FSST gains, then a larger sample,
+// and then the refinement on that sample.
 #include <chrono>
 
 #include "contender.h"
@@ -14,16 +15,20 @@ struct Stage {
   symbols::PaperSteps steps;
   bool optimal_encoding;
   Effort effort;
+  bool refine = false;
 };
 
 constexpr Stage kStages[] = {
     {"greedy FSST", {false, false, false}, false, Effort::fast},
+    {"DP encoding alone", {false, false, false}, true, Effort::fast},
     {"+ DP training", {true, false, false}, false, Effort::fast},
     {"+ triples", {true, true, false}, false, Effort::fast},
     {"+ pruning", {}, false, Effort::fast},
     {"+ DP encoding", {}, true, Effort::fast},
-    {"+ refinement, default", {}, true, Effort::normal},
-    {"+ refinement, max", {}, true, Effort::max},
+    {"+ sample of default", {}, true, Effort::normal},
+    {"+ refinement, default", {}, true, Effort::normal, true},
+    {"+ sample of max", {}, true, Effort::max},
+    {"+ refinement, max", {}, true, Effort::max, true},
 };
 
 struct Outcome {
@@ -38,7 +43,8 @@ Outcome run_stage(std::span<const TextColumn> columns, symbols::Width width, con
   for (const TextColumn& column : columns) {
     const Strings values = column.values.view();
     const auto start = Clock::now();
-    const symbols::Table table = symbols::train(values, {width, stage.effort, nullptr, stage.steps});
+    const symbols::Table table = symbols::train(
+        values, {.width = width, .effort = stage.effort, .steps = stage.steps, .refine = stage.refine});
     times.push_back(std::chrono::duration<double, std::milli>(Clock::now() - start).count());
     const std::uint64_t units = stage.optimal_encoding ? symbols::Encoder(table).count_units(values)
                                                        : Trie(table).count_greedy_units(values);

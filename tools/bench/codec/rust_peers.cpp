@@ -47,7 +47,8 @@ std::vector<Contender> make_rust_peers(Strings column, const std::string& librar
   void* const handle = dlopen(library.c_str(), RTLD_NOW);
   if (handle == nullptr) fail(Error::Kind::io, "{}", dlerror());
   return {make_peer("fsst-rs", dlsym(handle, "FSST"), column),
-          make_peer("onpair", dlsym(handle, "ONPAIR"), column)};
+          make_peer("onpair", dlsym(handle, "ONPAIR12"), column),
+          make_peer("onpair16", dlsym(handle, "ONPAIR16"), column)};
 }
 
 }  // namespace optcol::bench

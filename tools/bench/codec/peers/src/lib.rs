@@ -3,16 +3,17 @@
 //! Every loop over values runs here, so a peer pays no call across languages for each value. Buffers are
 //! reused, and each crate is called through its interface that neither allocates nor copies.
 
+use std::cell::OnceCell;
 use std::mem::MaybeUninit;
 use std::slice;
 
-use onpair::{Dictionary, Parser, WideDictionary};
+use onpair::{Dictionary, MaxDictBits, Parser, WideDictionary};
 
 type Output = [MaybeUninit<u8>];
 
 trait Peer {
     fn train(&mut self, values: &Vec<&[u8]>);
-    fn encode(&mut self, values: &[&[u8]], bytes: usize);
+    fn encode(&mut self, values: &[&[u8]]);
     fn stored_bytes(&self) -> usize;
     /// Returns a function that decodes rows `first..last` and gives their size.
     fn decoder(&self) -> impl Fn(usize, usize, &mut Output) -> usize;
@@ -22,7 +23,9 @@ trait Peer {
 struct Fsst {
     compressor: Option<fsst::Compressor>,
     codes: Vec<u8>,
-    offsets: Vec<u32>,
+    offsets: Vec<u64>,
+    /// Reads get 32-bit offsets like everyone's, made by the untimed check that comes before them.
+    narrow_offsets: OnceCell<Vec<u32>>,
 }
 
 impl Peer for Fsst {
@@ -30,20 +33,14 @@ impl Peer for Fsst {
         self.compressor = Some(fsst::Compressor::train(values));
     }
 
-    fn encode(&mut self, values: &[&[u8]], bytes: usize) {
+    fn encode(&mut self, values: &[&[u8]]) {
+        const LANES: usize = fsst::Compressor::DEFAULT_BULK_LANES;
         let compressor = self.compressor.as_ref().unwrap();
         self.codes.clear();
-        self.codes.reserve(2 * bytes + 64);
-        self.offsets.resize(values.len() + 1, 0);
-        let room = self.codes.spare_capacity_mut();
-        let mut size = 0;
-        for (value, end) in values.iter().zip(&mut self.offsets[1..]) {
-            // SAFETY: there is room for every byte to be escaped.
-            size += unsafe { compressor.compress_into(value, room.get_unchecked_mut(size..)) };
-            *end = size as u32;
-        }
-        // SAFETY: that many bytes were just written.
-        unsafe { self.codes.set_len(size) };
+        self.offsets.clear();
+        self.offsets.push(0);
+        self.narrow_offsets.take();
+        compressor.compress_bulk_into::<LANES>(values, &mut self.codes, &mut self.offsets);
     }
 
     fn stored_bytes(&self) -> usize {
@@ -53,7 +50,8 @@ impl Peer for Fsst {
 
     fn decoder(&self) -> impl Fn(usize, usize, &mut Output) -> usize {
         let decompressor = self.compressor.as_ref().unwrap().decompressor();
-        let (codes, offsets) = (&self.codes[..], &self.offsets[..]);
+        let narrow = || self.offsets.iter().map(|&offset| offset as u32).collect();
+        let (codes, offsets) = (&self.codes[..], &self.narrow_offsets.get_or_init(narrow)[..]);
         // SAFETY: callers pass rows of the encoded column.
         move |first, last, out| unsafe {
             let range = *offsets.get_unchecked(first) as usize..*offsets.get_unchecked(last) as usize;
@@ -63,21 +61,22 @@ impl Peer for Fsst {
 }
 
 #[derive(Default)]
-struct OnPair {
+struct OnPair<const BITS: u8> {
     trained: Option<(Parser, WideDictionary)>,
     codes: Vec<onpair::Token>,
     offsets: Vec<u32>,
 }
 
-impl Peer for OnPair {
+impl<const BITS: u8> Peer for OnPair<BITS> {
     fn train(&mut self, values: &Vec<&[u8]>) {
-        let config = onpair::Config { seed: Some(1), ..onpair::DEFAULT_CONFIG };
+        let max_dict_bits = MaxDictBits::new(BITS).unwrap();
+        let config = onpair::Config { max_dict_bits, seed: Some(1), ..onpair::DEFAULT_CONFIG };
         let parser = Parser::train_rows(&values[..], config);
         let wide = parser.dict.to_wide();
         self.trained = Some((parser, wide));
     }
 
-    fn encode(&mut self, values: &[&[u8]], _bytes: usize) {
+    fn encode(&mut self, values: &[&[u8]]) {
         self.trained.as_ref().unwrap().0.parse_rows_into(values, &mut self.codes, &mut self.offsets);
     }
 
@@ -103,7 +102,6 @@ impl Peer for OnPair {
 struct Run<P> {
     peer: P,
     values: Vec<&'static [u8]>,
-    bytes: usize,
 }
 
 /// Mirrors `PeerCalls` in `rust_peers.cpp`. The pointers must be valid for the sizes that come with them.
@@ -123,7 +121,7 @@ unsafe extern "C" fn open<P: Default>(data: *const u8, offsets: *const u32, rows
     let offsets = unsafe { slice::from_raw_parts(offsets, rows + 1) };
     let data = unsafe { slice::from_raw_parts(data, offsets[rows] as usize) };
     let values = offsets.windows(2).map(|at| &data[at[0] as usize..at[1] as usize]).collect();
-    Box::new(Run { peer: P::default(), values, bytes: data.len() })
+    Box::new(Run { peer: P::default(), values })
 }
 
 extern "C" fn close<P>(_run: Box<Run<P>>) {}
@@ -133,7 +131,7 @@ extern "C" fn train<P: Peer>(run: &mut Run<P>) {
 }
 
 extern "C" fn encode<P: Peer>(run: &mut Run<P>) {
-    run.peer.encode(&run.values, run.bytes);
+    run.peer.encode(&run.values);
 }
 
 extern "C" fn stored_bytes<P: Peer>(run: &Run<P>) -> usize {
@@ -175,4 +173,7 @@ const fn calls<P: Peer + Default>() -> Calls<P> {
 static FSST: Calls<Fsst> = calls();
 
 #[unsafe(no_mangle)]
-static ONPAIR: Calls<OnPair> = calls();
+static ONPAIR12: Calls<OnPair<12>> = calls();
+
+#[unsafe(no_mangle)]
+static ONPAIR16: Calls<OnPair<16>> = calls();

@@ -13,55 +13,113 @@ from pathlib import Path
 from typing import Any
 
 import convert
-import filters
+import debian
 import inputs
+import memory
 import optcol
-import reads
+import real
 import report
 import sizes
 from formats import FORMATS
 from measure import THREADS, isolated, say
-
-PARTS = ["size", "corpus", "large", "filter", "write"]
+from ratios import MEASUREMENTS
 
 
 def some_of(choices: Collection[str]) -> Callable[[str], list[str]]:
     def parse(text: str) -> list[str]:
         if not set(text.split(",")) <= set(choices):
             raise argparse.ArgumentTypeError(f"choose from {','.join(choices)}")
-        return text.split(",")
+        return [choice for choice in choices if choice in text.split(",")]
 
     return parse
 
 
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be at least 1")
+    return int(text)
+
+
+def folder(text: str) -> Path:
+    if not Path(text).is_dir():
+        raise argparse.ArgumentTypeError(f"{text} is not a folder")
+    return Path(text)
+
+
+def earlier_ratios(text: str) -> Any:
+    try:
+        return json.loads(Path(text).read_text())["ratios"]
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise argparse.ArgumentTypeError(f"{text} is not the JSON of an earlier run: {error}") from error
+
+
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="tools/bench/run files", description=__doc__)
-    add = parser.add_argument
-    add(
-        "corpus",
-        metavar="DIR",
-        type=Path,
-        help="a folder of CSV files, or one that holds tables/ and dbtext/",
-    )
-    add("--json", action="store_true", help="print JSON instead of tables")
-    add("--only", type=some_of(PARTS), default=PARTS, metavar="PART,…", help=", ".join(PARTS))
-    add("--formats", type=some_of(FORMATS), default=list(FORMATS), metavar="NAME,…", help=", ".join(FORMATS))
-    add("--megabytes", type=int, default=1000, metavar="N", help="the size of the large table as CSV (1000)")
-    add("--reuse", action="store_true", help="read the large files of an earlier run instead of writing them")
-    arguments = parser.parse_args()
-    if not arguments.corpus.is_dir():
-        parser.error(f"{arguments.corpus} is not a folder")
-    return arguments
+    parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__)
+    benchmarks = parser.add_subparsers(dest="benchmark", required=True)
+
+    def benchmark(name: str, parts: list[str]) -> Callable[..., object]:
+        add = benchmarks.add_parser(name, description=__doc__).add_argument
+        add("--json", action="store_true", help="print JSON instead of tables")
+        add("--only", type=some_of(parts), default=parts, metavar="PART,…", help=", ".join(parts))
+        add(
+            "--formats",
+            type=some_of(FORMATS),
+            default=list(FORMATS),
+            metavar="NAME,…",
+            help=", ".join(FORMATS),
+        )
+        return add
+
+    add = benchmark("real", MEASUREMENTS)
+    add("folder", metavar="DIR", type=folder, nargs="?", help="CSV files to use in place of Debian's tables")
+    add("--tables", metavar="NAME,…", help="only these files, named without their suffix")
+    add("--rounds", type=positive, default=5, metavar="N", help="turns that each format takes (5)")
+    add("--before", type=earlier_ratios, metavar="JSON", help="show an earlier run's ratios alongside")
+    add = benchmark("files", report.FILES_PARTS)
+    add("folder", metavar="DIR", type=folder, help="CSV files, or a folder with tables/, text/ and dbtext/")
+    add("--megabytes", type=positive, default=1000, metavar="N", help="the size of the log as CSV (1000)")
+    return parser.parse_args()
 
 
 def machine() -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    return f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores"
+    kernel = f", the {name} kernel" if (name := os.environ.get("OPTCOL_KERNEL")) else ""
+    return f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores{kernel}"
+
+
+def run_real(arguments: argparse.Namespace) -> dict[str, Any]:
+    home = arguments.folder or debian.ensure_tables(inputs.WORK / "debian")
+    sources = inputs.csv_files(home)
+    if not sources:
+        raise SystemExit(f"{home} holds no .csv or .tsv file")
+    stems = [source.stem for source in sources]
+    wanted = arguments.tables.split(",") if arguments.tables else stems
+    if unknown := set(wanted) - set(stems):
+        raise SystemExit(f"{home} has no table {', '.join(sorted(unknown))}; choose from {','.join(stems)}")
+    names = list(dict.fromkeys(["optcol", *arguments.formats]))
+    chosen = [source for source in sources if source.stem in wanted]
+    whole = chosen == sources and arguments.only == MEASUREMENTS and names == list(FORMATS)
+    return {"whole": whole, **real.run(chosen, arguments.only, names, arguments.rounds)}
+
+
+def run_files(arguments: argparse.Namespace) -> dict[str, Any]:
+    only = arguments.only
+    whole = only == report.FILES_PARTS and arguments.formats == list(FORMATS)
+    results: dict[str, Any] = {"whole": whole, "megabytes": arguments.megabytes}
+    if "size" in only:
+        say("sizes")
+        results["size"] = sizes.run(arguments.folder)
+    if {"memory", "scale"} & set(only):
+        table = isolated(inputs.large_table, arguments.megabytes)
+        if "memory" in only:
+            results["memory"] = memory.run(table, arguments.formats)
+        if "scale" in only:
+            results["scale"] = convert.scale(arguments.megabytes, table)
+    return results
 
 
 def main() -> None:
     arguments = parse_arguments()
-    only, names = arguments.only, arguments.formats
     # Libraries that size their own thread pools get the same cores as the rest.
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:THREADS])
     os.environ |= {"OMP_NUM_THREADS": str(THREADS), "LANCE_CPU_THREADS": str(THREADS), "LANCE_LOG": "error"}
@@ -71,33 +129,18 @@ def main() -> None:
     output = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)
 
+    say(f"measuring {inputs.PROGRAM} and its Python package")
     peers = {name: version(name) for name in ("pyarrow", "duckdb", "vortex-data", "pylance")}
     results: dict[str, Any] = {
+        "benchmark": arguments.benchmark,
         "machine": machine(),
         "versions": {"optcol": optcol.__version__, **peers},
-        "megabytes": arguments.megabytes,
+        **(run_real if arguments.benchmark == "real" else run_files)(arguments),
     }
-    if "size" in only:
-        say("sizes")
-        results["size"] = sizes.run(arguments.corpus)
-    if "corpus" in only:
-        results["corpus"] = reads.run_corpus(arguments.corpus, names)
-    if {"large", "filter", "write"} & set(only):
-        table = isolated(inputs.large_table, arguments.megabytes)
-        if "large" in only:
-            results["large"] = reads.run_large(table, names, arguments.reuse)
-        if "filter" in only:
-            say("filters")
-            current = FORMATS if arguments.reuse else names if "large" in only else []
-            results["filter"] = isolated(filters.run, table, set(current))
-        if "write" in only:
-            results["write"] = convert.run(arguments.megabytes, table)
-    results["ratios"] = {}
-    for part in ("large", "write", "filter"):
-        results["ratios"] |= results.get(part, {}).get("ratios", {})
-    print(
-        json.dumps(results, indent=1) if arguments.json else report.render(results), file=output, flush=True
-    )
+    as_json = json.dumps(results, indent=1) + "\n"
+    (inputs.WORK / f"{arguments.benchmark}.json").write_text(as_json)
+    output.write(as_json if arguments.json else report.render(results, vars(arguments).get("before")))
+    output.flush()
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import multiprocessing
 import os
-import statistics
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 THREADS = 2
+LONG_CALL_SECONDS = 0.25
 
 
 def say(message: str) -> None:
@@ -25,10 +26,14 @@ def check(condition: bool, what: str) -> None:
         raise SystemExit(f"wrong result: {what}")
 
 
+def new_process() -> ProcessPoolExecutor:
+    """So that no library inherits another's heap, caches or threads."""
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+
+
 def isolated(work: Callable[..., T], *arguments: object) -> T:
-    """Runs in a new process, so that no library inherits another's heap, caches or threads."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
+    with new_process() as process:
+        return process.submit(work, *arguments).result()
 
 
 def timed(work: Callable[[], T]) -> tuple[float, T]:
@@ -37,24 +42,26 @@ def timed(work: Callable[[], T]) -> tuple[float, T]:
     return time.perf_counter() - start, result
 
 
-def typical_seconds(
-    work: Callable[[Any], object], argument: Callable[[], object], budget: float, rounds: int = 1
-) -> float:
-    """The time of one call, each with a new argument: the median over rounds of the mean within a round.
+def seconds_per_call(work: Callable[[Any], object], argument: Callable[[], object], budget: float) -> float:
+    """The mean over calls that fill the budget, each with a new argument, whose making is not timed.
 
-    The first third of the budget warms up. A round lasts about a twentieth of it, and at least one call.
-    There are at least `rounds` of them, whatever the budget.
+    The first call wakes threads and takes back memory, so it counts only if it is long.
     """
-    means: list[float] = []
-    calls, start = 1, time.perf_counter()
-    while len(means) < rounds or time.perf_counter() < start + budget:
+
+    def batch(calls: int) -> float:
         arguments = [argument() for _ in range(calls)]
-        begin = time.perf_counter()
+        start = time.perf_counter()
         for each in arguments:
             work(each)
-        means.append((time.perf_counter() - begin) / calls)
-        calls = max(1, min(4 * calls, int(budget / 20 / means[-1])))
-    return statistics.median(means[len(means) // 3 :])
+        return time.perf_counter() - start
+
+    if (first := batch(1)) > LONG_CALL_SECONDS:
+        return first
+    calls, spent = 1, batch(1)
+    while spent < budget:
+        more = max(1, min(4 * calls, int((budget - spent) * calls / spent)))
+        calls, spent = calls + more, spent + batch(more)
+    return spent / calls
 
 
 def counter(file: str, name: str) -> int:
@@ -80,6 +87,10 @@ def files_of(path: Path) -> Iterator[Path]:
 
 def size_of(path: Path) -> int:
     return sum(file.stat().st_size for file in files_of(path))
+
+
+def remove(path: Path) -> None:
+    shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
 
 
 def evict(path: Path) -> None:

@@ -6,28 +6,23 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from statistics import geometric_mean, median
 from typing import Any
 
-TARGETS = {
-    "row": 10,
-    "take": 3,
-    "open_and_row": 1.5,
-    "scan_parquet": 3,
-    "scan_best": 1.2,
-    "write_csv": 0.8,
-    "write_csv_threads": 1.6,
-    "filter_equal": 3,
-    "filter_prefix": 3,
-    "filter_contains": 2,
+from ratios import RATIOS, samples
+
+FILES_PARTS = ["size", "memory", "scale"]
+# Headings, by measurement.
+READS = {
+    "size": "size",
+    "scan": "scan",
+    "take": "1,000 rows",
+    "row": "one row",
+    "open_and_row": "open and one row",
+    "equal": "count by =",
+    "contains": "count by contains",
 }
-SPEEDS = {
-    "size": "bytes",
-    "write": "write_seconds",
-    "scan": "scan_seconds",
-    "one row": "row_seconds",
-    "1,000 rows": "take_seconds",
-    "open and one row": "open_and_row_seconds",
-}
+PEERS = {"": "the best peer", "parquet_zstd": "Parquet with zstd", "duckdb": "DuckDB", "vortex": "Vortex"}
 COSTS = {
     "one row, cold": "cold_row_seconds",
     "read a row": "read_bytes_per_row",
@@ -63,56 +58,141 @@ def grid(title: str, named: dict[str, dict[str, float]], columns: dict[str, str]
     return table(title, ["", *columns], rows)
 
 
-def ratio_table(results: dict[str, Any]) -> str:
-    columns = {
-        "large table": results["ratios"],
-        "without mmap": results.get("large", {}).get("ratios_without_mmap", {}),
-        "corpus": results.get("corpus", {}).get("ratios", {}),
-        "against Vortex": results.get("filter", {}).get("ratios_against_vortex", {}),
-    }
-    columns = {name: ratios for name, ratios in columns.items() if ratios}
-    rows = (
-        [key, f"{target:g}", *(figure(ratios.get(key)) for ratios in columns.values())]
-        for key, target in TARGETS.items()
-        if any(key in ratios for ratios in columns.values())
-    )
-    return table("optcol's speed over the peer's:", ["ratio", "target", *columns], rows) if columns else ""
+def stem(file_name: str) -> str:
+    return Path(file_name).stem
 
 
-def render(results: dict[str, Any], itemized: Sequence[str] = ("columns", "tables")) -> str:
-    versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
-    parts = [f"{results['machine']}.\n{versions}.\n", ratio_table(results)]
-    if large := results.get("large"):
-        parts.append(grid(f"The large table, {results['megabytes']} MB as CSV:", large["formats"], SPEEDS))
-        parts.append(grid("Cold lookups and peak memory on the large table:", large["formats"], COSTS))
-    if corpus := results.get("corpus"):
-        parts.append(grid("Geometric means over the corpus's tables:", corpus["formats"], SPEEDS))
-    if write := results.get("write"):
-        columns = {"time": "seconds", "peak memory": "peak_bytes", "size": "bytes"}
-        parts.append(grid("Converting CSV:", write["runs"], columns))
-        rows = ([key.replace("_", " "), figure(value)] for key, value in write["growth_at_ten_times"].items())
-        parts.append(table("With ten times the input:", ["", "factor"], rows))
-    if queries := results.get("filter", {}).get("queries"):
-        rows = (
-            [f"{query['column']} {query['kind']}", str(query["rows"])]
-            + [figure(value, "seconds") for value in query["seconds"].values()]
-            for query in queries
+def typical(tables: Iterable[dict[str, Any]], measurement: str) -> dict[str, float]:
+    """Each format's median, as a geometric mean over the tables' races."""
+    races = [race for each in tables for race in samples(each, measurement)]
+    names = dict.fromkeys(name for race in races for name in race)
+    return {name: geometric_mean(median(race[name]) for race in races if name in race) for name in names}
+
+
+def unit_key(measurement: str) -> str:
+    return "bytes" if measurement == "size" else "seconds"
+
+
+def summary(results: dict[str, Any], before: dict[str, Any] | None) -> str:
+    def earlier(key: str, names: Iterable[str]) -> str:
+        """Over the same tables, or not at all."""
+        found = (before or {}).get(key, {}).get("tables", {})
+        values = [found.get(name, {}).get("value") for name in names]
+        return figure(geometric_mean(values)) if all(values) else ""
+
+    rows = []
+    for key, found in results["ratios"].items():
+        low, high = found["lowest_round"], found["highest_round"]
+        rows.append(
+            [key, PEERS[RATIOS[key].against], RATIOS[key].target, figure(found["mean"])]
+            + [f"{figure(low)} to {figure(high)}" if low != high else ""]
+            + [figure(found["worst"]), stem(found["worst_table"])]
+            + [figure(results["ratios_with_mmap"].get(key, {}).get("mean"))]
+            + ([earlier(key, found["tables"])] if before else [])
         )
-        parts.append(table("Counting matches:", ["", "rows", *queries[0]["seconds"]], rows))
+    header = ["ratio", "over", "target", "mean", "rounds", "worst", "on", "with mmap"]
+    title = "optcol's size over the peer's (less is better), and its speed over the peer's (more is better):"
+    return table(title, header + (["before"] if before else []), rows)
+
+
+def by_table(results: dict[str, Any]) -> str:
+    def cell(found: dict[str, Any] | None) -> str:
+        if found is None:
+            return ""
+        spread = (max(found["rounds"]) - min(found["rounds"])) / 2 / found["value"]
+        return figure(found["value"]) + (f" ±{spread:.0%}" if len(found["rounds"]) > 1 else "")
+
+    tables = results["tables"]
+    rows = [["CSV", *(figure(each["csv_bytes"], "bytes") for each in tables.values())]]
+    rows += [
+        [key, *(cell(found["tables"].get(name)) for name in tables)]
+        for key, found in results["ratios"].items()
+    ]
+    return table("By table, with half the range of the rounds:", ["", *map(stem, tables)], rows)
+
+
+def by_format(title: str, tables: list[dict[str, Any]]) -> str:
+    columns = {key: found for key in READS if (found := typical(tables, key))}
+    rows = (
+        [name, *(figure(found.get(name), unit_key(key)) for key, found in columns.items())]
+        for name in columns["size"]
+        if name != "optcol_fast"
+    )
+    return table(title, ["", *(READS[key] for key in columns)], rows)
+
+
+def conversions(results: dict[str, Any]) -> str:
+    rows, notes = [], ""
+    for name, each in results["tables"].items():
+        for race in (race for race in each["races"] if race["measurement"] == "write_csv"):
+            seconds = typical([each], "write_csv")
+            times = [figure(seconds.get(writer), "seconds") for writer in ("optcol", "optcol_fast", "duckdb")]
+            rows.append([stem(name), *times, f"{race['peak_bytes'] / 2**20:.0f} MiB"])
+            if race["left_out"]:
+                notes += f"\n{name} is left out of `write_csv`: {race['left_out']}.\n"
+    header = ["", "optcol", "--effort fast", "DuckDB", "optcol's peak memory"]
+    return table("Converting CSV with two threads:", header, rows) + notes if rows else ""
+
+
+def queries(results: dict[str, Any]) -> str:
+    rows = []
+    for name, each in results["tables"].items():
+        for race in (race for race in each["races"] if "needles" in race):
+            seconds = {format_name: median(times) for format_name, times in race["seconds"].items()}
+            peers = [(time, peer) for peer, time in seconds.items() if not peer.startswith("optcol")]
+            time, peer = min(peers, default=(None, ""))
+            rows.append(
+                [f"{stem(name)}.{race['column']}", race["measurement"]]
+                + [", ".join(race["needles"]) if race["measurement"] == "contains" else ""]
+                + [", ".join(map(str, race["counts"])), figure(seconds["optcol"], "seconds")]
+                + [figure(time, "seconds"), peer]
+            )
+    header = ["", "test", "words", "matches", "optcol", "best peer", ""]
+    return table("The time of one count:", header, rows) if rows else ""
+
+
+def real_parts(results: dict[str, Any], before: dict[str, Any] | None, brief: bool) -> list[str]:
+    tables = results["tables"]
+    parts = [summary(results, before), by_table(results), conversions(results), queries(results)]
+    if brief or len(tables) > 1:
+        parts.append(by_format("Geometric means over the tables:", list(tables.values())))
+    if not brief:
+        parts += [by_format(f"{name}, {each['rows']:,} rows:", [each]) for name, each in tables.items()]
+    return parts
+
+
+def files_parts(results: dict[str, Any], brief: bool) -> list[str]:
+    parts = []
     if sizes := results.get("size"):
         columns = {
             "over Parquet with zstd, mean": "over_parquet_zstd",
             "over snappy, worst": "worst_over_parquet_snappy",
         }
         parts.append(grid("File size with no flags:", sizes, columns))
-        for kind in (kind for kind in itemized if kind in sizes):
+        for kind in (kind for kind in sizes if not brief or kind != "columns"):
             rows = (
                 [name, str(each["optcol"])]
                 + [f"{each['optcol'] / each[peer]:.3f}" for peer in ("parquet_zstd", "parquet_snappy")]
                 for name, each in sizes[kind]["files"].items()
             )
-            parts.append(table(f"Each of the {kind}:", ["", "bytes", "over zstd", "over snappy"], rows))
-    return "\n".join(filter(None, parts))
+            parts.append(table(f"The {kind}, file by file:", ["", "bytes", "over zstd", "over snappy"], rows))
+    log = f"the made-up log, {results['megabytes']} MB as CSV"
+    if memory := results.get("memory"):
+        parts.append(grid(f"Cold lookups and peak memory on {log}:", memory, COSTS))
+    if scale := results.get("scale"):
+        columns = {"time": "seconds", "peak memory": "peak_bytes", "size": "bytes"}
+        parts.append(grid(f"Converting {log}, and wide tables:", scale["runs"], columns))
+        parts.append(f"Two threads are {figure(scale['two_threads_over_one'])} times as fast as one.\n")
+        rows = ([key.replace("_", " "), figure(value)] for key, value in scale["growth_at_ten_times"].items())
+        parts.append(table("With ten times the input:", ["", "factor"], rows))
+    return parts
+
+
+def render(results: dict[str, Any], before: dict[str, Any] | None = None, brief: bool = False) -> str:
+    versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
+    is_real = results["benchmark"] == "real"
+    parts = real_parts(results, before, brief) if is_real else files_parts(results, brief)
+    return "\n".join(filter(None, [f"{results['machine']}.\n{versions}.\n", *parts]))
 
 
 if __name__ == "__main__":

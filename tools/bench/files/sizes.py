@@ -7,10 +7,10 @@ import statistics
 from pathlib import Path
 from typing import Any
 
-import duckdb
 import inputs
 import optcol
 import pyarrow as pa
+from formats import FORMATS
 from measure import check
 
 
@@ -28,17 +28,16 @@ def column_file(source: Path) -> Path:
 
 def parquet_sizes(source: Path, ours: Path) -> dict[str, int]:
     """From the corpus's own list if it has one, and else measured."""
-    keys = ["parquet_snappy", "parquet_zstd"]
     listing = source.parent.with_name(source.parent.name + "-sizes.csv")
     if listing.exists():
         for row in csv.DictReader(listing.read_text().splitlines()):
             if next(iter(row.values())) == source.name:
-                return {key: int(row[key]) for key in keys}
-    path, sizes = inputs.WORK / "converted.parquet", {}
-    for key in keys:
-        relation: Any = duckdb.from_arrow(optcol.open(ours).to_arrow())
-        relation.to_parquet(str(path), compression=key.removeprefix("parquet_"))
-        sizes[key] = path.stat().st_size
+                zstd = min(int(row["parquet_zstd"]), int(row["parquet_zstd_v2"]))
+                return {"parquet_snappy": int(row["parquet_snappy"]), "parquet_zstd": zstd}
+    table, path, sizes = optcol.open(ours).to_arrow(), inputs.WORK / "converted.parquet", {}
+    for name in ("parquet_snappy", "parquet_zstd"):
+        FORMATS[name].write(table, str(path))
+        sizes[name] = path.stat().st_size
     return sizes
 
 
@@ -46,7 +45,8 @@ def run(corpus: Path) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for kind, sources, make in (
         ("columns", inputs.corpus_columns(corpus), column_file),
-        ("tables", inputs.corpus_tables(corpus), inputs.convert),
+        ("tables", inputs.csv_files(corpus / "tables") or inputs.csv_files(corpus), inputs.convert),
+        ("text", inputs.csv_files(corpus / "text"), inputs.convert),
     ):
         files = {}
         for source in sources:

@@ -1,6 +1,7 @@
 #include "symbols/train/train.h"
 
 #include <doctest/doctest.h>
+#include <unistd.h>
 #include <xxhash.h>
 
 #include <cmath>
@@ -10,6 +11,7 @@
 #include "symbols/encoder.h"
 #include "symbols/kernels/kernels.h"
 #include "symbols/oracle.h"
+#include "symbols/train/generations.h"
 #include "symbols/train/substrings.h"
 
 namespace optcol::symbols {
@@ -39,6 +41,22 @@ int least_units(const std::vector<std::uint8_t>& masks, std::size_t size) {
     }
   }
   return units[0];
+}
+
+// The symbols after some generations, in lexical order and with a space after each. The text is ten copies
+// of `values`, so that whatever occurs once in them repays its place in the table.
+std::string evolved(const Values& values, const Values& start, PaperSteps steps, int generations = 1) {
+  StringList list;
+  for (int copy = 0; copy < 10; ++copy) {
+    for (const std::string& value : values) list.push(value);
+  }
+  const Table first = table_of(Width::bits8, start);
+  const TrainingText text(list.view(), kBlockBytes);
+  std::string symbols;
+  for (const Symbol symbol : evolve(text, {.start = &first, .steps = steps}, generations).symbols) {
+    symbols += spelling(symbol) + ' ';
+  }
+  return symbols;
 }
 
 }  // namespace
@@ -129,6 +147,48 @@ TEST_CASE("the substring index holds what repeats within values, and nothing els
   CHECK(kept == substrings.size());
 }
 
+// The next cases follow the paper's sections "Faster Convergence" and "Symbol Pruning". Its letters are two
+// bytes each here ("Aa" for a), because a single byte's gain is weighted and the paper's gains are not.
+TEST_CASE("three codes in a row become one symbol, if it fits and they lie in one value") {
+  const Values letters{"Xx", "Yy", "Zz"};
+  CHECK(evolved({"XxYyZz"}, letters, {.triples = false, .pruning = false}) == "Xx XxYy Yy YyZz Zz ");
+  CHECK(evolved({"XxYyZz"}, letters, {.pruning = false}) == "Xx XxYy XxYyZz Yy YyZz Zz ");
+  CHECK(evolved({"XxYy", "Zz"}, letters, {.pruning = false}) == "Xx XxYy Yy Zz ");
+  CHECK(evolved({"XxxYyyZz"}, {"Xxx", "Yyy", "Zz"}, {}) == "XxxYyyZz ");
+  CHECK(evolved({"XxxYyyZzz"}, {"Xxx", "Yyy", "Zzz"}, {}) == "XxxYyy YyyZzz ");
+}
+
+TEST_CASE("triples reach a long symbol a generation before pairs do") {
+  const auto has_word = [](bool triples, int generations) {
+    const PaperSteps steps{.triples = triples, .pruning = false};
+    return evolved({"12345678"}, {}, steps, generations).find("12345678") != std::string::npos;
+  };
+  CHECK_FALSE(has_word(true, 1));
+  CHECK(has_word(true, 2));
+  CHECK_FALSE(has_word(false, 2));
+  CHECK(has_word(false, 3));
+}
+
+TEST_CASE("choosing XYZ takes its count from X, Y, Z, XY and YZ") {
+  const Values letters{"Xx", "Yy", "Zz"};
+  CHECK(evolved({"XxYyZz"}, letters, {}) == "XxYyZz ");
+  // What also occurs elsewhere keeps that much of its count.
+  for (const std::string part : {"Xx", "Yy", "Zz", "XxYy", "YyZz"}) {
+    const std::string expected = part < "XxYyZz" ? part + " XxYyZz " : "XxYyZz " + part + ' ';
+    CHECK(evolved({"XxYyZz", "XxYyZz", "XxYyZz", part}, letters, {}) == expected);
+  }
+}
+
+// The text has the counts that the paper gives: "bc" 3, "b" 4 and "c" 3. Choosing "bc" discards "c" and
+// leaves one "b", which goes with "ab". The table ends as five pairs, with "ba" and "ca" among them.
+TEST_CASE("pruning leaves only the pairs in the paper's example") {
+  const Values text{"BbCcBbCcAaBbCcAaBbAa"};
+  const Values letters{"Aa", "Bb", "Cc"};
+  CHECK(evolved(text, letters, {.triples = false, .pruning = false}) == "Aa AaBb Bb BbAa BbCc Cc CcAa CcBb ");
+  CHECK(evolved(text, letters, {.triples = false}) == "AaBb BbAa BbCc CcAa CcBb ");
+  CHECK(evolved({"BbCc", "BbCc", "BbCc", "Bb"}, letters, {}) == "Bb BbCc ");
+}
+
 TEST_CASE("a refined table is never worse than none, and a useless one is empty") {
   for (const Width width : kWidths) {
     for (const auto& column : awkward_columns()) {
@@ -203,12 +263,9 @@ TEST_CASE("starting from an earlier table loses little, even if the values have 
   }
 }
 
-TEST_CASE("the corpus reaches the promised sizes") {
+TEST_CASE("the corpus reaches the promised sizes" * doctest::skip(access("../shared", F_OK) != 0)) {
   std::ifstream sizes("../shared/corpus/dbtext-sizes.csv");
-  if (!sizes) {
-    MESSAGE("skipped: ../shared/corpus is absent");
-    return;
-  }
+  REQUIRE(sizes.is_open());
   double logs[2][2] = {};
   int columns = 0;
   std::string line;

@@ -5,8 +5,6 @@
 namespace optcol::symbols {
 namespace {
 
-constexpr int kGenerations = 5;
-
 // A symbol, or a run of two or three, that the parse of the sample holds.
 struct Candidate {
   Symbol symbol() const noexcept { return {bytes, length}; }
@@ -113,7 +111,7 @@ class Evolution {
     const std::size_t counted = size < 4 * kStripe ? kStripe : kStripe * (generation + 1) / kGenerations;
     worth_ =
         sample_.unit_worth(width_) * static_cast<std::int64_t>(kStripe) / static_cast<std::int64_t>(counted);
-    const std::size_t most = std::min(size, ceil_div(size, kStripe) * counted);
+    const std::size_t most = std::min<std::size_t>(size, ceil_div(size, kStripe) * counted);
     counters_.reset(last ? std::min(most, max_symbols(width_) + 256) + 256 : 2 * most);
     for (std::size_t begin = 0; begin < size; begin += kStripe) {
       count_codes(begin, std::min(size, begin + counted), !last);
@@ -207,12 +205,12 @@ class Evolution {
 
 }  // namespace
 
-Table evolve(const TrainingText& sample, const TrainOptions& options) {
+Table evolve(const TrainingText& sample, const TrainOptions& options, int generations) {
   Table table{options.width, {}};
   if (sample.size() == 0) return table;
   if (options.start != nullptr) table = *options.start;
   Evolution evolution(sample, options);
-  for (int generation = 0; generation < kGenerations; ++generation) evolution.advance(table, generation);
+  for (int generation = 0; generation < generations; ++generation) evolution.advance(table, generation);
   table.sort();
   return table;
 }

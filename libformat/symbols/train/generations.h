@@ -7,7 +7,10 @@
 
 namespace optcol::symbols {
 
-// Ignores the effort. The symbols come back in lexical order.
-Table evolve(const TrainingText& sample, const TrainOptions& options);
+inline constexpr int kGenerations = 5;
+
+// Ignores the effort. The symbols come back in lexical order. Tests stop early, to see what a generation
+// does.
+Table evolve(const TrainingText& sample, const TrainOptions& options, int generations = kGenerations);
 
 }  // namespace optcol::symbols

@@ -15,18 +15,29 @@ endif
 
 # Fused multiply-adds would make results depend on the CPU.
 add_project_arguments('-ffp-contract=off', '-Wshadow', language: 'cpp')
-if get_option('unity') != 'off' and cpp.get_id() == 'gcc'
+if cpp.get_id() == 'gcc'
   # It takes every source that a unity file includes for a header.
   add_project_arguments('-Wno-subobject-linkage', language: 'cpp')
 endif
 
-fmt_dep = dependency('fmt')
+# A wheel is built from nothing each time, and a unity build is far quicker. It is asked for target by target,
+# because Meson's own option would reach the wraps, and zlib and zstd do not compile that way.
+unity_options = get_option('wheel') ? ['unity=on', 'unity_size=100'] : []
+
+# A wrap goes inside whatever links it, so nothing more has to be installed, or packed into a wheel.
+wrap_options = ['default_library=static']
+fmt_dep = dependency('fmt', version: '>=9', default_options: wrap_options)
 iconv_dep = dependency('iconv')
-lz4_dep = dependency('liblz4')
+lz4_dep = dependency('liblz4', default_options: wrap_options)
 threads_dep = dependency('threads')
-xxhash_dep = dependency('libxxhash')
-zlib_dep = dependency('zlib')
-zstd_dep = dependency('libzstd')
+xxhash_dep = dependency('libxxhash', default_options: wrap_options)
+zlib_dep = dependency('zlib', default_options: wrap_options)
+zstd_dep = dependency('libzstd', default_options: wrap_options)
+# Debian's has no pkg-config file.
+fast_float_dep = cpp.has_header('fast_float/fast_float.h') ? declare_dependency() : dependency('FastFloat')
+
+# Keeps the symbols of static libraries from being exported.
+hide_archives = cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL')
 
 subdir('libformat')
 subdir('tools')

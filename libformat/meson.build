@@ -38,10 +38,10 @@ foreach part, sources : parts
     'optcol_' + part,
     sources,
     include_directories: [public_include, private_include],
-    dependencies: library_deps,
+    dependencies: [library_deps, fast_float_dep],
     gnu_symbol_visibility: 'inlineshidden',
     pic: true,
-    override_options: part == 'kernels' ? ['unity=off'] : [],
+    override_options: part == 'kernels' ? ['unity=off'] : unity_options,
   ).extract_all_objects(recursive: false)
 endforeach
 
@@ -59,6 +59,7 @@ public_library = library(
   'optcol',
   objects: library_objects,
   dependencies: library_deps,
+  link_args: hide_archives,
   version: meson.project_version(),
   install: true,
 )

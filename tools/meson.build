@@ -16,7 +16,7 @@ cli_library = static_library(
   cpp_args: '-DOPTCOL_VERSION="@0@"'.format(meson.project_version()),
   dependencies: [core_dep, cli11_dep],
   gnu_symbol_visibility: 'inlineshidden',
-  override_options: ['optimization=1'],
+  override_options: ['optimization=1'] + unity_options,
   pic: true,
 )
 cli_dep = declare_dependency(link_with: cli_library, include_directories: '.', dependencies: core_dep)

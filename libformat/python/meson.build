@@ -13,14 +13,15 @@ nanobind_headers = declare_dependency(
   dependencies: python.dependency().as_system(),
 )
 
-# The extension carries its libraries, so that it runs on a machine without them.
+# The extension carries its libraries, so that it runs on a machine without them. Wraps are static already.
+# Each has its licence in licenses/.
 bundled_sources = files('native/nanobind_runtime.cpp')
 bundled_deps = []
 foreach name, dep : {'lz4': lz4_dep, 'xxhash': xxhash_dep, 'zstd': zstd_dep, 'z': zlib_dep, 'fmt': fmt_dep}
   if dep.type_name() != 'internal'
     archive = cpp.find_library(name, static: true, required: false)
     bundled_deps += archive
-    if name == 'fmt' and not archive.found() and dep.version().startswith('9.')
+    if name == 'fmt' and not archive.found()
       bundled_sources += files('native/fmt_runtime.cpp')
     endif
   endif

@@ -1,5 +1,7 @@
 #include "types/number.h"
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -94,7 +96,9 @@ std::optional<Float> round_any(const Number& number) noexcept {
     first[significant.size] = 'e';
     const char* last =
         std::to_chars(first + significant.size + 1, first + significant.digits.size(), significant.power).ptr;
-    if (std::from_chars(first, last, value).ec != std::errc{}) return std::nullopt;
+    // Out of range, old versions give 0 or infinity and no error.
+    const std::errc error = fast_float::from_chars(first, last, value).ec;
+    if (error != std::errc{} || value == 0 || std::isinf(value)) return std::nullopt;
   }
   return number.negative ? -value : value;
 }

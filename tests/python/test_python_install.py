@@ -1,5 +1,7 @@
 """The package as users install it: outside the checkout, into a new virtual environment."""
 
+import configparser
+import json
 import os
 import re
 import shutil
@@ -78,8 +80,48 @@ def test_wheel(repository, tmp_path):
     package = ROOT / "libformat/python"
     sources = [*package.glob("*.py"), *package.glob("optcol/*.py*"), package / "optcol/py.typed"]
     assert packed == {str(path.relative_to(package)) for path in sources}
+    licences = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist() if "/licenses/" in name}
+    inside = {wrap.stem for wrap in ROOT.glob("subprojects/*.wrap")} - {"doctest"} | {"nanobind", "robin_map"}
+    assert licences - {""} == {"LICENSE", *(f"{name}.txt" for name in inside)}
     install_and_use(wheel, tmp_path)
 
 
 def test_from_git(repository, tmp_path):
     install_and_use(f"git+{repository.as_uri()}", tmp_path)
+
+
+def stand_in(wrap):
+    """Lays out a library where the wrap would unpack one. Like zlib and zstd, it fails in a unity build."""
+    parser = configparser.ConfigParser()
+    parser.read(wrap)
+    ((dependency, variable),) = parser["provide"].items()
+    folder = wrap.parent / parser["wrap-file"]["directory"]
+    folder.mkdir()
+    for name in "ab":
+        (folder / f"{name}.c").write_text(f"static int local = 1;\nint {name}(void) {{ return local; }}\n")
+    (folder / "meson.build").write_text(
+        f"project('{wrap.stem}', 'c', version: '100')\n"
+        f"{variable} = declare_dependency(link_with: library('wrapped_{wrap.stem}', 'a.c', 'b.c'))\n"
+    )
+    return dependency
+
+
+def test_wraps_are_compiled_file_by_file_and_linked_into_the_extension(repository, tmp_path):
+    project = shutil.copytree(repository, tmp_path / "project")
+    names = ["fmt", "lz4", "xxhash", "zlib", "zstd"]
+    forced = ",".join(stand_in(project / f"subprojects/{name}.wrap") for name in names)
+    options = json.loads(
+        re.search(r"^setup = (.*)", (project / "pyproject.toml").read_text(), re.MULTILINE)[1]
+    )
+    options += [f"-Dpython={sys.executable}", f"--force-fallback-for={forced}", "--wrap-mode=nodownload"]
+    run("meson", "setup", "build", *options, cwd=project)
+
+    targets = re.findall(
+        r"^(\S+): cpp_LINKER$", run("ninja", "-Cbuild", "-t", "targets", "all", cwd=project), re.M
+    )
+    (extension,) = [target for target in targets if "/_core." in target]
+    commands = run("ninja", "-Cbuild", "-t", "commands", extension, cwd=project)
+    assert "optcol_base-unity0.cpp" in commands
+    archives = set(re.findall(r"\S*libwrapped_\S*", commands.splitlines()[-1]))
+    assert sorted(path.rpartition("/")[2] for path in archives) == [f"libwrapped_{name}.a" for name in names]
+    run("ninja", "-Cbuild", *archives, cwd=project)

@@ -37,6 +37,12 @@ TEST_CASE("numbers round as strtod rounds them") {
   CHECK(to_float(*parse_number("16777217.000000000000001")) == 16777218.0F);
   CHECK_FALSE(to_double(*parse_number("1e309")));
   CHECK_FALSE(to_double(*parse_number("1e-400")));
+  CHECK(to_double(*parse_number("2.5e-324")) == 0x1p-1074);
+  CHECK_FALSE(to_double(*parse_number("2.4e-324")));
+  CHECK(to_float(*parse_number("3.4028235e38")) == 0x1.FFFFFEp127F);
+  CHECK_FALSE(to_float(*parse_number("3.4028236e38")));
+  CHECK(to_float(*parse_number("7.1e-46")) == 0x1p-149F);
+  CHECK_FALSE(to_float(*parse_number("7e-46")));
 }
 
 TEST_CASE("a double holds the digits of any correct printing of it, and no others") {

@@ -5,7 +5,7 @@ python_files += python.extension_module(
   cpp_args: '-DOPTCOL_VERSION="@0@"'.format(meson.project_version()),
   link_with: bundled_library,
   dependencies: [bundled_deps, nanobind_headers, cli_dep],
-  link_args: cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
+  link_args: hide_archives,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['unity=on', 'unity_size=100'],
   install: for_wheel,

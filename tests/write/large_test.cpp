@@ -1,5 +1,5 @@
 // Sizes past 32 bits. They take about a minute, 6 GiB of memory and 5 GiB in TMPDIR, so they run only
-// when OPTCOL_LARGE_TESTS is set.
+// when OPTCOL_LARGE_TESTS is set. The value "rows" picks the one case that needs little memory and no disk.
 #include <doctest/doctest.h>
 
 #include <algorithm>
@@ -11,7 +11,10 @@
 namespace optcol::test {
 namespace {
 
-bool small_only() noexcept { return std::getenv("OPTCOL_LARGE_TESTS") == nullptr; }
+bool few_rows() noexcept { return std::getenv("OPTCOL_LARGE_TESTS") == nullptr; }
+bool few_bytes() noexcept {
+  return few_rows() || std::getenv("OPTCOL_LARGE_TESTS") == std::string_view("rows");
+}
 
 // A megabyte that says which row it is at both ends.
 std::string numbered(std::string filler, std::uint64_t row) {
@@ -22,7 +25,7 @@ std::string numbered(std::string filler, std::uint64_t row) {
 
 }  // namespace
 
-TEST_CASE("a file past 4 GiB" * doctest::skip(small_only())) {
+TEST_CASE("a file past 4 GiB" * doctest::skip(few_bytes())) {
   constexpr std::uint64_t kRows = 4200;
   const Folder folder;
   const std::string path = folder.path + "/large.ocol";
@@ -43,7 +46,7 @@ TEST_CASE("a file past 4 GiB" * doctest::skip(small_only())) {
   }
 }
 
-TEST_CASE("a column past 2 GiB once decoded" * doctest::skip(small_only())) {
+TEST_CASE("a column past 2 GiB once decoded" * doctest::skip(few_bytes())) {
   constexpr std::uint64_t kRows = 2200;
   const std::string filler(1 << 20, 'x');
   const auto sink = std::make_shared<MemorySink>();
@@ -73,7 +76,7 @@ TEST_CASE("a column past 2 GiB once decoded" * doctest::skip(small_only())) {
   CHECK(row == kRows);
 }
 
-TEST_CASE("more than 2^32 rows" * doctest::skip(small_only())) {
+TEST_CASE("more than 2^32 rows" * doctest::skip(few_rows())) {
   constexpr std::uint64_t kBatches = 1025;
   constexpr std::uint64_t kBatchRows = 1 << 22;
   Batch batch = batch_of({Column(TypeId::int16)});

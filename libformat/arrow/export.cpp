@@ -1,6 +1,7 @@
 // Every exported structure owns its own memory, because a consumer may move a child out of its parent.
 #include <array>
 #include <cerrno>
+#include <new>
 #include <utility>
 #include <vector>
 

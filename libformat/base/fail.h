@@ -5,6 +5,7 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "optcol/error.h"
 
@@ -16,12 +17,12 @@ std::string in_quotes(std::string_view name);
 template <class... Args>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(Error::Kind kind, fmt::format_string<const Args&...> format,
                                                  const Args&... args) {
-  throw Error(kind, fmt::vformat(format, fmt::make_format_args(args...)));
+  throw Error(kind, fmt::format(format, args...));
 }
 
 template <class... Args>
 [[noreturn, gnu::cold, gnu::noinline]] void corrupt(fmt::format_string<Args...> format, Args... args) {
-  throw Error(Error::Kind::corrupt, fmt::vformat(format, fmt::make_format_args(args...)));
+  throw Error(Error::Kind::corrupt, fmt::format(format, std::move(args)...));
 }
 
 }  // namespace optcol

@@ -1,6 +1,8 @@
 #include "filter/condition.h"
 
+#include <iterator>
 #include <map>
+#include <type_traits>
 #include <unordered_map>
 
 #include "base/utf8.h"

@@ -1,7 +1,9 @@
 #include <doctest/doctest.h>
 #include <fcntl.h>
 
+#include <algorithm>
 #include <filesystem>
+#include <iterator>
 
 #include "base/bytes.h"
 #include "io/posix.h"

@@ -1,9 +1,13 @@
 #include "support/files.h"
 
+#include <unistd.h>
+
+#include <algorithm>
 #include <bit>
 #include <cstdlib>
 #include <filesystem>
 #include <stdexcept>
+#include <system_error>
 
 namespace optcol::test {
 

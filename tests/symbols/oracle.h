@@ -1,6 +1,8 @@
 // Slow and plain versions of the codec, and the inputs that the tests share.
 #pragma once
 
+#include <algorithm>
+#include <functional>
 #include <map>
 #include <random>
 #include <string>

@@ -3,6 +3,8 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include <algorithm>
+
 #include "cli/commands.h"
 #include "cli/terminal.h"
 #include "cli/usage.h"

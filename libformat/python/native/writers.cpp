@@ -5,6 +5,8 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <tuple>
+
 #include "optcol/arrow.h"
 #include "optcol/csv.h"
 #include "optcol/writer.h"

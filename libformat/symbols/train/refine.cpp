@@ -1,5 +1,6 @@
 #include "symbols/train/refine.h"
 
+#include <functional>
 #include <limits>
 
 #include "symbols/kernels/kernels.h"

@@ -1,5 +1,7 @@
 #include "trie.h"
 
+#include <algorithm>
+
 #include "contender.h"
 #include "symbols/train/train.h"
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import fcntl
 import json
 import os
 import platform
@@ -124,6 +125,10 @@ def main() -> None:
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:THREADS])
     os.environ |= {"OMP_NUM_THREADS": str(THREADS), "LANCE_CPU_THREADS": str(THREADS), "LANCE_LOG": "error"}
     inputs.WORK.mkdir(parents=True, exist_ok=True)
+    try:
+        fcntl.flock(os.open(inputs.WORK, os.O_RDONLY), fcntl.LOCK_EX | fcntl.LOCK_NB)  # Held until the exit.
+    except BlockingIOError:
+        raise SystemExit(f"another run is using {inputs.WORK}; wait for it to end") from None
 
     # DuckDB draws progress bars on standard output, which is for the results alone.
     output = os.fdopen(os.dup(1), "w", encoding="utf-8")

@@ -22,7 +22,28 @@ std::span<const Kernel> supported_kernels();
 // The fastest, unless OPTCOL_KERNEL names another. Throws Error::Kind::usage if that one cannot run.
 Kernel active_kernel();
 
+// A layer's inner loops are a struct of function pointers, which ends in OPTCOL_KERNEL_TABLE.
+template <class Table>
+const Table& kernels([[maybe_unused]] Kernel kernel) {
+#if defined(__x86_64__)
+  if (kernel == Kernel::avx512) return Table::avx512();
+  if (kernel == Kernel::avx2) return Table::avx2();
+#elif defined(__aarch64__)
+  if (kernel == Kernel::neon) return Table::neon();
+#endif
+  return Table::portable();
+}
+
+template <class Table>
+const Table& kernels() {
+  static const Table& active = kernels<Table>(active_kernel());
+  return active;
+}
+
 }  // namespace optcol
+
+// Each of these is defined in the file of its instruction set.
+#define OPTCOL_KERNEL_TABLE(Table) static const Table &portable(), &avx2(), &avx512(), &neon()
 
 // Functions defined between a BEGIN and OPTCOL_TARGET_END may use that instruction set. Include shared
 // headers before BEGIN: their inline functions must stay runnable on every CPU.

@@ -4,12 +4,13 @@
 #include <cstdint>
 #include <functional>
 
-#include "base/bytes.h"
-#include "base/dispatch.h"
+#include "base/kernels/kernels.h"
 
 namespace optcol {
 
-std::uint64_t xxh3(Bytes bytes, std::uint64_t seed, Kernel kernel = active_kernel());
+inline std::uint64_t xxh3(Bytes bytes, std::uint64_t seed, const ByteKernels& set = kernels<ByteKernels>()) {
+  return set.xxh3(bytes, seed);
+}
 
 // The same for what `next` gives, up to its first empty piece.
 std::uint64_t xxh3_of_pieces(const std::function<Bytes()>& next, std::uint64_t seed);

@@ -1,6 +1,5 @@
 #include "base/memory.h"
 
-#include <pthread.h>
 #include <sys/mman.h>
 
 #include <algorithm>
@@ -9,6 +8,8 @@
 #include <chrono>
 #include <mutex>
 #include <new>
+
+#include "base/locks.h"
 
 namespace optcol {
 namespace {
@@ -69,11 +70,7 @@ class Pool {
  public:
   // Never destroyed, since buffers may outlive static destructors.
   static Pool& instance() {
-    static Pool* const pool = [] {
-      pthread_atfork([] { instance().mutex_.lock(); }, [] { instance().mutex_.unlock(); },
-                     [] { instance().mutex_.unlock(); });
-      return new Pool;
-    }();
+    static Pool* const pool = new Pool;
     return *pool;
   }
 
@@ -138,7 +135,7 @@ class Pool {
     return block.size();
   }
 
-  std::mutex mutex_;
+  std::mutex& mutex_ = fork_safe_lock(kMemoryLock);
   std::array<Kept, 4096> kept_;
   std::size_t count_ = 0;
   std::size_t surplus_ = 0;  // The first blocks, whose pages the system may take back at any time.

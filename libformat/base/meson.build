@@ -1,11 +1,11 @@
 sources = files(
   'buffer.cpp',
+  'cores.cpp',
   'dispatch.cpp',
+  'executor.cpp',
   'fail.cpp',
   'hash.cpp',
   'memory.cpp',
-  'task_pool.cpp',
-  'threads.cpp',
   'utf8.cpp',
   'kernels/avx2.cpp',
   'kernels/avx512.cpp',

@@ -1,21 +1,6 @@
 #include "base/utf8.h"
 
-#include "base/kernels/kernels.h"
-
 namespace optcol {
-namespace {
-
-TextKind classify(std::string_view text, [[maybe_unused]] Kernel kernel) noexcept {
-#if defined(__x86_64__)
-  if (kernel == Kernel::avx512) return avx512::classify(bytes_of(text));
-  if (kernel == Kernel::avx2) return avx2::classify(bytes_of(text));
-#elif defined(__aarch64__)
-  if (kernel == Kernel::neon) return neon::classify(bytes_of(text));
-#endif
-  return valid_utf8_prefix(text) == text.size() ? TextKind::utf8 : TextKind::invalid;
-}
-
-}  // namespace
 
 std::size_t valid_utf8_prefix(std::string_view text) noexcept {
   const Bytes bytes = bytes_of(text);
@@ -43,11 +28,9 @@ std::size_t valid_utf8_prefix(std::string_view text) noexcept {
   return at;
 }
 
-bool is_utf8(std::string_view text, Kernel kernel) { return classify(text, kernel) != TextKind::invalid; }
-
-bool all_utf8(Strings values, Kernel kernel) {
+bool all_utf8(Strings values, const ByteKernels& set) {
   const std::uint32_t end = values.offsets.back();
-  const TextKind kind = classify(text_of({values.data + values.offsets.front(), values.bytes()}), kernel);
+  const TextKind kind = set.classify({values.data + values.offsets.front(), values.bytes()});
   if (kind != TextKind::utf8) return kind == TextKind::ascii;
   // The whole is valid, so each value is, unless it starts inside a character.
   unsigned inside = 0;

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <string_view>
 
-#include "base/dispatch.h"
+#include "base/kernels/kernels.h"
 #include "base/strings.h"
 
 namespace optcol {
@@ -13,9 +13,11 @@ namespace optcol {
 std::size_t valid_utf8_prefix(std::string_view text) noexcept;
 
 // Vectorised. Needs no padding.
-bool is_utf8(std::string_view text, Kernel kernel = active_kernel());
+inline bool is_utf8(std::string_view text, const ByteKernels& set = kernels<ByteKernels>()) {
+  return set.classify(bytes_of(text)) != TextKind::invalid;
+}
 
 // Whether each value is valid on its own.
-bool all_utf8(Strings values, Kernel kernel = active_kernel());
+bool all_utf8(Strings values, const ByteKernels& set = kernels<ByteKernels>());
 
 }  // namespace optcol

@@ -1,8 +1,8 @@
 sources = files(
-  'gather.cpp',
   'nulls.cpp',
   'page_decoder.cpp',
   'stream.cpp',
+  'value_pool.cpp',
   'blocks/block_read.cpp',
   'blocks/block_write.cpp',
   'blocks/subset.cpp',

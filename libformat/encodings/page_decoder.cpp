@@ -1,4 +1,4 @@
-// The table of encodings.
+// The table of encodings, besides those of kStringEncodings.
 #include "encodings/page_decoder.h"
 
 #include <algorithm>
@@ -17,11 +17,6 @@ struct Entry {
 };
 
 constexpr Entry kEncodings[] = {
-    {"plain", is_bytes, plain_decoder},
-    {"optfsst", is_bytes, optfsst_decoder},
-    {"optfsst12", is_bytes, optfsst12_decoder},
-    {"zstd", is_bytes, zstd_decoder},
-    {"lz4", is_bytes, lz4_decoder},
     {"shared", is_bytes, shared_decoder},
     {"integers", [](TypeId type) { return !is_bytes(type); }, integers_decoder},
     {"scaled", is_float, scaled_decoder},
@@ -32,6 +27,17 @@ constexpr Entry kEncodings[] = {
      }},
 };
 
+Entry find_encoding(std::string_view name) {
+  for (const StringEncoding* encoding : kStringEncodings) {
+    if (encoding->name == name) return {name, is_bytes, encoding->decoder};
+  }
+  for (const Entry& entry : kEncodings) {
+    if (entry.name == name) return entry;
+  }
+  fail(Error::Kind::unsupported, "the encoding {} is not supported; a later optcol may read it",
+       in_quotes(name));
+}
+
 }  // namespace
 
 void report_encoding(ColumnReport& report, std::string_view name) {
@@ -41,17 +47,13 @@ void report_encoding(ColumnReport& report, std::string_view name) {
 }
 
 std::unique_ptr<PageDecoder> make_decoder(const Encoding& encoding, const ValueRules& rules) {
-  for (const Entry& entry : kEncodings) {
-    if (entry.name != encoding.name) continue;
-    if (!entry.suits(rules.type))
-      corrupt("the encoding {} cannot hold {} values", entry.name, type_id_name(rules.type));
-    ByteReader parameters(encoding.parameters);
-    std::unique_ptr<PageDecoder> decoder = entry.make(parameters, rules);
-    parameters.expect_end("the encoding's parameter list");
-    return decoder;
-  }
-  fail(Error::Kind::unsupported, "the encoding {} is not supported; a later optcol may read it",
-       in_quotes(encoding.name));
+  const Entry entry = find_encoding(encoding.name);
+  if (!entry.suits(rules.type))
+    corrupt("the encoding {} cannot hold {} values", entry.name, type_id_name(rules.type));
+  ByteReader parameters(encoding.parameters);
+  std::unique_ptr<PageDecoder> decoder = entry.make(parameters, rules);
+  parameters.expect_end("the encoding's parameter list");
+  return decoder;
 }
 
 }  // namespace optcol

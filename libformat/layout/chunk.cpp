@@ -4,11 +4,13 @@
 
 namespace optcol {
 
-PageList::PageList(ByteReader& in, const ValueRules& rules, bool nullable, std::uint64_t& position)
-    : nullable_(nullable) {
+PageList::PageList(ByteReader& in, const ValueRules& rules, bool nullable, bool of_entries,
+                   std::uint64_t& position)
+    : nullable_(nullable), holds_entries_(of_entries) {
   const Encoding encoding = Encoding::read(in);
   decoder_ = make_decoder(encoding, rules);
   holds_indices_ = encoding.name == kDictionary;
+  type_ = holds_indices_ ? TypeId::uint32 : rules.type;
 
   const std::size_t count = in.varint("the number of pages", 1, in.left() / 2);
   std::vector<std::uint64_t> starts(count + 1);
@@ -20,6 +22,11 @@ PageList::PageList(ByteReader& in, const ValueRules& rules, bool nullable, std::
   }
   places_[count].position = position;
   index_ = RowIndex(std::move(starts));
+}
+
+void PageList::check(const PageParts& parts) const {
+  if (parts.valid) parts.valid->check();
+  if (parts.values.count != 0) decoder_->check(parts.values);
 }
 
 void PageList::decode(std::size_t page, const PageParts& parts, Column& out) const {
@@ -40,12 +47,13 @@ std::unique_ptr<Chunk> Chunk::parse(Bytes header, const ChunkEntry& entry, const
   ByteReader in(header);
   const ValueRules rules{type.id, type.precision, entry.raw_bytes};
   std::uint64_t position = entry.pages_position();
-  auto chunk = std::make_unique<Chunk>(Chunk{PageList(in, rules, entry.nulls != 0, position), nullptr});
+  auto chunk =
+      std::make_unique<Chunk>(Chunk{PageList(in, rules, entry.nulls != 0, false, position), nullptr});
   if (chunk->rows.index().rows() != row_count) {
     corrupt("the pages hold {} rows, but the row group has {}", chunk->rows.index().rows(), row_count);
   }
   if (chunk->rows.holds_indices()) {
-    chunk->entries = std::make_unique<PageList>(in, rules, false, position);
+    chunk->entries = std::make_unique<PageList>(in, rules, false, true, position);
     if (chunk->entries->holds_indices()) corrupt("a dictionary's entries cannot use a dictionary");
     if (chunk->entries->index().rows() > kMaxEntries)
       corrupt("the dictionary has more than {} entries", kMaxEntries);

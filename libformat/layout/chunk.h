@@ -19,8 +19,11 @@ struct PageParts;
 class PageList {
  public:
   // `position` is that of the first page, and moves past the last.
-  PageList(ByteReader& in, const ValueRules& rules, bool nullable, std::uint64_t& position);
+  PageList(ByteReader& in, const ValueRules& rules, bool nullable, bool of_entries, std::uint64_t& position);
 
+  // Of the values in the pages: uint32 for a dictionary's indices.
+  TypeId type() const noexcept { return type_; }
+  bool holds_entries() const noexcept { return holds_entries_; }
   bool holds_indices() const noexcept { return holds_indices_; }
   bool nullable() const noexcept { return nullable_; }
   const PageDecoder& decoder() const noexcept { return *decoder_; }
@@ -38,7 +41,11 @@ class PageList {
   // The page's body, once it has been checked and stays in memory for as long as this object; else null.
   std::atomic<const std::uint8_t*>& checked(std::size_t page) const noexcept { return places_[page].checked; }
 
-  // Appends all the page's rows to `out`.
+  // Checks the page's structure, without decoding its values.
+  void check(const PageParts& parts) const;
+  // One row of a page that has passed check(). A string is appended to `bytes`, and viewed there.
+  Value get(const PageParts& parts, std::uint32_t row, Buffer& bytes) const;
+  // Checks the page and appends all its rows to `out`.
   void decode(std::size_t page, const PageParts& parts, Column& out) const;
 
   std::size_t memory_bytes() const noexcept;
@@ -53,7 +60,9 @@ class PageList {
   std::unique_ptr<Place[]> places_;
   std::unique_ptr<PageDecoder> decoder_;
   bool nullable_;
+  bool holds_entries_;
   bool holds_indices_;
+  TypeId type_;
 };
 
 // A page's body, taken apart.
@@ -69,6 +78,14 @@ struct PageParts {
   std::optional<Subset> valid;
   PageValues values;  // Its count may be 0.
 };
+
+inline Value PageList::get(const PageParts& parts, std::uint32_t row, Buffer& bytes) const {
+  if (!parts.valid) return decoder_->get(parts.values, row, bytes);
+  const Subset::Place place = parts.valid->find(row);
+  if (!place.member) return {};
+  if (place.rank >= parts.values.count) corrupt("the counts of a subset disagree with its bitmap");
+  return decoder_->get(parts.values, place.rank, bytes);
+}
 
 struct Chunk {
   // `header` is the body of the sealed block.

@@ -13,19 +13,18 @@
 #include <unordered_map>
 #include <vector>
 
-#include "optcol/buffer.h"
+#include "layout/chunk.h"
 
 namespace optcol {
 
 class Cache {
  public:
-  explicit Cache(std::size_t budget)
-      : header_room_(budget / 4), page_room_(budget / 2), recent_budget_(budget / 4) {}
+  explicit Cache(std::size_t budget);
 
-  // Whether a header of this size may become resident. If so, it has been charged.
-  bool admit_header(std::size_t bytes);
-  // Resident and padded memory for a page, or null if there is no room left.
-  std::uint8_t* admit_page(std::size_t bytes);
+  // Each makes its argument resident, unless `slot` is filled already or there is no room left. It returns
+  // what the slot then holds.
+  const Chunk* admit(std::atomic<const Chunk*>& slot, std::unique_ptr<const Chunk>& header);
+  const std::uint8_t* admit(std::atomic<const std::uint8_t*>& slot, Bytes page);
 
   // The rest is known by its position in the file.
   std::shared_ptr<const void> find(std::uint64_t position);
@@ -38,11 +37,12 @@ class Cache {
     std::shared_ptr<const void> item;
   };
 
-  std::mutex mutex_;
+  std::mutex& mutex_;
   std::size_t header_room_;
   std::size_t page_room_;
   std::size_t recent_budget_;
   std::size_t recent_bytes_ = 0;
+  std::vector<std::unique_ptr<const Chunk>> headers_;
   std::vector<Buffer> slabs_;  // Resident pages fill the last one.
   std::size_t slab_used_ = 0;
   std::list<Recent> recent_;  // Newest first.

@@ -24,10 +24,6 @@ FileState::FileState(std::shared_ptr<const ByteSource> source, const ReaderOptio
       resident_(std::make_unique<std::atomic<const Chunk*>[]>(footer_.chunks.size())),
       cache_(options.cache_bytes) {}
 
-FileState::~FileState() {
-  for (std::size_t i = 0; i < footer_.chunks.size(); ++i) delete resident_[i].load(std::memory_order_relaxed);
-}
-
 void FileState::refuse_row(std::uint64_t row) const {
   fail(Error::Kind::usage, "{}: there is no row {}; the file has {} rows, counted from 0", source_->name(),
        row, groups_.rows());
@@ -76,15 +72,10 @@ std::shared_ptr<const Chunk> FileState::chunk(ChunkId id, bool keep) const {
     blame(error, id, "header");
   }
   if (!keep) return chunk;
-  const std::size_t bytes = chunk->memory_bytes();
-  if (cache_.admit_header(bytes)) {
-    const Chunk* first = nullptr;
-    if (!resident_[id.group * columns_ + id.column].compare_exchange_strong(first, chunk.get()))
-      return unowned(first);
-    return unowned(chunk.release());
-  }
+  if (const Chunk* resident = cache_.admit(resident_[id.group * columns_ + id.column], chunk))
+    return unowned(resident);
   std::shared_ptr<const Chunk> shared = std::move(chunk);
-  cache_.insert(info.position, shared, bytes);
+  cache_.insert(info.position, shared, shared->memory_bytes());
   return shared;
 }
 
@@ -97,11 +88,16 @@ void FileState::blame(const Error& error, ChunkId id, std::string_view part, Row
                {first + lost.begin, first + std::min<std::uint64_t>(lost.end, group_rows(id.group))});
 }
 
-void FileState::blame_page(const Error& error, ChunkId id, const Chunk& chunk, const PageList& pages,
-                           std::size_t page) const {
+void FileState::blame_page(const Error& error, ChunkId id, const PageList& pages, std::size_t page) const {
   // Which rows use a dictionary's page shows only as they are read.
-  if (&pages != &chunk.rows) blame(error, id, fmt::format("dictionary page {}", page), {0, 0});
+  if (pages.holds_entries()) blame(error, id, fmt::format("dictionary page {}", page), {0, 0});
   blame(error, id, fmt::format("page {}", page), {pages.index().start(page), pages.index().start(page + 1)});
+}
+
+void FileState::refuse_index(ChunkId id, const Chunk& chunk, std::uint32_t row, std::uint64_t index) const {
+  const Error error(Error::Kind::corrupt, fmt::format("a value is entry {} of a dictionary of {}", index,
+                                                      chunk.entries->index().rows()));
+  blame_page(error, id, chunk.rows, chunk.rows.index().find(row));
 }
 
 }  // namespace optcol

@@ -18,6 +18,9 @@ class Damage : public Error {
   Damage(const Error& cause, const std::string& message, RowRange lost_rows)
       : Error(cause.kind(), message, cause.system_code()), lost(lost_rows) {}
 
+  // Rows are lost only to the file's own bytes. A read that failed may succeed when tried again.
+  bool may_be_skipped() const noexcept { return kind() == Kind::corrupt; }
+
   RowRange lost;
 };
 
@@ -30,7 +33,6 @@ class FileState {
  public:
   FileState(std::shared_ptr<const ByteSource> source, const ReaderOptions& options);
   FileState(const FileState&) = delete;
-  ~FileState();
 
   const ByteSource& source() const noexcept { return *source_; }
   const Footer& footer() const noexcept { return footer_; }
@@ -71,8 +73,10 @@ class FileState {
   // Throws `error` again as Damage, with the file, row group, column and `part` in front.
   // `lost` counts from the start of the row group.
   [[noreturn]] void blame(const Error& error, ChunkId id, std::string_view part, RowRange lost = {}) const;
-  [[noreturn]] void blame_page(const Error& error, ChunkId id, const Chunk& chunk, const PageList& pages,
-                               std::size_t page) const;
+  [[noreturn]] void blame_page(const Error& error, ChunkId id, const PageList& pages, std::size_t page) const;
+  // For a row whose index lies past the dictionary.
+  [[noreturn]] void refuse_index(ChunkId id, const Chunk& chunk, std::uint32_t row,
+                                 std::uint64_t index) const;
 
  private:
   [[noreturn]] void refuse_row(std::uint64_t row) const;
@@ -82,7 +86,7 @@ class FileState {
   Footer footer_;
   RowIndex groups_;
   std::size_t columns_;
-  std::unique_ptr<std::atomic<const Chunk*>[]> resident_;  // Owns the chunks.
+  std::unique_ptr<std::atomic<const Chunk*>[]> resident_;
   mutable Cache cache_;
 };
 

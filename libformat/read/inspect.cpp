@@ -1,17 +1,16 @@
 // Reader::inspect: how a column is stored.
-#include "read/page_cursor.h"
+#include "read/loader.h"
 #include "types/types.h"
 
 namespace optcol {
 namespace {
 
-void report_pages(const FileState& file, ChunkId id, const Chunk& chunk, const PageList& pages,
-                  ColumnReport& report) {
+void report_pages(const FileState& file, ChunkId id, const PageList& pages, ColumnReport& report) {
   pages.decoder().report_parameters(report);
-  PageCursor cursor(file, id, chunk, pages);
-  const std::size_t last = pages.index().size() - 1;
-  for (std::size_t page = 0; page <= last; ++page) {
-    cursor.visit(page, last, [&](const PageParts& parts) {
+  PageLoader loader(file, id, pages, Caching::pass_by);
+  const std::vector<std::uint64_t> all = all_between(0, pages.index().size());
+  for (Wanted wanted = all; !wanted.empty(); wanted = wanted.subspan(1)) {
+    loader.visit(wanted, [&](const PageParts& parts) {
       if (parts.values.count != 0) pages.decoder().report_page(parts.values, report);
     });
   }
@@ -41,11 +40,11 @@ ColumnReport Reader::inspect(std::size_t column) const {
     if (chunk->entries) {
       // How the indices are packed is a detail of the dictionary.
       ColumnReport indices;
-      report_pages(file, id, *chunk, chunk->rows, indices);
+      report_pages(file, id, chunk->rows, indices);
       report.code_bytes += indices.code_bytes;
       report_encoding(report, kDictionary);
     }
-    report_pages(file, id, *chunk, chunk->entries ? *chunk->entries : chunk->rows, report);
+    report_pages(file, id, chunk->entries ? *chunk->entries : chunk->rows, report);
   }
   return report;
 }

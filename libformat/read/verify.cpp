@@ -1,8 +1,7 @@
 // Reader::verify: every checksum, then every value.
 #include <algorithm>
 
-#include "layout/seal.h"
-#include "read/chunk_cursor.h"
+#include "read/chunk_reader.h"
 #include "read/summary.h"
 
 namespace optcol {
@@ -39,14 +38,11 @@ class Verifier {
   }
 
   void check_blocks(const Section& section, std::uint32_t salt) {
-    const std::uint64_t size = section.block_size + kChecksumBytes;
-    const std::uint64_t together = std::max<std::uint64_t>(1, (256 << 10) / size);
-    for (std::uint64_t first = 0; first < section.block_count; first += together) {
-      const std::uint64_t position = section.position + first * size;
-      const Bytes blocks =
-          file_.read(position, std::min(together, section.block_count - first) * size, storage_);
-      for (std::uint64_t at = 0; at < blocks.size(); at += size)
-        unseal(blocks.subspan(at, size), position + at, salt);
+    constexpr std::uint64_t kTogether = 4096;
+    BlockLoader loader(file_, salt);
+    for (std::uint64_t first = 0; first < section.block_count; first += kTogether) {
+      const auto some = all_between(first, std::min(first + kTogether, section.block_count));
+      for (Wanted wanted = some; !wanted.empty(); wanted = wanted.subspan(1)) loader.body(wanted, section);
     }
   }
 
@@ -65,27 +61,25 @@ class Verifier {
     }
   }
 
-  bool check_pages(ChunkId id, const Chunk& chunk, const PageList& pages) {
-    PageCursor cursor(file_, id, chunk, pages);
-    const std::size_t last = pages.index().size() - 1;
+  bool check_pages(PageLoader& loader) {
+    const std::vector<std::uint64_t> all = all_between(0, loader.pages().index().size());
     bool intact = true;
-    for (std::size_t page = 0; page <= last; ++page) {
-      intact &= passes([&] { cursor.visit(page, last, [](const PageParts&) {}); });
+    for (Wanted wanted = all; !wanted.empty(); wanted = wanted.subspan(1)) {
+      intact &= passes([&] { loader.visit(wanted, [](const PageParts&) {}); });
     }
     return intact;
   }
 
-  void check_values(ChunkId id, ChunkCursor& cursor) {
+  void check_values(ChunkId id, ChunkReader& reader) {
     const std::uint64_t rows = file_.group_rows(id.group);
     const std::uint64_t row_bytes = file_.entry(id).raw_bytes / rows + 16;
     const std::uint64_t together = std::max<std::uint64_t>(1, (4 << 20) / row_bytes);
-    const SummaryCheck summary(file_, id);
     Column values;
     for (std::uint64_t first = 0; first < rows; first += together) {
       values.reset(file_.field(id.column).type.id);
-      cursor.read(static_cast<std::uint32_t>(first),
+      reader.read(static_cast<std::uint32_t>(first),
                   static_cast<std::uint32_t>(std::min(together, rows - first)), values);
-      summary.check(values);
+      verify_summaries(file_, id, values);
     }
   }
 
@@ -101,13 +95,12 @@ class Verifier {
         }
       });
     }
-    std::optional<ChunkCursor> cursor;
-    if (!passes([&] { cursor.emplace(file_, id); })) return;
+    std::optional<ChunkReader> reader;
+    if (!passes([&] { reader.emplace(file_, id, Caching::pass_by); })) return;
     // Decoding stops at a chunk's first fault; the checksums alone show all its damaged pages.
-    const Chunk& chunk = *cursor->chunk();
-    intact &= check_pages(id, chunk, chunk.rows);
-    if (chunk.entries) intact &= check_pages(id, chunk, *chunk.entries);
-    if (intact) passes([&] { check_values(id, *cursor); });
+    intact &= check_pages(reader->row_pages());
+    if (reader->chunk()->entries) intact &= check_pages(reader->entry_pages());
+    if (intact) passes([&] { check_values(id, *reader); });
   }
 
   const FileState& file_;

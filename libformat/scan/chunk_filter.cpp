@@ -1,7 +1,5 @@
 #include "scan/chunk_filter.h"
 
-#include <map>
-
 #include "filter/kernels/kernels.h"
 
 namespace optcol {
@@ -28,9 +26,9 @@ class IndexSet final : public filter::ValueSet {
       corrupt("a value is entry {} of a dictionary of {}", *std::max_element(indices.begin(), indices.end()),
               last + 1);
     }
-    if (one_run_) return filter::kernels().in_range(values, first_, count_ - 1, words);
-    filter::kernels().in_table(indices, reinterpret_cast<const std::uint8_t*>(entries_.words().data()),
-                               words);
+    if (one_run_) return kernels<filter::Kernels>().in_range(values, first_, count_ - 1, words);
+    kernels<filter::Kernels>().in_table(
+        indices, reinterpret_cast<const std::uint8_t*>(entries_.words().data()), words);
   }
 
   Verdict judge(const std::optional<filter::Bounds>& /*bounds*/) const override {
@@ -44,94 +42,72 @@ class IndexSet final : public filter::ValueSet {
   bool one_run_;
 };
 
-// Calls `use(page, last)` for each page that holds one of `rows`, which it may change.
-template <class Use>
-void for_each_page(const RowSet& rows, const PageList& pages, Use use) {
-  for (const PageRun run : rows.pages(pages.index())) {
-    for (std::size_t page = run.first; page <= run.last; ++page) use(page, run.last);
+// Tests each page that holds one of `rows`.
+void narrow_pages(PageFilter& filter, const PageList& pages, const PageTest& test, RowSet& rows,
+                  DamageList damage) {
+  const std::vector<std::uint64_t> holders = rows.pages(pages.index());
+  for (Wanted wanted = holders; !wanted.empty(); wanted = wanted.subspan(1)) {
+    unless_damaged(damage, [&] { filter.narrow(wanted, test, rows); });
   }
 }
 
 }  // namespace
 
 ChunkFilter::ChunkFilter(const FileState& file, ChunkId id)
-    : file_(file),
-      id_(id),
-      cursor_(file, id),
-      row_pages_(cursor_.pages(), cursor_.chunk()->rows,
-                 cursor_.chunk()->entries ? TypeId::uint32 : file.field(id.column).type.id) {
-  const Chunk& chunk = *cursor_.chunk();
-  if (!chunk.entries) return;
-  entry_pages_.emplace(entry_cursor_.emplace(file, id, chunk, *chunk.entries), *chunk.entries,
-                       file.field(id.column).type.id);
-}
+    : file_(file), id_(id), reader_(file, id, Caching::pass_by), row_pages_(reader_.row_pages()) {}
 
 const filter::ValueSet* ChunkFilter::passing_entries(const filter::Condition& test, DamageList damage) {
   const auto [known, is_new] = passing_.try_emplace(&test);
   if (!is_new) return known->second.get();
-  const PageList& pages = *cursor_.chunk()->entries;
+  const PageList& pages = *chunk()->entries;
   RowSet entries(0, static_cast<std::uint32_t>(pages.index().rows()), true);
   std::vector<Damage> met;  // It is met again, and reported, with the rows that it loses.
-  const bool intact = unless_damaged(damage == nullptr ? nullptr : &met, [&] {
-    for_each_page(entries, pages, [&](std::size_t page, std::size_t last) {
-      entry_pages_->narrow(page, last, {*test.values, Verdict::sometimes, false}, entries);
-    });
-  });
-  if (intact) known->second = std::make_shared<IndexSet>(std::move(entries));
+  PageFilter filter(reader_.entry_pages());
+  narrow_pages(filter, pages, {*test.values, Verdict::sometimes, false}, entries,
+               damage == nullptr ? nullptr : &met);
+  if (met.empty()) known->second = std::make_shared<IndexSet>(std::move(entries));
   return known->second.get();
 }
 
-void ChunkFilter::narrow_by_used_entries(const filter::Condition& test, RowSet& rows, DamageList damage) {
-  const Chunk& chunk = *cursor_.chunk();
-  RowSet entries(0, static_cast<std::uint32_t>(chunk.entries->index().rows()), false);
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> uses;  // Rows and their entries.
-  for_each_page(rows, chunk.rows, [&](std::size_t page, std::size_t /*last*/) {
-    unless_damaged(damage, [&] {
-      const auto first = static_cast<std::uint32_t>(chunk.rows.index().start(page));
-      const Column& indices = cursor_.read_indices(first, chunk.rows.rows(page));
-      const auto end = std::min(rows.end(), first + chunk.rows.rows(page));
-      for (std::uint32_t row = rows.next(std::max(first, rows.begin())); row < end;
-           row = rows.next(row + 1)) {
-        if (!indices.is_null(row - first)) {
-          entries.add(uses.emplace_back(row, indices.data.as<std::uint32_t>()[row - first]).second);
-        } else if (!test.nulls) {
-          rows.remove({row, row + 1});
-        }
-      }
-    });
-  });
-
-  std::map<std::size_t, std::vector<Damage>> faults;
-  for_each_page(entries, *chunk.entries, [&](std::size_t page, std::size_t last) {
-    unless_damaged(damage == nullptr ? nullptr : &faults[page], [&] {
-      entry_pages_->narrow(page, last, {*test.values, Verdict::sometimes, false}, entries);
-    });
-  });
+void ChunkFilter::narrow_by_values(const filter::Condition& test, RowSet& rows, DamageList damage) {
   const std::uint64_t start = file_.groups().start(id_.group);
-  for (const auto& [row, entry] : uses) {
-    if (!entries.has(entry)) rows.remove({row, row + 1});
-    if (damage == nullptr) continue;
-    for (const Damage& fault : faults[chunk.entries->index().find(entry)]) {
-      damage->emplace_back(fault).lost = {start + row, start + row + 1};
+  // Only one row at a time shows which rows a damaged entry loses.
+  const std::size_t together = damage == nullptr ? 1024 : 1;
+  std::vector<std::uint32_t> chosen;
+  Column values;
+  for (std::uint32_t row = rows.next(rows.begin()); row != rows.end(); row = rows.next(row)) {
+    chosen.clear();
+    rows.list(row, rows.end(), together, chosen);
+    values.reset(file_.field(id_.column).type.id);
+    if (!unless_damaged(damage, [&] { reader_.read(chosen, values); })) {
+      RowRange& lost = damage->back().lost;
+      lost = {start + row, std::max(lost.end, start + row + 1)};
+      row = static_cast<std::uint32_t>(lost.end - start);
+      continue;
     }
+    std::vector<std::uint64_t> marks(chosen.size() / 64 + 2);
+    test.values->mark(values, marks.data());
+    for (std::size_t i = 0; i < chosen.size(); ++i) {
+      if (!(values.is_null(i) ? test.nulls : (marks[i / 64] >> i % 64 & 1) != 0))
+        rows.remove({chosen[i], chosen[i] + 1});
+    }
+    row = chosen.back() + 1;
   }
 }
 
 void ChunkFilter::narrow(const filter::Condition& test, Verdict verdict, RowSet& rows, DamageList damage) {
-  const Chunk& chunk = *cursor_.chunk();
+  const Chunk& chunk = *reader_.chunk();
   const filter::ValueSet* values = test.values.get();
   if (chunk.entries && verdict == Verdict::sometimes) {
     const bool few_rows = !passing_.contains(&test) && rows.count() < chunk.entries->index().size();
     values = few_rows ? nullptr : passing_entries(test, damage);
-    if (values == nullptr) return narrow_by_used_entries(test, rows, damage);
+    if (values == nullptr) return narrow_by_values(test, rows, damage);
     verdict = values->judge({});
   }
   const bool nulls_agree = !chunk.rows.nullable() || test.nulls == (verdict == Verdict::always);
   if (verdict == Verdict::always && nulls_agree) return;
   if (verdict == Verdict::never && nulls_agree) return rows.remove({rows.begin(), rows.end()});
-  for_each_page(rows, chunk.rows, [&](std::size_t page, std::size_t last) {
-    unless_damaged(damage, [&] { row_pages_.narrow(page, last, {*values, verdict, test.nulls}, rows); });
-  });
+  narrow_pages(row_pages_, chunk.rows, {*values, verdict, test.nulls}, rows, damage);
 }
 
 }  // namespace optcol

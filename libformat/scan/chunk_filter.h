@@ -4,7 +4,7 @@
 #include <unordered_map>
 
 #include "filter/condition.h"
-#include "read/chunk_cursor.h"
+#include "read/chunk_reader.h"
 #include "scan/page_filter.h"
 
 namespace optcol {
@@ -19,7 +19,7 @@ bool unless_damaged(DamageList list, Action action) {
     action();
     return true;
   } catch (const Damage& damage) {
-    if (list == nullptr || damage.kind() == Error::Kind::unsupported) throw;
+    if (list == nullptr || !damage.may_be_skipped()) throw;
     list->push_back(damage);
     return false;
   }
@@ -31,23 +31,21 @@ class ChunkFilter {
   ChunkFilter(const FileState& file, ChunkId id);
   ChunkFilter(const ChunkFilter&) = delete;
 
-  ChunkCursor& cursor() noexcept { return cursor_; }
+  const std::shared_ptr<const Chunk>& chunk() const noexcept { return reader_.chunk(); }
 
   // Removes the rows that fail the test, and reads only the pages that hold one of `rows`. `verdict` is
   // what is known of the values. Rows that damage hides may stay. `test` outlives the filter.
   void narrow(const filter::Condition& test, filter::Verdict verdict, RowSet& rows, DamageList damage);
 
  private:
-  void narrow_by_used_entries(const filter::Condition& test, RowSet& rows, DamageList damage);
+  void narrow_by_values(const filter::Condition& test, RowSet& rows, DamageList damage);
   // Null if damage hides some entries.
   const filter::ValueSet* passing_entries(const filter::Condition& test, DamageList damage);
 
   const FileState& file_;
   ChunkId id_;
-  ChunkCursor cursor_;
+  ChunkReader reader_;
   PageFilter row_pages_;
-  std::optional<PageCursor> entry_cursor_;
-  std::optional<PageFilter> entry_pages_;
   std::unordered_map<const filter::Condition*, filter::ValueSetPtr> passing_;  // Sets of indices.
 };
 

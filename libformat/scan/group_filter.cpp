@@ -79,9 +79,9 @@ void GroupFilter::narrow(const Step& step, RowSet& rows, DamageList damage) {
   }
 }
 
-ChunkCursor* GroupFilter::cursor(std::size_t column) noexcept {
+std::shared_ptr<const Chunk> GroupFilter::header(std::size_t column) const {
   const auto found = chunks_.find(column);
-  return found == chunks_.end() ? nullptr : &found->second.cursor();
+  return found == chunks_.end() ? nullptr : found->second.chunk();
 }
 
 }  // namespace optcol

@@ -18,8 +18,8 @@ class GroupFilter {
   // Removes the rows that do not match. Rows that damage hides may stay.
   void narrow(RowSet& rows, DamageList damage) { narrow(root_, rows, damage); }
 
-  // The column's cursor, if the filter has made one.
-  ChunkCursor* cursor(std::size_t column) noexcept;
+  // The header of the column's chunk, if the filter has read it.
+  std::shared_ptr<const Chunk> header(std::size_t column) const;
 
  private:
   // A condition, less the parts that are settled for the whole row group.

@@ -22,26 +22,37 @@ void add_loss(List& list, const Damage& damage) {
 
 }  // namespace
 
-GroupScan::GroupScan(const ScanPlan& plan, std::size_t group)
+GroupScan::GroupScan(const ScanPlan& plan, std::size_t group, Executor& executor)
     : plan_(plan),
       file_(*plan.file),
+      executor_(executor),
       group_(group),
       start_(file_.groups().start(group)),
+      row_bytes_(plan.row_numbers ? 8 : 1),
       left_(plan.limit),
-      pickers_(plan.columns.size()) {
+      readers_(plan.columns.size()) {
   const RowRange rows = file_.footer().groups[group];
   next_ = static_cast<std::uint32_t>(std::max(plan.rows.begin, rows.begin) - rows.begin);
   end_ = static_cast<std::uint32_t>(std::min(plan.rows.end, rows.end) - rows.begin);
 
   // Row groups from other writers may be far larger than memory.
   constexpr std::uint64_t kBatchBytes = 64 << 20;
-  std::uint64_t row_bytes = plan.row_numbers ? 8 : 1;
+  std::vector<std::uint64_t> bytes;
   for (const std::size_t column : plan.columns) {
-    row_bytes += file_.entry({group, column}).raw_bytes / file_.group_rows(group) +
-                 std::max<std::size_t>(4, value_width(file_.field(column).type.id));
+    largest_first_.push_back(bytes.size());
+    row_bytes_ += bytes.emplace_back(file_.entry({group, column}).raw_bytes / file_.group_rows(group) +
+                                     std::max<std::size_t>(4, value_width(file_.field(column).type.id)));
   }
-  const std::uint64_t most = std::clamp<std::uint64_t>(kBatchBytes / row_bytes, 1, plan.batch_rows);
+  std::stable_sort(largest_first_.begin(), largest_first_.end(),
+                   [&](std::size_t a, std::size_t b) { return bytes[a] > bytes[b]; });
+  const std::uint64_t most = std::clamp<std::uint64_t>(kBatchBytes / row_bytes_, 1, plan.batch_rows);
   batch_rows_ = static_cast<std::uint32_t>(most);
+}
+
+std::size_t GroupScan::memory_bytes() const noexcept {
+  std::size_t bytes = 0;
+  for (const std::unique_ptr<ChunkReader>& reader : readers_) bytes += reader ? reader->memory_bytes() : 0;
+  return bytes;
 }
 
 void GroupScan::reset(Batch& batch) const {
@@ -95,17 +106,19 @@ void GroupScan::read(std::uint32_t end, Batch& batch) {
     for (std::size_t i = 0; i < batch.rows; ++i) numbers[i] = start_ + (chosen_ ? (*chosen_)[i] : next_ + i);
     (column++)->rows = batch.rows;
   }
-  for (std::size_t i = 0; i < pickers_.size(); ++i, ++column) {
+  constexpr std::uint64_t kThreadBytes = 512 << 10;  // Less is decoded sooner than another core wakes.
+  executor_.for_each(readers_.size(), row_bytes_ * batch.rows / kThreadBytes, [&](std::size_t turn) {
+    const std::size_t i = largest_first_[turn];
     const ChunkId id{group_, plan_.columns[i]};
-    if (!pickers_[i])
-      pickers_[i] = std::make_unique<RowPicker>(file_, id, filter_ ? filter_->cursor(id.column) : nullptr);
-    if (!chosen_) {
-      pickers_[i]->cursor().read(next_, end - next_, *column);
-    } else {
-      pickers_[i]->read(*chosen_, *column);
-    }
-    if (end == end_) pickers_[i].reset();
-  }
+    std::unique_ptr<ChunkReader>& reader = readers_[i];
+    if (!reader)
+      reader = std::make_unique<ChunkReader>(file_, id, Caching::pass_by,
+                                             filter_ ? filter_->header(id.column) : nullptr);
+    Column values = std::move(column[i]);  // Neighbours in the batch would share cache lines between threads.
+    chosen_ ? reader->read(*chosen_, values) : reader->read(next_, end - next_, values);
+    column[i] = std::move(values);
+    if (end == end_) reader.reset();
+  });
 }
 
 // Reads row by row, so that only rows with a damaged value are lost. Returns the row it has come to, which
@@ -126,7 +139,7 @@ std::uint32_t GroupScan::salvage(std::uint32_t end, ScanStep& step) {
         values[i] = read_value(file_, {group_, plan_.columns[i]}, row, bytes[i]);
       }
     } catch (Damage& damage) {
-      if (damage.kind() == Error::Kind::unsupported) throw;
+      if (!damage.may_be_skipped()) throw;
       damage.lost = {start_ + row, std::clamp(damage.lost.end, start_ + row + 1, start_ + most_lost)};
       row = static_cast<std::uint32_t>(damage.lost.end - start_);
       add_loss(step.damage, damage);
@@ -157,8 +170,8 @@ void GroupScan::advance(ScanStep& step) {
   try {
     read(end, step.batch);
   } catch (Damage& damage) {
-    if (!plan_.skip_damaged || damage.kind() == Error::Kind::unsupported) throw;
-    for (std::unique_ptr<RowPicker>& picker : pickers_) picker.reset();
+    if (!plan_.skip_damaged || !damage.may_be_skipped()) throw;
+    for (std::unique_ptr<ChunkReader>& reader : readers_) reader.reset();
     reset(step.batch);
     const std::size_t known = step.damage.size();
     end = salvage(end, step);

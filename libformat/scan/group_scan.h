@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/executor.h"
 #include "scan/group_filter.h"
-#include "scan/row_picker.h"
 
 namespace optcol {
 
@@ -31,8 +31,12 @@ struct ScanStep {
 
 class GroupScan {
  public:
-  // `plan` outlives the scan.
-  GroupScan(const ScanPlan& plan, std::size_t group);
+  // `plan` and `executor` outlive the scan.
+  GroupScan(const ScanPlan& plan, std::size_t group, Executor& executor);
+
+  // About what the next step will take, and what the scan holds between steps.
+  std::size_t step_bytes() const noexcept { return row_bytes_ * std::min(batch_rows_, end_ - next_); }
+  std::size_t memory_bytes() const noexcept;
 
   bool done() const noexcept { return next_ == end_; }
   // Replaces `step`, reusing its memory. Requires !done().
@@ -48,11 +52,13 @@ class GroupScan {
 
   const ScanPlan& plan_;
   const FileState& file_;
+  Executor& executor_;
   std::size_t group_;
   std::uint64_t start_;  // The row group's first row, from which the others here count.
   std::uint32_t next_;
   std::uint32_t end_;
   std::uint32_t batch_rows_;
+  std::uint64_t row_bytes_;
   std::uint64_t left_;  // No row group need give more rows than the whole scan.
 
   std::optional<GroupFilter> filter_;
@@ -60,7 +66,8 @@ class GroupScan {
   std::deque<Damage> lost_;  // What that left unjudged, in order and apart. Its rows count in the file.
   // The rows of this step, unless every row of the row group matches.
   std::optional<std::vector<std::uint32_t>> chosen_;
-  std::vector<std::unique_ptr<RowPicker>> pickers_;  // Each is made on first use.
+  std::vector<std::unique_ptr<ChunkReader>> readers_;  // Each is made on first use.
+  std::vector<std::size_t> largest_first_;             // Their indexes, so that threads finish together.
 };
 
 }  // namespace optcol

@@ -3,8 +3,7 @@ sources = files(
   'group_filter.cpp',
   'group_scan.cpp',
   'page_filter.cpp',
-  'parallel_scan.cpp',
-  'row_picker.cpp',
+  'read_ahead.cpp',
   'row_set.cpp',
   'scanner.cpp',
 )

@@ -62,12 +62,13 @@ void PageFilter::mark(PageValues page, const filter::ValueSet& set, std::uint64_
   set.mark(values_, words);
 }
 
-void PageFilter::narrow(std::size_t page, std::size_t last, const PageTest& test, RowSet& rows) {
+void PageFilter::narrow(Wanted wanted, const PageTest& test, RowSet& rows) {
+  const std::size_t page = wanted[0];
   constexpr std::size_t kPagesToPrepare = 4;  // Fewer are decoded sooner than a search is set up.
-  if (prepared_ != &test.values && last - page >= kPagesToPrepare &&
+  if (prepared_ != &test.values && wanted.size() > kPagesToPrepare &&
       test.verdict == filter::Verdict::sometimes)
     prepare(test.values);
-  cursor_.visit(page, last, [&](const PageParts& parts) {
+  loader_.visit(wanted, [&](const PageParts& parts) {
     const std::uint32_t count = pages_.rows(page);
     PageWords marks;
     std::fill_n(marks.begin(), count / 64 + 2, test.verdict == filter::Verdict::always ? low_bits(64) : 0);

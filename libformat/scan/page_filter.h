@@ -2,7 +2,7 @@
 #pragma once
 
 #include "filter/match/value_set.h"
-#include "read/page_cursor.h"
+#include "read/loader.h"
 #include "scan/row_set.h"
 
 namespace optcol {
@@ -16,19 +16,18 @@ struct PageTest {
 
 class PageFilter {
  public:
-  // `cursor` reads `pages`, which hold values of `type`. Both outlive the filter.
-  PageFilter(PageCursor& cursor, const PageList& pages, TypeId type)
-      : cursor_(cursor), pages_(pages), values_(type) {}
+  // `loader` outlives the filter.
+  explicit PageFilter(PageLoader& loader) : loader_(loader), pages_(loader.pages()), values_(pages_.type()) {}
 
-  // Removes from `rows` those of the page that fail. Pages up to `last` may be read along with it.
-  void narrow(std::size_t page, std::size_t last, const PageTest& test, RowSet& rows);
+  // Removes from `rows` those of the first page that fail.
+  void narrow(Wanted wanted, const PageTest& test, RowSet& rows);
 
  private:
   void prepare(const filter::ValueSet& set);
   bool mark_codes(PageValues page, std::uint64_t* words);
   void mark(PageValues page, const filter::ValueSet& set, std::uint64_t* words);
 
-  PageCursor& cursor_;
+  PageLoader& loader_;
   const PageList& pages_;
   Column values_;
 

@@ -36,15 +36,12 @@ void RowSet::list(std::uint32_t row, std::uint32_t end, std::size_t most,
   }
 }
 
-std::vector<PageRun> RowSet::pages(const RowIndex& index) const {
-  std::vector<PageRun> runs;
+std::vector<std::uint64_t> RowSet::pages(const RowIndex& index) const {
+  std::vector<std::uint64_t> found;
   for (std::uint32_t row = next(begin_); row != end_;) {
-    const std::size_t page = index.find(row);
-    if (runs.empty() || runs.back().last + 1 != page) runs.push_back({page, page});
-    runs.back().last = page;
-    row = next(static_cast<std::uint32_t>(index.start(page + 1)));
+    row = next(static_cast<std::uint32_t>(index.start(found.emplace_back(index.find(row)) + 1)));
   }
-  return runs;
+  return found;
 }
 
 void RowSet::keep(std::uint64_t first, std::uint64_t count, const std::uint8_t* bits) noexcept {

@@ -10,12 +10,6 @@
 
 namespace optcol {
 
-// Pages [first, last] of a stream.
-struct PageRun {
-  std::size_t first;
-  std::size_t last;
-};
-
 class RowSet {
  public:
   RowSet() = default;
@@ -29,12 +23,9 @@ class RowSet {
   // Bit 0 is row begin(). Bits from end() on are 0.
   std::span<const std::uint64_t> words() const noexcept { return words_; }
 
-  // These require a row of the stretch.
+  // Requires a row of the stretch.
   bool has(std::uint32_t row) const noexcept {
     return (words_[(row - begin_) / 64] >> (row - begin_) % 64 & 1) != 0;
-  }
-  void add(std::uint32_t row) noexcept {
-    words_[(row - begin_) / 64] |= std::uint64_t{1} << (row - begin_) % 64;
   }
 
   // The first member from `row` on, or end().
@@ -42,7 +33,7 @@ class RowSet {
   // Appends the members from `row` on that lie before `end`, until `out` has `most`.
   void list(std::uint32_t row, std::uint32_t end, std::size_t most, std::vector<std::uint32_t>& out) const;
   // The pages that hold a member.
-  std::vector<PageRun> pages(const RowIndex& index) const;
+  std::vector<std::uint64_t> pages(const RowIndex& index) const;
 
   // Of the rows [first, first + count), keeps those whose bit in `bits` is set, or none if that is null.
   // They may reach past the stretch.

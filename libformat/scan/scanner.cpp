@@ -1,8 +1,7 @@
 #include <algorithm>
 
-#include "base/threads.h"
 #include "optcol/reader.h"
-#include "scan/parallel_scan.h"
+#include "scan/read_ahead.h"
 
 namespace optcol {
 
@@ -17,7 +16,8 @@ class Scanner::Impl {
               options_.batch_rows,
               options_.on_damage != nullptr,
               options_.row_numbers},
-        left_(options_.limit) {
+        left_(options_.limit),
+        executor_(options_.threads) {
     if (options_.batch_rows == 0) fail(Error::Kind::usage, "batch_rows must be at least 1");
     if (options_.where) {
       plan_.where = filter::bind(*options_.where, file->footer().schema,
@@ -34,6 +34,8 @@ class Scanner::Impl {
     if (!plan_.skip_damaged && !plan_.where) rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
     group_ = file->groups().find(rows.begin);
     end_group_ = file->groups().find(rows.end - 1) + 1;
+    if (end_group_ - group_ > 1 && executor_.threads() > 1)
+      ahead_.emplace(plan_, group_, end_group_, executor_);
   }
 
   const Schema& schema() const noexcept { return schema_; }
@@ -50,12 +52,12 @@ class Scanner::Impl {
       } while (step.batch.rows == 0);
       batch = step.batch.rows <= left_ ? std::move(step.batch) : head(step.batch, left_);
       left_ -= batch.rows;
-      if (left_ == 0) parallel_.reset();
+      if (left_ == 0) ahead_.reset();
       return true;
     } catch (...) {
       // Going on would skip rows silently.
       error_ = std::current_exception();
-      parallel_.reset();
+      ahead_.reset();
       throw;
     }
   }
@@ -77,16 +79,10 @@ class Scanner::Impl {
 
   // False at the end. The step may be empty.
   bool advance(ScanStep& step) {
-    if (!started_) {
-      started_ = true;
-      const auto threads =
-          static_cast<unsigned>(std::min<std::size_t>(end_group_ - group_, thread_count(options_.threads)));
-      if (threads > 1) parallel_ = std::make_unique<ParallelScan>(plan_, group_, end_group_, threads);
-    }
-    if (parallel_) return parallel_->next(step) != ParallelScan::Result::done;
+    if (ahead_) return ahead_->next(step);
     if (!scan_ || scan_->done()) {
       if (group_ == end_group_) return false;
-      scan_.emplace(plan_, group_++);
+      scan_.emplace(plan_, group_++, executor_);
     }
     scan_->advance(step);
     return true;
@@ -98,10 +94,10 @@ class Scanner::Impl {
   std::uint64_t left_;
   std::size_t group_ = 0;
   std::size_t end_group_ = 0;
-  bool started_ = false;
   std::exception_ptr error_;
-  std::optional<GroupScan> scan_;
-  std::unique_ptr<ParallelScan> parallel_;
+  Executor executor_;
+  std::optional<GroupScan> scan_;  // Unless there is read-ahead.
+  std::optional<ReadAhead> ahead_;
 };
 
 Scanner::Scanner(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}

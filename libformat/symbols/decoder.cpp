@@ -5,8 +5,8 @@
 namespace optcol::symbols {
 
 Decoder::Decoder(const Table& table, Kernel kernel)
-    : table_(table, table.width == Width::bits8 && kernels_for(kernel).planes),
-      kernel_((table.width == Width::bits8 ? kernels_for(kernel).decode8
-                                           : kernels_for(kernel).decode12)(table_)) {}
+    : table_(table, table.width == Width::bits8 && kernels<Kernels>(kernel).planes),
+      kernel_((table.width == Width::bits8 ? kernels<Kernels>(kernel).decode8
+                                           : kernels<Kernels>(kernel).decode12)(table_)) {}
 
 }  // namespace optcol::symbols

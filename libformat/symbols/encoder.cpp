@@ -148,7 +148,7 @@ class BlockEncoder {
 }  // namespace
 
 Encoder::Encoder(const Table& table, Kernel kernel)
-    : matcher_(table), kernels_(&kernels_for(kernel)), width_(table.width) {}
+    : matcher_(table), kernels_(&kernels<Kernels>(kernel)), width_(table.width) {}
 
 void Encoder::encode(Strings values, Encoded& out) const {
   out.codes.clear();

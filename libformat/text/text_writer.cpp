@@ -3,8 +3,7 @@
 #include <optional>
 
 #include "base/bytes.h"
-#include "base/task_pool.h"
-#include "base/threads.h"
+#include "base/executor.h"
 #include "optcol/text.h"
 #include "text/lines.h"
 #include "text/table.h"
@@ -14,7 +13,7 @@ namespace optcol {
 class TextWriter::Impl {
  public:
   Impl(std::shared_ptr<ByteSink> sink, const Schema& schema, const TextOptions& options)
-      : sink_(std::move(sink)), slices_(std::min(thread_count(options.threads), kMostThreads)) {
+      : sink_(std::move(sink)), slices_(std::min(Executor(options.threads).threads(), kMostThreads)) {
     for (const Field& field : schema.fields) types_.push_back(field.type.id);
     if (options.format == TextFormat::table) {
       table_.emplace(schema, options.width);
@@ -73,7 +72,7 @@ class TextWriter::Impl {
   // Other threads spell the next slices while this one writes.
   void write_lines(const Batch& batch) {
     const bool one_slice = slice_end(batch, 0) == batch.rows;
-    TaskPool pool(one_slice ? 1 : static_cast<unsigned>(slices_.size()));  // No task outlives the batch.
+    Executor executor(one_slice ? 1 : static_cast<unsigned>(slices_.size()));  // No task outlives the batch.
     std::deque<std::future<void>> pending;
     std::size_t written = 0;
     for (std::size_t begin = 0; begin < batch.rows || !pending.empty();) {
@@ -86,7 +85,7 @@ class TextWriter::Impl {
       const std::size_t end = slice_end(batch, begin);
       Buffer& text = slices_[(written + pending.size()) % slices_.size()];
       pending.push_back(
-          pool.submit([this, &batch, &text, begin, end] { lines_->put_rows(batch, begin, end, text); }));
+          executor.submit([this, &batch, &text, begin, end] { lines_->put_rows(batch, begin, end, text); }));
       begin = end;
     }
   }

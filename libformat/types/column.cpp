@@ -114,6 +114,14 @@ void append_nulls(Column& column, std::size_t count) {
   column.rows += count;
 }
 
+void append_in_place(Column& column, const Value& value) {
+  if (!std::holds_alternative<std::string_view>(value)) return column.append(value);
+  check_room(column, 0);
+  column.offsets.push(static_cast<std::uint32_t>(column.data.size()));
+  extend_validity(column, true, 1);
+  ++column.rows;
+}
+
 Column::Column(TypeId id) : type(id) { reset(id); }
 
 void Column::reset(TypeId id) {

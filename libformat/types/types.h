@@ -47,5 +47,7 @@ void append_validity(Column& out, const std::uint8_t* valid, std::size_t first, 
                      std::size_t nulls);
 
 void append_nulls(Column& column, std::size_t count);
+// Appends a value that was decoded in place: the bytes of a string end `column.data` already.
+void append_in_place(Column& column, const Value& value);
 
 }  // namespace optcol

@@ -1,8 +1,5 @@
 #include "write/chunk_writer.h"
 
-#include <algorithm>
-
-#include "filter/match/bloom.h"
 #include "filter/match/bounds.h"
 #include "layout/seal.h"
 #include "types/types.h"
@@ -15,8 +12,10 @@ ChunkWriter::ChunkWriter(const Column& column, const Field& field, const ChunkOp
   if (column.nulls == column.rows) return;
   encoded_ = encode_chunk(column, options, earlier);
   bounds_ = filter::write_bounds(column);
-  const std::vector<std::string>& names = options.bloom_columns;
-  if (std::find(names.begin(), names.end(), field.name) != names.end()) bloom_ = filter::write_bloom(column);
+  for (const SectionKind* kind : kSectionKinds) {
+    if (auto section = kind->write(column, field, options))
+      sections_.emplace_back(kind->name, std::move(*section));
+  }
   std::uint64_t digest = 0;
   for (const Stream* stream : streams()) {
     stream->write_header(header_);
@@ -50,13 +49,14 @@ void ChunkWriter::write(std::uint64_t& position, ByteSink& sink, FooterWriter& f
       sink.write(bytes_of(stream->pages));
     }
     std::vector<Section> list;
-    if (!bloom_.empty()) {
-      Section& bloom =
-          list.emplace_back(Section{.name = filter::kBloomSection, .block_size = filter::kBloomBlockBytes});
-      for (std::uint8_t* block = bloom_.data(); block != bloom_.data() + bloom_.size(); ++bloom.block_count) {
-        block = seal_next(block, bloom.block_size);
+    for (auto& [name, section] : sections_) {
+      list.push_back({.name = name, .data = bytes_of(section.data), .block_size = section.block_size});
+      Buffer& blocks = section.blocks;
+      for (std::uint8_t* block = blocks.data(); block != blocks.data() + blocks.size();
+           ++list.back().block_count) {
+        block = seal_next(block, section.block_size);
       }
-      sink.write(bytes_of(bloom_));
+      sink.write(bytes_of(blocks));
     }
     write_sections(list, sections);
   }

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "encodings/choose/choose.h"
-#include "layout/footer.h"
+#include "layout/sections.h"
 
 namespace optcol {
 
@@ -26,7 +26,7 @@ class ChunkWriter {
   std::optional<EncodedChunk> encoded_;
   Buffer header_;
   Buffer bounds_;
-  Buffer bloom_;
+  std::vector<std::pair<std::string_view, NewSection>> sections_;
 };
 
 }  // namespace optcol

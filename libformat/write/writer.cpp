@@ -3,8 +3,7 @@
 #include <chrono>
 #include <deque>
 
-#include "base/task_pool.h"
-#include "base/threads.h"
+#include "base/executor.h"
 #include "layout/schema_rules.h"
 #include "write/chunk_writer.h"
 #include "write/group_builder.h"
@@ -19,10 +18,7 @@ constexpr std::size_t kRecipeDistance = 4;
 
 using FutureRecipe = std::shared_future<std::optional<Recipe>>;
 
-struct PendingChunk {
-  std::optional<ChunkWriter> writer;
-  std::future<void> done;
-};
+using PendingChunk = std::future<ChunkWriter>;
 
 struct PendingGroup {
   std::uint64_t rows;
@@ -38,8 +34,7 @@ class Writer::Impl {
         schema_(std::move(schema)),
         options_(std::move(options), schema_.fields.size()),
         builder_(schema_, options_),
-        threads_(thread_count(options_.threads)),
-        pool_(threads_) {
+        executor_(options_.threads) {
     if (!sink_) fail(Error::Kind::usage, "a writer needs a sink");
     check_schema(schema_, Error::Kind::usage);
     for (const Field& field : schema_.fields) {
@@ -56,6 +51,7 @@ class Writer::Impl {
   void guarded(Action action) {
     if (closed_) fail(Error::Kind::usage, "the writer has finished or failed, and takes no more calls");
     closed_ = true;
+    executor_.check_not_lost();
     action();
     closed_ = false;
   }
@@ -91,7 +87,7 @@ class Writer::Impl {
 
  private:
   void submit_group() {
-    while (pending_.size() >= std::min<std::size_t>(threads_ + 1, kRecipeDistance)) write_oldest();
+    while (pending_.size() >= std::min<std::size_t>(executor_.threads() + 1, kRecipeDistance)) write_oldest();
     Batch group = builder_.finish();
     PendingGroup& pending =
         pending_.emplace_back(PendingGroup{group.rows, std::vector<PendingChunk>(group.columns.size())});
@@ -99,16 +95,16 @@ class Writer::Impl {
       std::promise<std::optional<Recipe>> promise;
       FutureRecipe earlier = recipes_[groups_ < kRecipeDistance ? 0 : groups_ % kRecipeDistance][i];
       recipes_[groups_ % kRecipeDistance][i] = promise.get_future().share();
-      pending.chunks[i].done =
-          pool_.submit([this, i, &chunk = pending.chunks[i], earlier = std::move(earlier),
-                        promise = std::move(promise), held = std::move(group.columns[i])]() mutable {
+      pending.chunks[i] =
+          executor_.submit([this, i, earlier = std::move(earlier), promise = std::move(promise),
+                            held = std::move(group.columns[i])]() mutable {
             // A task's captures live until its chunk is written; these go as soon as it is encoded.
             const Column column = std::move(held);
             std::promise<std::optional<Recipe>> result = std::move(promise);
             const std::optional<Recipe> start = earlier.valid() ? earlier.get() : std::nullopt;
-            const Recipe* recipe =
-                chunk.writer.emplace(column, schema_.fields[i], options_, start ? &*start : nullptr).recipe();
-            result.set_value(recipe != nullptr ? *recipe : start);
+            ChunkWriter chunk(column, schema_.fields[i], options_, start ? &*start : nullptr);
+            result.set_value(chunk.recipe() != nullptr ? *chunk.recipe() : start);
+            return chunk;
           });
     }
     ++groups_;
@@ -117,17 +113,13 @@ class Writer::Impl {
   bool oldest_is_ready() const {
     const std::vector<PendingChunk>& chunks = pending_.front().chunks;
     return std::all_of(chunks.rbegin(), chunks.rend(), [](const PendingChunk& chunk) {
-      return chunk.done.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+      return chunk.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
     });
   }
 
   void write_oldest() {
     footer_.begin_group(pending_.front().rows);
-    for (PendingChunk& chunk : pending_.front().chunks) {
-      chunk.done.get();
-      chunk.writer->write(position_, *sink_, footer_);
-      chunk.writer.reset();
-    }
+    for (PendingChunk& chunk : pending_.front().chunks) chunk.get().write(position_, *sink_, footer_);
     pending_.pop_front();
   }
 
@@ -136,14 +128,13 @@ class Writer::Impl {
   ChunkOptions options_;
   GroupBuilder builder_;
   FooterWriter footer_;
-  unsigned threads_;
   std::uint64_t position_ = kMagic.size();
   std::uint64_t rows_ = 0;
   std::uint64_t groups_ = 0;
   bool closed_ = false;
   std::array<std::vector<FutureRecipe>, kRecipeDistance> recipes_;
   std::deque<PendingGroup> pending_;
-  TaskPool pool_;  // Last, so that its tasks end before what they use.
+  Executor executor_;  // Last, so that its tasks end before what they use.
 };
 
 Writer::Writer(std::shared_ptr<ByteSink> sink, Schema schema, WriterOptions options)

@@ -12,8 +12,8 @@ TEST_CASE("every kernel hashes alike") {
   const std::string noise = random_bytes(random, 5000);
   for (std::size_t size = 0; size < noise.size(); size += 1 + size / 8) {
     for (const Kernel kernel : supported_kernels()) {
-      REQUIRE(xxh3(bytes_of(noise).first(size), size, kernel) ==
-              xxh3(bytes_of(noise).first(size), size, Kernel::portable));
+      REQUIRE(xxh3(bytes_of(noise).first(size), size, kernels<ByteKernels>(kernel)) ==
+              xxh3(bytes_of(noise).first(size), size, kernels<ByteKernels>(Kernel::portable)));
     }
   }
 }
@@ -45,7 +45,7 @@ TEST_CASE("every kernel judges UTF-8 by the standard, wherever the character sta
         for (const std::size_t after : {0, 1, 70}) {
           std::string text = before > 1 && before % 3 == 0 ? "é" : "";
           text.append(before - text.size(), 'a').append(character).append(after, 'z');
-          REQUIRE(is_utf8(text, kernel) == valid);
+          REQUIRE(is_utf8(text, kernels<ByteKernels>(kernel)) == valid);
         }
       }
     }
@@ -58,7 +58,8 @@ TEST_CASE("every kernel judges each pair of bytes alike, however it goes on") {
       std::string text = {static_cast<char>(pair >> 8), static_cast<char>(pair)};
       text.append(more, '\x80');
       const bool valid = valid_utf8_prefix(text) == text.size();
-      for (const Kernel kernel : supported_kernels()) REQUIRE(is_utf8(text, kernel) == valid);
+      for (const Kernel kernel : supported_kernels())
+        REQUIRE(is_utf8(text, kernels<ByteKernels>(kernel)) == valid);
     }
   }
 }

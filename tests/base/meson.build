@@ -1,1 +1,1 @@
-suites += {'base': files('kernels_test.cpp')}
+suites += {'base': files('executor_test.cpp', 'kernels_test.cpp')}

@@ -64,8 +64,9 @@ TEST_CASE("every kernel scans as the byte loop does") {
     text.append(kPadding, '\n');
     for (const Kernel kernel : supported_kernels()) {
       const std::string_view view(text.data(), size);
-      REQUIRE((scan_all(scan_kernels(kernel).scan, dialect, view, random() % (size + 1)) == expected));
-      REQUIRE(scan_kernels(kernel).count_lines(view) == lines);
+      REQUIRE(
+          (scan_all(kernels<ScanKernels>(kernel).scan, dialect, view, random() % (size + 1)) == expected));
+      REQUIRE(kernels<ScanKernels>(kernel).count_lines(view) == lines);
     }
   }
 }

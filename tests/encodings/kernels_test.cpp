@@ -12,7 +12,7 @@ namespace optcol::test {
 TEST_CASE("every page kernel does what its definition says") {
   for (const Kernel kernel : supported_kernels()) {
     CAPTURE(static_cast<int>(kernel));
-    const PageKernels& kernels = page_kernels(kernel);
+    const PageKernels& kernels = optcol::kernels<PageKernels>(kernel);
     Random random(1);
     Buffer noise;
     noise.append(random_bytes(random, 1024));
@@ -100,7 +100,7 @@ TEST_CASE("every kernel that follows a bitmap does what its definition says") {
     std::vector<std::uint64_t> numbers(400);
     std::iota(numbers.begin(), numbers.end(), 1);
     for (const Kernel kernel : supported_kernels()) {
-      const PageKernels& kernels = page_kernels(kernel);
+      const PageKernels& kernels = optcol::kernels<PageKernels>(kernel);
       std::vector<std::uint64_t> merged(200);
       std::vector<std::uint64_t> repeated(200);
       std::vector<std::uint64_t> wide = numbers;
@@ -134,7 +134,7 @@ TEST_CASE("every kernel assembles shared values alike") {
   const std::uint64_t suffixes[] = {66, 1};
   for (const Kernel kernel : supported_kernels()) {
     Buffer out(141);
-    page_kernels(kernel).assemble({pieces.view(), 2, anchors, prefixes, suffixes}, out.data());
+    kernels<PageKernels>(kernel).assemble({pieces.view(), 2, anchors, prefixes, suffixes}, out.data());
     CHECK((out.view() == anchor.substr(0, 71) + '-' + std::string(66, 'z') + "abb"));
   }
 }

@@ -131,7 +131,7 @@ TEST_CASE("every kernel finds the values that contain a needle") {
         std::string(all.substr(random() % (all.size() + 1), random() % (round % 3 == 0 ? 100 : 6))) + 'a';
     for (const Kernel kernel : supported_kernels()) {
       std::vector<std::uint64_t> words(2);
-      filter::kernels(kernel).contains(values, needle, words.data());
+      kernels<filter::Kernels>(kernel).contains(values, needle, words.data());
       for (std::size_t i = 0; i < values.size(); ++i)
         REQUIRE(marked(words, i) == (values[i].find(needle) != std::string_view::npos));
     }
@@ -151,8 +151,8 @@ TEST_CASE("every kernel finds the keys in a range and the indices in a table") {
       });
       const auto [first, last] = std::minmax(keys[0], keys[1]);
       std::vector<std::uint64_t> words(column.rows / 64 + 1);
-      filter::kernels(kernel).in_range(column, static_cast<std::uint64_t>(first),
-                                       static_cast<std::uint64_t>(last - first), words.data());
+      kernels<filter::Kernels>(kernel).in_range(column, static_cast<std::uint64_t>(first),
+                                                static_cast<std::uint64_t>(last - first), words.data());
       for (std::size_t i = 0; i < column.rows; ++i)
         REQUIRE(marked(words, i) == (first <= keys[i] && keys[i] <= last));
     }
@@ -160,7 +160,7 @@ TEST_CASE("every kernel finds the keys in a range and the indices in a table") {
     std::vector<std::uint32_t> indices(777);
     for (std::uint32_t& index : indices) index = random() % 1024;
     std::vector<std::uint64_t> words(13);
-    filter::kernels(kernel).in_table(indices, bytes_of(table).data(), words.data());
+    kernels<filter::Kernels>(kernel).in_table(indices, bytes_of(table).data(), words.data());
     for (std::size_t i = 0; i < indices.size(); ++i)
       REQUIRE(marked(words, i) == get_bit(bytes_of(table).data(), indices[i]));
   }

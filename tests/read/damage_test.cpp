@@ -161,6 +161,32 @@ TEST_CASE("a damaged dictionary page loses only the rows that use it") {
   CHECK(lost < 1000);
 }
 
+TEST_CASE("a read that fails ends a scan, and is never reported as lost rows") {
+  struct FlakySource : CountingSource {
+    using CountingSource::CountingSource;
+    void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
+      if (until_failure-- == 0) throw Error(Error::Kind::io, "try again");
+      CountingSource::read(position, out);
+    }
+    mutable std::atomic<int> until_failure = -1;
+  };
+  const Batch batch = even_table(7);
+  const auto source = std::make_shared<FlakySource>(
+      write_file(batch, {.codec = Codec::plain, .row_group_rows = 700, .bloom_columns = {"c0"}}));
+  const Reader reader(source);
+  const Predicate where = Predicate::compare("c0", Predicate::Op::equal, batch.columns[0].value(900));
+  for (const std::optional<Predicate>& filter : {std::optional<Predicate>(), std::optional(where)}) {
+    const ScanOptions options{
+        .where = filter, .threads = 1, .on_damage = [](const Error& error, RowRange) { FAIL(error.what()); }};
+    source->reads = 0;
+    read_all(reader.scan(options));
+    for (int read = static_cast<int>(source->reads); read-- > 0;) {
+      source->until_failure = read;
+      CHECK_THROWS_WITH(read_all(reader.scan(options)), doctest::Contains("try again"));
+    }
+  }
+}
+
 TEST_CASE("other kinds of file are called what they are") {
   CHECK_THROWS_WITH(read_file("id,name\n1,oak\n2,elm\n3,ash\n4,yew\n5,fir\n"),
                     doctest::Contains("this is CSV"));

@@ -1,10 +1,10 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <barrier>
 #include <numeric>
 #include <thread>
 
-#include "base/threads.h"
 #include "support/files.h"
 #include "support/samples.h"
 
@@ -191,14 +191,37 @@ TEST_CASE("take gives a run of rows that fills whole pages") {
   }
 }
 
-TEST_CASE("work that threads share is all done, and its first error is the one thrown") {
-  std::vector<int> done(100);
-  share_out(done.size(), 3, [&](std::size_t i) { ++done[i]; });
-  CHECK((done == std::vector<int>(100, 1)));
-  const auto failing = [](std::size_t i) {
-    if (i >= 40) throw Error(Error::Kind::io, std::to_string(i));
+TEST_CASE("threads that miss the cache together are charged once") {
+  // Each read waits for its twin, so both threads miss every header and page.
+  struct TwinSource : CountingSource {
+    using CountingSource::CountingSource;
+    void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
+      if (in_step) together.arrive_and_wait();
+      CountingSource::read(position, out);
+    }
+    bool in_step = false;
+    mutable std::barrier<> together{2};
   };
-  CHECK_THROWS_WITH(share_out(100, 3, failing), "40");
+  const std::string file = write_file(mixed_table(), {.codec = Codec::plain, .row_group_rows = 100});
+  const auto reads_again = [&](std::size_t cache_bytes, bool twice) {
+    const auto source = std::make_shared<TwinSource>(file);
+    const Reader reader(source, {cache_bytes});
+    const auto work = [&] {
+      Buffer scratch;
+      for (std::uint64_t row = 0; row < 12'000; row += 100) reader.get(row, 2, scratch);
+    };
+    source->in_step = twice;
+    std::thread twin([&] { twice ? work() : void(); });
+    work();
+    twin.join();
+    source->in_step = false;
+    source->reads = 0;
+    work();
+    return source->reads.load();
+  };
+  std::size_t just_enough = 16 << 10;
+  while (reads_again(just_enough, false) != 0) just_enough += just_enough / 16;
+  CHECK(reads_again(just_enough, true) == 0);
 }
 
 TEST_CASE("rows and columns that do not exist are refused") {

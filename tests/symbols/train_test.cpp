@@ -104,9 +104,9 @@ TEST_CASE("every kernel's gains and losses are those of parsing again") {
       std::vector<std::uint8_t> losses(gains.size());
       std::vector<std::uint8_t> path(stride + kPadding);
       Seam seam;
-      kernels_for(kernel).parse(masks.data(), size, seam, path.data());
-      REQUIRE(kernels_for(kernel).find_gains(masks.data(), size, {gains.data(), stride}) == optimum);
-      REQUIRE(kernels_for(kernel).find_losses(masks.data(), size, {losses.data(), stride}) == optimum);
+      kernels<Kernels>(kernel).parse(masks.data(), size, seam, path.data());
+      REQUIRE(kernels<Kernels>(kernel).find_gains(masks.data(), size, {gains.data(), stride}) == optimum);
+      REQUIRE(kernels<Kernels>(kernel).find_losses(masks.data(), size, {losses.data(), stride}) == optimum);
       for (int probe = 0; probe < 60; ++probe) {
         const std::size_t i = probe < 4 ? size - 1 - probe : random() % size;
         const bool used = path[i] != 0 && path[i] != kEscapeStep;

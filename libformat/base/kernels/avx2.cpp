@@ -7,7 +7,6 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "base/dispatch.h"
 #include "base/kernels/kernels.h"
 
 OPTCOL_AVX2_BEGIN
@@ -16,7 +15,7 @@ OPTCOL_AVX2_BEGIN
 #define XXH_VECTOR XXH_AVX2
 #include <xxhash.h>
 
-namespace optcol::avx2 {
+namespace optcol {
 namespace {
 
 using Vector = std::uint8_t __attribute__((vector_size(32)));
@@ -33,15 +32,18 @@ inline bool any_high(Vector bytes) noexcept {
 #include "base/kernels/load_near.inc"
 #include "base/kernels/utf8_vector.inc"
 
-}  // namespace
-
-std::uint64_t xxh3(Bytes bytes, std::uint64_t seed) noexcept {
+std::uint64_t hash(Bytes bytes, std::uint64_t seed) {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
-TextKind classify(Bytes text) noexcept { return classify_vectors(text); }
+}  // namespace
 
-}  // namespace optcol::avx2
+const ByteKernels& ByteKernels::avx2() {
+  static constexpr ByteKernels kTable{hash, classify_vectors};
+  return kTable;
+}
+
+}  // namespace optcol
 
 OPTCOL_TARGET_END
 

@@ -7,7 +7,6 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "base/dispatch.h"
 #include "base/kernels/kernels.h"
 
 OPTCOL_AVX512_BEGIN
@@ -16,7 +15,7 @@ OPTCOL_AVX512_BEGIN
 #define XXH_VECTOR XXH_AVX512
 #include <xxhash.h>
 
-namespace optcol::avx512 {
+namespace optcol {
 namespace {
 
 using Vector = std::uint8_t __attribute__((vector_size(64)));
@@ -39,15 +38,18 @@ inline Vector load_near(Bytes text, std::ptrdiff_t at) noexcept {
 }
 #include "base/kernels/utf8_vector.inc"
 
-}  // namespace
-
-std::uint64_t xxh3(Bytes bytes, std::uint64_t seed) noexcept {
+std::uint64_t hash(Bytes bytes, std::uint64_t seed) {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
-TextKind classify(Bytes text) noexcept { return classify_vectors(text); }
+}  // namespace
 
-}  // namespace optcol::avx512
+const ByteKernels& ByteKernels::avx512() {
+  static constexpr ByteKernels kTable{hash, classify_vectors};
+  return kTable;
+}
+
+}  // namespace optcol
 
 OPTCOL_TARGET_END
 

@@ -4,27 +4,17 @@
 #include <cstdint>
 
 #include "base/bytes.h"
+#include "base/dispatch.h"
 
 namespace optcol {
 
 enum class TextKind : std::uint8_t { ascii, utf8, invalid };
 
-namespace portable {
-std::uint64_t xxh3(Bytes bytes, std::uint64_t seed) noexcept;
-}
+struct ByteKernels {
+  std::uint64_t (*xxh3)(Bytes bytes, std::uint64_t seed);
+  TextKind (*classify)(Bytes text);
 
-namespace avx2 {
-std::uint64_t xxh3(Bytes bytes, std::uint64_t seed) noexcept;
-TextKind classify(Bytes text) noexcept;
-}  // namespace avx2
-
-namespace avx512 {
-std::uint64_t xxh3(Bytes bytes, std::uint64_t seed) noexcept;
-TextKind classify(Bytes text) noexcept;
-}  // namespace avx512
-
-namespace neon {
-TextKind classify(Bytes text) noexcept;
-}
+  OPTCOL_KERNEL_TABLE(ByteKernels);
+};
 
 }  // namespace optcol

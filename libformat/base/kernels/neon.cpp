@@ -8,7 +8,7 @@
 
 #include "base/kernels/kernels.h"
 
-namespace optcol::neon {
+namespace optcol {
 namespace {
 
 using Vector = std::uint8_t __attribute__((vector_size(16)));
@@ -24,8 +24,11 @@ inline bool any_high(Vector bytes) noexcept { return vmaxvq_u8(reinterpret_cast<
 
 }  // namespace
 
-TextKind classify(Bytes text) noexcept { return classify_vectors(text); }
+const ByteKernels& ByteKernels::neon() {
+  static const ByteKernels kTable{portable().xxh3, classify_vectors};
+  return kTable;
+}
 
-}  // namespace optcol::neon
+}  // namespace optcol
 
 #endif

@@ -29,14 +29,4 @@ void scan_bytes(const Dialect& dialect, std::string_view text, std::size_t from,
   }
 }
 
-const ScanKernels& scan_kernels([[maybe_unused]] Kernel kernel) noexcept {
-#if defined(__x86_64__)
-  if (kernel == Kernel::avx512) return kAvx512Scan;
-  if (kernel == Kernel::avx2) return kAvx2Scan;
-#elif defined(__aarch64__)
-  if (kernel == Kernel::neon) return kNeonScan;
-#endif
-  return kPortableScan;
-}
-
 }  // namespace optcol::csv

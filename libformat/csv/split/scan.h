@@ -41,10 +41,8 @@ struct ScanKernels {
   void (*scan)(const Dialect& dialect, std::string_view text, std::size_t from, Scan& scan);
   // Counts LF, CRLF and CR. Reads into the padding.
   std::uint64_t (*count_lines)(std::string_view text);
+
+  OPTCOL_KERNEL_TABLE(ScanKernels);
 };
-
-const ScanKernels& scan_kernels(Kernel kernel) noexcept;
-
-extern const ScanKernels kPortableScan, kAvx2Scan, kAvx512Scan, kNeonScan;
 
 }  // namespace optcol::csv

@@ -38,7 +38,10 @@ class Avx2Block {
 
 }  // namespace
 
-const ScanKernels kAvx2Scan{scan_blocks<Avx2Block>, count_line_ends<Avx2Block>};
+const ScanKernels& ScanKernels::avx2() {
+  static constexpr ScanKernels kTable{scan_blocks<Avx2Block>, count_line_ends<Avx2Block>};
+  return kTable;
+}
 
 }  // namespace optcol::csv
 OPTCOL_TARGET_END

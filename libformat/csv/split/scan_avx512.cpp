@@ -45,7 +45,10 @@ class Avx512Block {
 
 }  // namespace
 
-const ScanKernels kAvx512Scan{scan_blocks<Avx512Block>, count_line_ends<Avx512Block>};
+const ScanKernels& ScanKernels::avx512() {
+  static constexpr ScanKernels kTable{scan_blocks<Avx512Block>, count_line_ends<Avx512Block>};
+  return kTable;
+}
 
 }  // namespace optcol::csv
 OPTCOL_TARGET_END

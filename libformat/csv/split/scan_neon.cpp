@@ -31,7 +31,10 @@ class NeonBlock {
 
 }  // namespace
 
-const ScanKernels kNeonScan{scan_blocks<NeonBlock>, count_line_ends<NeonBlock>};
+const ScanKernels& ScanKernels::neon() {
+  static constexpr ScanKernels kTable{scan_blocks<NeonBlock>, count_line_ends<NeonBlock>};
+  return kTable;
+}
 
 }  // namespace optcol::csv
 #endif

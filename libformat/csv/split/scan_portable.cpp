@@ -29,6 +29,9 @@ class PortableBlock {
 
 }  // namespace
 
-const ScanKernels kPortableScan{scan_blocks<PortableBlock>, count_line_ends<PortableBlock>};
+const ScanKernels& ScanKernels::portable() {
+  static constexpr ScanKernels kTable{scan_blocks<PortableBlock>, count_line_ends<PortableBlock>};
+  return kTable;
+}
 
 }  // namespace optcol::csv

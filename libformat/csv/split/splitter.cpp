@@ -36,7 +36,7 @@ void Splitter::restart(const Dialect& dialect) {
 
 void Splitter::scan(std::string_view text) {
   constexpr std::size_t kPiece = 64 << 10;  // Bounds the room that the worst case needs.
-  const auto kernel = scan_kernels(active_kernel()).scan;
+  const auto kernel = kernels<ScanKernels>().scan;
   for (std::size_t from = text_.size(); from < text.size(); from += kPiece) {
     const std::size_t room = std::min(kPiece, text.size() - from) + 64;
     scan_.cell_ends = cell_ends_.extend<std::uint32_t>(room);

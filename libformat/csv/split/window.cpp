@@ -50,7 +50,7 @@ void Window::skip_lines(std::uint64_t count) {
 }
 
 std::uint64_t Window::line_at(std::size_t position) const {
-  return first_line_ + scan_kernels(active_kernel()).count_lines(buffer_.view().substr(0, position));
+  return first_line_ + kernels<ScanKernels>().count_lines(buffer_.view().substr(0, position));
 }
 
 std::size_t next_line(std::string_view text, std::size_t from) noexcept {

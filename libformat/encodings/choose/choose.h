@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "encodings/choose/dictionary.h"
-#include "encodings/strings/strings.h"
+#include "encodings/strings/string_encoding.h"
 #include "optcol/writer.h"
 
 namespace optcol {
@@ -24,9 +24,9 @@ struct ChunkOptions : WriterOptions {
 struct Recipe {
   Order order = Order::none;
   bool shared = false;
-  bool zstd = false;
-  // Null for plain bytes and for numbers. Its automaton is too large to keep for every column.
-  std::shared_ptr<const symbols::Table> table{};
+  const StringEncoding* encoding = nullptr;  // Null for numbers.
+  // As stored. An encoder is too large to keep for every column.
+  std::shared_ptr<const Buffer> parameters{};
 
   // Bytes stored for 2^16 bytes of values, when the table was trained and when the search was made.
   std::uint64_t trained_rate = 0;

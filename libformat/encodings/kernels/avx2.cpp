@@ -9,7 +9,7 @@
 
 OPTCOL_AVX2_BEGIN
 
-namespace optcol::avx2 {
+namespace optcol {
 namespace {
 
 #include "encodings/kernels/generic.inc"
@@ -57,9 +57,12 @@ constexpr PageKernels all_kernels() {
 
 }  // namespace
 
-constinit const PageKernels kPageKernels = all_kernels();
+const PageKernels& PageKernels::avx2() {
+  static constexpr PageKernels kTable = all_kernels();
+  return kTable;
+}
 
-}  // namespace optcol::avx2
+}  // namespace optcol
 
 OPTCOL_TARGET_END
 

@@ -8,7 +8,7 @@
 #include "base/bits.h"
 #include "encodings/kernels/kernels.h"
 
-namespace optcol::avx512 {
+namespace optcol {
 namespace {
 
 // Row w puts into 64-bit lane k the bytes from bit k * w on.
@@ -21,11 +21,11 @@ alignas(64) constexpr auto kLaneBytes = [] {
 }();
 
 }  // namespace
-}  // namespace optcol::avx512
+}  // namespace optcol
 
 OPTCOL_AVX512_BEGIN
 
-namespace optcol::avx512 {
+namespace optcol {
 namespace {
 
 #include "encodings/kernels/generic.inc"
@@ -182,11 +182,15 @@ void overlaps(std::string_view value, std::span<const std::string_view> others, 
 
 }  // namespace
 
-const PageKernels kPageKernels{
-    locate,      add_up,          generic::count_bits, unpack,  merge, repeat, spread32, spread64,
-    spread_ends, generic::gather, generic::assemble,   overlaps};
+const PageKernels& PageKernels::avx512() {
+  static constexpr PageKernels kTable{optcol::locate,   optcol::add_up,    generic::count_bits,
+                                      optcol::unpack,   optcol::merge,     optcol::repeat,
+                                      optcol::spread32, optcol::spread64,  optcol::spread_ends,
+                                      generic::gather,  generic::assemble, optcol::overlaps};
+  return kTable;
+}
 
-}  // namespace optcol::avx512
+}  // namespace optcol
 
 OPTCOL_TARGET_END
 

@@ -65,20 +65,10 @@ struct PageKernels {
   void (*assemble)(const Links& links, std::uint8_t* out);
   // Compares `value` with each of `others`. All are padded, and shorter than 64 KiB.
   void (*overlaps)(std::string_view value, std::span<const std::string_view> others, Overlap* out);
+
+  OPTCOL_KERNEL_TABLE(PageKernels);
 };
 
-const PageKernels& page_kernels(Kernel kernel) noexcept;
-
-inline const PageKernels& page_kernels() {
-  static const PageKernels& active = page_kernels(active_kernel());
-  return active;
-}
-
-namespace avx2 {
-extern const PageKernels kPageKernels;
-}
-namespace avx512 {
-extern const PageKernels kPageKernels;
-}
+inline const PageKernels& page_kernels() { return kernels<PageKernels>(); }
 
 }  // namespace optcol

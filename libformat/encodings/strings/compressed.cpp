@@ -97,33 +97,40 @@ class CompressedDecoder final : public StringDecoder {
 };
 
 template <class Method>
-Stream write_compressed(Strings values, Rows rows) {
-  StreamWriter writer(describe_encoding(Method::kName), rows);
-  const std::size_t guess = values.size() * 2 * kPageBytes / (values.bytes() + 1);
-  writer.add_fitted_pages(guess, [&](std::size_t first, std::uint32_t& count, Buffer& out) {
-    // A point read inflates the whole page, so it stays small however well it compresses.
-    const auto ends = values.offsets.subspan(first + 1, count);
-    const auto fitting =
-        std::upper_bound(ends.begin(), ends.end(), values.offsets[first] + Lengths::kMaxExcess);
-    count = std::max(1U, static_cast<std::uint32_t>(fitting - ends.begin()));
-    const Strings page = values.slice(first, count);
-    Lengths::write(page.offsets, out);
-    Method::compress({page.data + page.offsets[0], page.bytes()}, out);
-  });
-  return std::move(writer).finish();
-}
+struct CompressedEncoder final : StringEncoder {
+  explicit CompressedEncoder(Bytes /*parameters*/) {}
+
+  Stream write(Strings values, Rows rows, const Sharing* /*sharing*/) const override {
+    StreamWriter writer(describe_encoding(Method::kName), rows);
+    const std::size_t guess = values.size() * 2 * kPageBytes / (values.bytes() + 1);
+    writer.add_fitted_pages(guess, [&](std::size_t first, std::uint32_t& count, Buffer& out) {
+      // A point read inflates the whole page, so it stays small however well it compresses.
+      const auto ends = values.offsets.subspan(first + 1, count);
+      const auto fitting =
+          std::upper_bound(ends.begin(), ends.end(), values.offsets[first] + Lengths::kMaxExcess);
+      count = std::max(1U, static_cast<std::uint32_t>(fitting - ends.begin()));
+      const Strings page = values.slice(first, count);
+      Lengths::write(page.offsets, out);
+      Method::compress({page.data + page.offsets[0], page.bytes()}, out);
+    });
+    return std::move(writer).finish();
+  }
+};
 
 }  // namespace
 
-Stream write_zstd(Strings values, Rows rows) { return write_compressed<Zstd>(values, rows); }
-Stream write_lz4(Strings values, Rows rows) { return write_compressed<Lz4>(values, rows); }
-
-std::unique_ptr<PageDecoder> zstd_decoder(ByteReader& /*parameters*/, const ValueRules& rules) {
-  return std::make_unique<CompressedDecoder<Zstd>>(rules);
-}
-
-std::unique_ptr<PageDecoder> lz4_decoder(ByteReader& /*parameters*/, const ValueRules& rules) {
-  return std::make_unique<CompressedDecoder<Lz4>>(rules);
-}
+// A point read inflates a whole page, which is fair only if that holds a handful of values.
+const StringEncoding kZstd{.name = Zstd::kName,
+                           .codec = Codec::zstd,
+                           .decoder = new_decoder<CompressedDecoder<Zstd>>,
+                           .encoder = new_encoder<CompressedEncoder<Zstd>>,
+                           .can_share = false,
+                           .handicap = 8,
+                           .least_value_bytes = kPageBytes / 8};
+const StringEncoding kLz4{.name = Lz4::kName,
+                          .codec = Codec::lz4,
+                          .decoder = new_decoder<CompressedDecoder<Lz4>>,
+                          .encoder = new_encoder<CompressedEncoder<Lz4>>,
+                          .is_candidate = false};
 
 }  // namespace optcol

@@ -1,6 +1,8 @@
 // The encodings "optfsst" and "optfsst12": the parameters are a symbol table, and the body is codes.
 #include "encodings/strings/strings.h"
 #include "symbols/decoder.h"
+#include "symbols/encoder.h"
+#include "symbols/train/train.h"
 
 namespace optcol {
 namespace {
@@ -9,11 +11,16 @@ using symbols::Width;
 
 constexpr std::string_view name_of(Width width) { return width == Width::bits8 ? "optfsst" : "optfsst12"; }
 
+symbols::Table table_of(Bytes parameters, Width width) {
+  ByteReader in(parameters);
+  return symbols::Table::parse(in, width);
+}
+
 template <Width kWidth>
 class SymbolDecoder final : public StringDecoder {
  public:
   SymbolDecoder(ByteReader& parameters, const ValueRules& rules)
-      : StringDecoder(rules),
+      : StringDecoder(parameters, rules),
         stored_table_(parameters.position(), parameters.position() + parameters.left()),
         decoder_(symbols::Table::parse(parameters, kWidth)) {}
 
@@ -53,10 +60,7 @@ class SymbolDecoder final : public StringDecoder {
     report.table_bytes += stored_table_.size();
   }
 
-  std::optional<symbols::Table> symbol_table() const override {
-    ByteReader in(stored_table_);
-    return symbols::Table::parse(in, kWidth);
-  }
+  std::optional<symbols::Table> symbol_table() const override { return table_of(stored_table_, kWidth); }
 
   std::size_t memory_bytes() const noexcept override {
     return decoder_.memory_bytes() + stored_table_.size();
@@ -67,22 +71,45 @@ class SymbolDecoder final : public StringDecoder {
   symbols::Decoder decoder_;
 };
 
+template <Width kWidth>
+class SymbolEncoder final : public StringEncoder {
+ public:
+  explicit SymbolEncoder(Bytes parameters)
+      : encoding_(describe_encoding(name_of(kWidth), text_of(parameters))),
+        encoder_(table_of(parameters, kWidth)) {}
+
+  Stream write(Strings values, Rows rows, const Sharing* sharing) const override {
+    symbols::Encoded coded;
+    encoder_.encode(values, coded);
+    return write_units({encoding_, kWidth, coded.codes.data(), coded.offsets.as<std::uint32_t>()}, rows,
+                       sharing);
+  }
+  std::uint64_t code_bytes(Strings values) const override {
+    return symbols::code_bytes(kWidth, encoder_.count_units(values));
+  }
+
+ private:
+  Buffer encoding_;
+  symbols::Encoder encoder_;
+};
+
+template <Width kWidth>
+Buffer train_table(Strings values, Effort effort, Bytes earlier) {
+  const symbols::Table start = earlier.empty() ? symbols::Table{} : table_of(earlier, kWidth);
+  Buffer parameters;
+  symbols::train(values, {kWidth, effort, earlier.empty() ? nullptr : &start}).write(parameters);
+  return parameters;
+}
+
+template <Width kWidth>
+constexpr StringEncoding symbol_encoding(Codec codec) {
+  return {name_of(kWidth), codec, new_decoder<SymbolDecoder<kWidth>>, new_encoder<SymbolEncoder<kWidth>>,
+          train_table<kWidth>};
+}
+
 }  // namespace
 
-Units coded_units(Strings values, const Coder& coder, symbols::Encoded& storage) {
-  coder.encoder.encode(values, storage);
-  Buffer table;
-  coder.table.write(table);
-  return {describe_encoding(name_of(coder.table.width), table.view()), coder.table.width,
-          storage.codes.data(), storage.offsets.as<std::uint32_t>()};
-}
-
-std::unique_ptr<PageDecoder> optfsst_decoder(ByteReader& parameters, const ValueRules& rules) {
-  return std::make_unique<SymbolDecoder<Width::bits8>>(parameters, rules);
-}
-
-std::unique_ptr<PageDecoder> optfsst12_decoder(ByteReader& parameters, const ValueRules& rules) {
-  return std::make_unique<SymbolDecoder<Width::bits12>>(parameters, rules);
-}
+constinit const StringEncoding kOptfsst = symbol_encoding<Width::bits8>(Codec::optfsst);
+constinit const StringEncoding kOptfsst12 = symbol_encoding<Width::bits12>(Codec::optfsst12);
 
 }  // namespace optcol

@@ -31,17 +31,20 @@ class PlainDecoder final : public StringDecoder {
     finish_page(out, page.count);
   }
 
-  void report_parameters(ColumnReport& report) const override { report_encoding(report, "plain"); }
+  void report_parameters(ColumnReport& report) const override { report_encoding(report, kPlain.name); }
+};
+
+struct PlainEncoder final : StringEncoder {
+  explicit PlainEncoder(Bytes /*parameters*/) {}
+
+  Stream write(Strings values, Rows rows, const Sharing* sharing) const override {
+    return write_units({describe_encoding(kPlain.name), symbols::Width::bits8, values.data, values.offsets},
+                       rows, sharing);
+  }
 };
 
 }  // namespace
 
-Units plain_units(Strings values) {
-  return {describe_encoding("plain"), symbols::Width::bits8, values.data, values.offsets};
-}
-
-std::unique_ptr<PageDecoder> plain_decoder(ByteReader& /*parameters*/, const ValueRules& rules) {
-  return std::make_unique<PlainDecoder>(rules);
-}
+const StringEncoding kPlain{"plain", Codec::plain, new_decoder<PlainDecoder>, new_encoder<PlainEncoder>};
 
 }  // namespace optcol

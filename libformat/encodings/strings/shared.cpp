@@ -16,14 +16,19 @@
 namespace optcol {
 namespace {
 
-std::uint32_t most_piece_bytes(const ValueRules& rules) {
-  return static_cast<std::uint32_t>(std::min(std::size_t{rules.most_bytes} + 65'536, kMaxColumnBytes));
-}
-
 class SharedDecoder final : public StringDecoder {
  public:
-  SharedDecoder(std::unique_ptr<PageDecoder> pieces, const ValueRules& rules)
-      : StringDecoder(rules), pieces_(std::move(pieces)), most_piece_bytes_(most_piece_bytes(rules)) {}
+  SharedDecoder(ByteReader& parameters, const ValueRules& rules)
+      : StringDecoder(parameters, rules),
+        most_piece_bytes_(
+            static_cast<std::uint32_t>(std::min(std::size_t{rules.most_bytes} + 65'536, kMaxColumnBytes))) {
+    const Encoding encoding = Encoding::read(parameters);
+    if (encoding.name == "shared" || encoding.name == kDictionary) {
+      corrupt("the pieces of shared values cannot use the encoding {}", encoding.name);
+    }
+    // Pieces may be cut inside a character, and anchors may hold bytes that no value takes.
+    pieces_ = make_decoder(encoding, {TypeId::binary, 0, most_piece_bytes_});
+  }
 
   void check(PageValues page) const override { pieces_->check(checked_pieces(page)); }
 
@@ -225,13 +230,7 @@ Stream write_shared(const Sharing& sharing, const Units& pieces, Rows rows) {
 }
 
 std::unique_ptr<PageDecoder> shared_decoder(ByteReader& parameters, const ValueRules& rules) {
-  const Encoding encoding = Encoding::read(parameters);
-  if (encoding.name == "shared" || encoding.name == kDictionary) {
-    corrupt("the pieces of shared values cannot use the encoding {}", encoding.name);
-  }
-  // Pieces may be cut inside a character, and anchors may hold bytes that no value takes.
-  return std::make_unique<SharedDecoder>(make_decoder(encoding, {TypeId::binary, 0, most_piece_bytes(rules)}),
-                                         rules);
+  return new_decoder<SharedDecoder>(parameters, rules);
 }
 
 }  // namespace optcol

@@ -1,6 +1,7 @@
 #include "encodings/strings/strings.h"
 
 #include "base/bits.h"
+#include "encodings/strings/shared.h"
 
 namespace optcol {
 
@@ -10,7 +11,8 @@ void Units::copy(std::size_t first, std::size_t end, std::size_t held, Buffer& o
   append_bits(out, out.size() * 8 - held % 2 * 4, data, std::size_t{offsets[first]} * 12, count * 12);
 }
 
-Stream write_units(const Units& units, Rows rows) {
+Stream write_units(const Units& units, Rows rows, const Sharing* sharing) {
+  if (sharing != nullptr) return write_shared(*sharing, units, rows);
   StreamWriter writer(units.encoding, rows);
   const std::uint64_t body = symbols::code_bytes(units.width, units.offsets.back() - units.offsets.front());
   writer.reserve(body + body / 64 + units.offsets.size());

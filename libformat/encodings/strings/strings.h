@@ -1,12 +1,9 @@
 // The encodings of strings and binary. In all but "shared", a page's values are their lengths and a body.
 #pragma once
 
-#include "base/strings.h"
 #include "base/utf8.h"
-#include "encodings/page_decoder.h"
-#include "encodings/stream.h"
 #include "encodings/strings/lengths.h"
-#include "symbols/encoder.h"
+#include "encodings/strings/string_encoding.h"
 
 namespace optcol {
 
@@ -21,18 +18,6 @@ struct Units {
   // Appends the units of values [first, end) to `out`, which holds `held` units after whole bytes.
   void copy(std::size_t first, std::size_t end, std::size_t held, Buffer& out) const;
 };
-
-// A symbol table that is ready to encode. Immutable: safe to share between threads.
-struct Coder {
-  explicit Coder(symbols::Table trained) : table(std::move(trained)), encoder(table) {}
-
-  symbols::Table table;
-  symbols::Encoder encoder;
-};
-
-Units plain_units(Strings values);
-// The result views `storage`.
-Units coded_units(Strings values, const Coder& coder, symbols::Encoded& storage);
 
 // The size of a page's lengths and body, as values are added.
 class PageTally {
@@ -59,21 +44,25 @@ class PageTally {
   std::uint64_t count_ = 0;
 };
 
-Stream write_units(const Units& units, Rows rows);
-Stream write_zstd(Strings values, Rows rows);
-Stream write_lz4(Strings values, Rows rows);
+// As StringEncoder::write.
+Stream write_units(const Units& units, Rows rows, const Sharing* sharing);
 
-std::unique_ptr<PageDecoder> plain_decoder(ByteReader& parameters, const ValueRules& rules);
-std::unique_ptr<PageDecoder> optfsst_decoder(ByteReader& parameters, const ValueRules& rules);
-std::unique_ptr<PageDecoder> optfsst12_decoder(ByteReader& parameters, const ValueRules& rules);
-std::unique_ptr<PageDecoder> zstd_decoder(ByteReader& parameters, const ValueRules& rules);
-std::unique_ptr<PageDecoder> lz4_decoder(ByteReader& parameters, const ValueRules& rules);
 std::unique_ptr<PageDecoder> shared_decoder(ByteReader& parameters, const ValueRules& rules);
+
+template <class Decoder>
+std::unique_ptr<PageDecoder> new_decoder(ByteReader& parameters, const ValueRules& rules) {
+  return std::make_unique<Decoder>(parameters, rules);
+}
+
+template <class Encoder>
+std::unique_ptr<StringEncoder> new_encoder(Bytes parameters) {
+  return std::make_unique<Encoder>(parameters);
+}
 
 // What the decoders of strings share.
 class StringDecoder : public PageDecoder {
  public:
-  explicit StringDecoder(const ValueRules& rules)
+  StringDecoder(ByteReader& /*parameters*/, const ValueRules& rules)
       : kernels_(page_kernels()), utf8_(rules.type == TypeId::string), most_bytes_(rules.most_bytes) {}
 
   void report_page(PageValues page, ColumnReport& report) const override;

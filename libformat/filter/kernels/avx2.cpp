@@ -27,7 +27,7 @@ inline std::uint64_t equal_bytes(const std::uint8_t* at, std::uint8_t byte) {
 
 }  // namespace
 
-const Kernels kAvx2Kernels = kThisSet;
+const Kernels& Kernels::avx2() { return kThisSet; }
 
 }  // namespace optcol::filter
 

@@ -21,7 +21,7 @@ inline std::uint64_t equal_bytes(const std::uint8_t* at, std::uint8_t byte) {
 
 }  // namespace
 
-const Kernels kAvx512Kernels = kThisSet;
+const Kernels& Kernels::avx512() { return kThisSet; }
 
 }  // namespace optcol::filter
 

@@ -19,17 +19,8 @@ struct Kernels {
   void (*in_range)(const Column& values, std::uint64_t first, std::uint64_t span, std::uint64_t* words);
   // Indices whose bit in `table` is set.
   void (*in_table)(std::span<const std::uint32_t> indices, const std::uint8_t* table, std::uint64_t* words);
+
+  OPTCOL_KERNEL_TABLE(Kernels);
 };
-
-const Kernels& kernels(Kernel kernel) noexcept;
-
-inline const Kernels& kernels() {
-  static const Kernels& active = kernels(active_kernel());
-  return active;
-}
-
-extern const Kernels kAvx2Kernels;
-extern const Kernels kAvx512Kernels;
-extern const Kernels kNeonKernels;
 
 }  // namespace optcol::filter

@@ -25,7 +25,7 @@ inline std::uint64_t equal_bytes(const std::uint8_t* at, std::uint8_t byte) {
 
 }  // namespace
 
-const Kernels kNeonKernels = kThisSet;
+const Kernels& Kernels::neon() { return kThisSet; }
 
 }  // namespace optcol::filter
 

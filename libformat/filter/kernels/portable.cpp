@@ -22,14 +22,6 @@ inline std::uint64_t equal_bytes(const std::uint8_t* at, std::uint8_t byte) {
 
 }  // namespace
 
-const Kernels& kernels([[maybe_unused]] Kernel kernel) noexcept {
-#if defined(__x86_64__)
-  if (kernel == Kernel::avx512) return kAvx512Kernels;
-  if (kernel == Kernel::avx2) return kAvx2Kernels;
-#elif defined(__aarch64__)
-  if (kernel == Kernel::neon) return kNeonKernels;
-#endif
-  return kThisSet;
-}
+const Kernels& Kernels::portable() { return kThisSet; }
 
 }  // namespace optcol::filter

@@ -1,5 +1,4 @@
-// A chunk's Bloom filter: the section "bloom", whose blocks are sealed one by one, so that a probe reads
-// and checks a single block. A key's hash chooses the block, and 8 bits in it. Pure functions.
+// A chunk's Bloom filter. A key's hash chooses a block, and 8 bits in it. Pure functions.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +10,6 @@
 
 namespace optcol::filter {
 
-inline constexpr std::string_view kBloomSection = "bloom";
 inline constexpr std::size_t kBloomBlockBytes = 64;
 
 std::uint64_t hash_key(std::string_view key);

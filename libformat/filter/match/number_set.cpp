@@ -29,8 +29,8 @@ class NumberSet final : public RangeSet<Int128> {
     if (values.type == TypeId::boolean) return mark_booleans(values, words);
     if (runs_.size() <= kMostPasses && values.type != TypeId::decimal) {
       for (const auto& [first, last] : runs_) {
-        kernels().in_range(values, static_cast<std::uint64_t>(first),
-                           static_cast<std::uint64_t>(last - first), words);
+        kernels<Kernels>().in_range(values, static_cast<std::uint64_t>(first),
+                                    static_cast<std::uint64_t>(last - first), words);
       }
     } else if (!runs_.empty()) {
       visit_numbers(values, [&](auto numbers) {
@@ -75,6 +75,7 @@ class NumberSet final : public RangeSet<Int128> {
       if (last >= first + kShortRun || hashes_.size() >= kMostProbes) return hashes_.clear();
       for (Int128 key = first; key <= last; ++key) hashes_.push_back(hash_key(key));
     }
+    std::sort(hashes_.begin(), hashes_.end());
   }
 
   Int128 least_;  // These two span the type's keys.

@@ -58,6 +58,7 @@ class StringRanges final : public RangeSet<std::string> {
     for (std::size_t i = 0; points && i < cuts.size(); i += 2) points = cuts[i + 1] == cuts[i] + '\0';
     if (points && !ranges_.inside && cuts.size() / 2 <= kMostProbes) {
       for (std::size_t i = 0; i < cuts.size(); i += 2) hashes_.push_back(hash_key(cuts[i]));
+      std::sort(hashes_.begin(), hashes_.end());
     }
     if (cuts.size() == 2 && (points || prefix_range(cuts[0]).cuts == cuts)) start_.emplace(cuts[0]);
     whole_ = points;
@@ -112,7 +113,7 @@ class PatternSet final : public ValueSet {
     if (inner_.empty()) {
       mark_each(values.size(), words, [&](std::size_t i) { return has(values[i]); });
     } else {
-      kernels().contains(values, inner_, words);
+      kernels<Kernels>().contains(values, inner_, words);
       for (std::size_t first = 0; automaton_ && first < values.size(); first += 64) {
         for (std::uint64_t left = words[first / 64]; left != 0; left &= left - 1) {
           const int k = std::countr_zero(left);

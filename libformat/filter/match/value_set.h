@@ -29,7 +29,7 @@ class ValueSet {
   // Whether the set has the values of a chunk with these bounds.
   virtual Verdict judge(const std::optional<Bounds>& /*bounds*/) const { return Verdict::sometimes; }
 
-  // If it is known that the set has only a few keys, their hashes. Else empty.
+  // If it is known that the set has only a few keys, their hashes, which rise. Else empty.
   virtual std::span<const std::uint64_t> hashes() const noexcept { return {}; }
 
   // The same set as a test that can run on codes, if there is one.

@@ -39,6 +39,7 @@ struct ScanOptions {
   // Scanner::next calls these on its own thread. They may throw, which ends the scan.
 
   // If set, rows that damage makes unreadable are left out and reported here; `lost` may be empty.
+  // A read that fails is no damage, and ends the scan.
   std::function<void(const Error& error, RowRange lost)> on_damage{};
   // Called often, also while no rows come.
   std::function<void()> on_progress{};

@@ -72,7 +72,10 @@ struct Avx2 {
 
 }  // namespace
 
-constinit const Kernels kAvx2Kernels = assemble_kernels<Avx2>();
+const Kernels& Kernels::avx2() {
+  static constexpr Kernels kTable = assemble_kernels<Avx2>();
+  return kTable;
+}
 
 }  // namespace optcol::symbols
 OPTCOL_TARGET_END

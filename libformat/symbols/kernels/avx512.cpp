@@ -1,12 +1,7 @@
 #include "symbols/kernels/kernels.h"
 
 #if defined(__x86_64__)
-// g++ 12 warns about the undefined vectors in its own intrinsics.
-#if !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#endif
-#include <immintrin.h>
+#include "base/kernels/x86.h"
 
 OPTCOL_AVX512_BEGIN
 #include "symbols/kernels/decode.h"
@@ -72,8 +67,6 @@ DecodeKernel choose12(const DecodeTable& table) {
   return {Words::one12, Words::block<Width::bits12, WordPacker>};
 }
 
-}  // namespace
-
 // Parsing stays at 32 lanes. With 64, runs are half as long, and starting them again costs all the gain.
 Kernels with_avx512(Kernels avx2) {
   avx2.list_tokens = Avx512::list_tokens;
@@ -81,6 +74,13 @@ Kernels with_avx512(Kernels avx2) {
   avx2.decode8 = choose8;
   avx2.decode12 = choose12;
   return avx2;
+}
+
+}  // namespace
+
+const Kernels& Kernels::avx512() {
+  static const Kernels kTable = with_avx512(avx2());
+  return kTable;
 }
 
 }  // namespace optcol::symbols

@@ -38,17 +38,4 @@ Decoded decode8_slowly(const DecodeTable& table, const std::uint8_t* codes, std:
   return {size, (seen & kHighBits) == 0};
 }
 
-const Kernels& kernels_for([[maybe_unused]] Kernel kernel) {
-#if defined(__x86_64__)
-  if (kernel == Kernel::avx512) {
-    static const Kernels avx512 = with_avx512(kAvx2Kernels);
-    return avx512;
-  }
-  if (kernel == Kernel::avx2) return kAvx2Kernels;
-#elif defined(__aarch64__)
-  if (kernel == Kernel::neon) return kNeonKernels;
-#endif
-  return kPortableKernels;
-}
-
 }  // namespace optcol::symbols

@@ -136,13 +136,8 @@ struct Kernels {
   bool planes;
   DecodeKernel (*decode8)(const DecodeTable& table);
   DecodeKernel (*decode12)(const DecodeTable& table);
+
+  OPTCOL_KERNEL_TABLE(Kernels);
 };
-
-const Kernels& kernels_for(Kernel kernel);
-
-extern const Kernels kPortableKernels;
-extern const Kernels kAvx2Kernels;
-extern const Kernels kNeonKernels;
-Kernels with_avx512(Kernels avx2);
 
 }  // namespace optcol::symbols

@@ -67,7 +67,10 @@ struct Neon {
 
 }  // namespace
 
-constinit const Kernels kNeonKernels = assemble_kernels<Neon>();
+const Kernels& Kernels::neon() {
+  static constexpr Kernels kTable = assemble_kernels<Neon>();
+  return kTable;
+}
 
 }  // namespace optcol::symbols
 #endif

@@ -56,6 +56,9 @@ struct Portable {
 
 }  // namespace
 
-constinit const Kernels kPortableKernels = assemble_kernels<Portable>();
+const Kernels& Kernels::portable() {
+  static constexpr Kernels kTable = assemble_kernels<Portable>();
+  return kTable;
+}
 
 }  // namespace optcol::symbols

@@ -65,7 +65,7 @@ class Evolution {
  public:
   Evolution(const TrainingText& sample, const TrainOptions& options)
       : sample_(sample),
-        kernels_(kernels_for(options.kernel)),
+        kernels_(kernels<Kernels>(options.kernel)),
         width_(options.width),
         steps_(options.steps) {}
 

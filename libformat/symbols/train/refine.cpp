@@ -20,7 +20,7 @@ class Refinement {
       : sample_(sample),
         width_(start.width),
         worth_(sample.unit_worth(width_)),
-        kernels_(kernels_for(kernel)),
+        kernels_(kernels<Kernels>(kernel)),
         substrings_(sample, std::max<std::size_t>(2, sample.size() / rarest)),
         stride_(padded_size(sample.size()) + kPadding),
         masks_(stride_, 1),

@@ -1,0 +1,37 @@
+// The sections of a chunk that this library knows. Adding one takes a file and a row in the table.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "layout/footer.h"
+#include "optcol/writer.h"
+
+namespace optcol {
+
+struct NewSection {
+  Buffer data;
+  Buffer blocks;  // Each followed by room for its checksum.
+  std::uint64_t block_size;
+};
+
+// Gives the checked body of the first of these blocks. They rise, and the others are wanted next.
+using BlockReader = std::function<Bytes(std::span<const std::uint64_t> wanted)>;
+
+// Faults in a section throw Error::Kind::corrupt.
+struct SectionKind {
+  std::string_view name;
+  std::string_view title;  // For messages.
+  // Nothing if the options do not ask for it. The column has at least one value.
+  std::optional<NewSection> (*write)(const Column& values, const Field& field, const WriterOptions& options);
+  // False if no value of the chunk has a key with one of these hashes, which rise.
+  bool (*may_hold)(const Section& section, const BlockReader& blocks, std::span<const std::uint64_t> hashes);
+  // Checks what the section says of these values of its chunk.
+  void (*verify)(const Section& section, const BlockReader& blocks, const Column& values);
+};
+
+extern const SectionKind kBloomSection;
+
+inline constexpr const SectionKind* kSectionKinds[] = {&kBloomSection};
+
+}  // namespace optcol

@@ -1,0 +1,96 @@
+// The one way in which pages and the blocks of sections are read and checked. Callers say which they want,
+// so that those that lie together come in one request. A loader belongs to one thread.
+#pragma once
+
+#include <numeric>
+
+#include "layout/seal.h"
+#include "read/file_state.h"
+
+namespace optcol {
+
+// Numbers of pages or blocks, which rise. The first is needed now, and the others next.
+using Wanted = std::span<const std::uint64_t>;
+
+inline std::vector<std::uint64_t> all_between(std::uint64_t first, std::uint64_t end) {
+  std::vector<std::uint64_t> numbers(end - first);
+  std::iota(numbers.begin(), numbers.end(), first);
+  return numbers;
+}
+
+class BlockLoader {
+ public:
+  // `file` outlives the loader.
+  BlockLoader(const FileState& file, std::uint32_t salt) : file_(file), salt_(salt) {}
+
+  // The checked body of the first block, which lasts until the next call. Block i starts at position_of(i).
+  template <class Positions>
+  Bytes body(Wanted wanted, Positions position_of) {
+    // Large enough to hide the cost of a request, small enough to stay in the L2 cache.
+    constexpr std::uint64_t kRequestBytes = 120 << 10;
+    constexpr std::uint64_t kGapBytes = 2 << 10;  // Reading these costs less than a request.
+    const std::uint64_t start = position_of(wanted[0]);
+    const std::uint64_t end = position_of(wanted[0] + 1);
+    if (start < position_ || end > position_ + held_.size()) {
+      std::uint64_t reach = end;
+      for (const std::uint64_t next : wanted.subspan(1)) {
+        if (position_of(next) > reach + kGapBytes || position_of(next + 1) - start > kRequestBytes) break;
+        reach = position_of(next + 1);
+      }
+      held_ = {};
+      held_ = file_.read(start, reach - start, storage_);
+      position_ = start;
+    }
+    return unseal(held_.subspan(start - position_, end - start), start, salt_);
+  }
+
+  Bytes body(Wanted wanted, const Section& section) {
+    return body(wanted, [&](std::uint64_t i) {
+      return section.position + i * (section.block_size + kChecksumBytes);
+    });
+  }
+
+ private:
+  const FileState& file_;
+  std::uint32_t salt_;
+  Buffer storage_;
+  Bytes held_;  // The file's bytes from position_ on.
+  std::uint64_t position_ = 0;
+};
+
+// Point reads and takes keep what they load in the cache. Scans pass it by, and check all that they read.
+enum class Caching : std::uint8_t { keep, pass_by };
+
+class PageLoader {
+ public:
+  // `pages` are of chunk `id`. They and `file` outlive the loader.
+  PageLoader(const FileState& file, ChunkId id, const PageList& pages, Caching caching)
+      : file_(file), id_(id), pages_(pages), caching_(caching), blocks_(file, file.entry(id).salt) {}
+
+  const PageList& pages() const noexcept { return pages_; }
+  Caching caching() const noexcept { return caching_; }
+
+  // Calls `use(parts)` with the first page, and names the page in any error. A page that is kept has passed
+  // PageList::check.
+  template <class Use>
+  void visit(Wanted wanted, Use use) {
+    try {
+      use(PageParts(pages_, wanted[0], caching_ == Caching::keep ? kept(wanted) : read(wanted)));
+    } catch (const Error& error) {
+      file_.blame_page(error, id_, pages_, wanted[0]);
+    }
+  }
+
+ private:
+  Bytes read(Wanted wanted);
+  Bytes kept(Wanted wanted);
+
+  const FileState& file_;
+  ChunkId id_;
+  const PageList& pages_;
+  Caching caching_;
+  BlockLoader blocks_;
+  std::shared_ptr<const Buffer> recent_;  // Holds the last page, if that is cached but not resident.
+};
+
+}  // namespace optcol

@@ -1,0 +1,113 @@
+#include "scan/read_ahead.h"
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <exception>
+#include <mutex>
+
+namespace optcol {
+namespace {
+
+std::size_t size_of(const ScanStep& step) {
+  std::size_t bytes = 1024;
+  for (const Column& column : step.batch.columns) bytes += column.data.size() + column.offsets.size();
+  return bytes;
+}
+
+}  // namespace
+
+// A row group that has been opened and not yet handed over. No task waits for the consumer: it ends when the
+// budget is spent, and the consumer starts another.
+struct ReadAhead::Lane {
+  std::unique_ptr<GroupScan> scan;  // Null when it is done or has failed.
+  std::deque<ScanStep> steps{};
+  std::exception_ptr error{};
+  std::size_t charged = 0;  // For the scan itself, and the step under way.
+  bool running = false;
+};
+
+struct ReadAhead::Lanes {
+  void charge(Lane& lane, std::size_t now) { bytes += now - std::exchange(lane.charged, now); }
+
+  // Whether the lane may take another step. If so, that has been charged.
+  bool admit(Lane& lane) {
+    if (!lane.scan || stopping) return false;
+    const std::size_t more = lane.scan->step_bytes();
+    if (bytes + more > kBudgetBytes && (&lane != &open.front() || lane.steps.size() >= 2)) return false;
+    charge(lane, lane.charged + more);
+    return true;
+  }
+
+  void run(Lane& lane) noexcept {
+    for (bool goes_on = true; goes_on;) {
+      std::unique_lock lock(mutex, std::defer_lock);
+      std::unique_ptr<GroupScan> finished;
+      try {
+        ScanStep step;
+        lane.scan->advance(step);
+        lock.lock();
+        if (step.batch.rows != 0 || !step.damage.empty())
+          bytes += size_of(lane.steps.emplace_back(std::move(step)));
+      } catch (...) {
+        if (!lock) lock.lock();
+        lane.error = std::current_exception();
+      }
+      if (lane.error || lane.scan->done()) finished = std::move(lane.scan);
+      charge(lane, lane.scan ? lane.scan->memory_bytes() : 0);
+      goes_on = lane.running = admit(lane);
+      if (&lane == &open.front()) produced.notify_one();
+      lock.unlock();
+    }
+  }
+
+  std::mutex mutex;
+  std::condition_variable produced;
+  std::deque<Lane> open;  // In file order.
+  std::size_t bytes = 0;
+  std::atomic<bool> stopping = false;
+};
+
+ReadAhead::ReadAhead(const ScanPlan& plan, std::size_t first, std::size_t end, Executor& executor)
+    : plan_(plan), executor_(executor), next_group_(first), end_(end), lanes_(std::make_shared<Lanes>()) {}
+
+ReadAhead::~ReadAhead() {
+  lanes_->stopping = true;
+  executor_.cancel();
+}
+
+void ReadAhead::resume() {
+  std::vector<Lane*> admitted;
+  std::unique_lock lock(lanes_->mutex);
+  while (next_group_ != end_ && lanes_->open.size() < executor_.threads() + 2) {
+    lanes_->open.push_back({std::make_unique<GroupScan>(plan_, next_group_++, executor_)});
+  }
+  for (Lane& lane : lanes_->open) {
+    if (!lane.running && (lane.running = lanes_->admit(lane))) admitted.push_back(&lane);
+  }
+  lock.unlock();
+  for (Lane* lane : admitted) executor_.submit([lanes = lanes_, lane] { lanes->run(*lane); });
+}
+
+bool ReadAhead::next(ScanStep& step) {
+  step = {};  // Its memory goes back to the workers before the wait, not after.
+  executor_.check_not_lost();
+  resume();
+  std::unique_lock lock(lanes_->mutex);
+  if (lanes_->open.empty()) return false;
+  Lane& lane = lanes_->open.front();
+  lanes_->produced.wait_for(lock, std::chrono::milliseconds(50),
+                            [&] { return !lane.running || !lane.steps.empty(); });
+  if (!lane.steps.empty()) {
+    step = std::move(lane.steps.front());
+    lane.steps.pop_front();
+    lanes_->bytes -= size_of(step);
+  } else if (lane.error) {
+    std::rethrow_exception(lane.error);
+  } else if (!lane.scan) {
+    lanes_->open.pop_front();
+  }
+  return true;
+}
+
+}  // namespace optcol

@@ -20,5 +20,6 @@ cli_library = static_library(
   pic: true,
 )
 cli_dep = declare_dependency(link_with: cli_library, include_directories: '.', dependencies: core_dep)
+python_entry = files('cli/python_module.cpp')
 
 executable('optcol', 'cli/main.cpp', dependencies: cli_dep, install: true)

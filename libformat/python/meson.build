@@ -37,7 +37,6 @@ bundled_library = static_library(
 )
 
 native_sources = files(
-  'native/module.cpp',
   'native/reader.cpp',
   'native/runtime.cpp',
   'native/scan.cpp',

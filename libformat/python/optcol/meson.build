@@ -1,7 +1,7 @@
 # The archives come before the shared libraries that cli_dep names, which are then not needed.
 python_files += python.extension_module(
   '_core',
-  native_sources,
+  [native_sources, python_entry],
   cpp_args: '-DOPTCOL_VERSION="@0@"'.format(meson.project_version()),
   link_with: bundled_library,
   dependencies: [bundled_deps, nanobind_headers, cli_dep],

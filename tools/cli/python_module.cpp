@@ -1,4 +1,5 @@
-// optcol._core: the part of the Python package that calls the library. optcol/_core.pyi gives its types.
+// The entry point of optcol._core, which joins the library's bindings and this command in one extension.
+// libformat/python/optcol/_core.pyi gives its types.
 #include <string>
 #include <vector>
 

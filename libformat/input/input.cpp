@@ -15,23 +15,6 @@
 namespace optcol {
 namespace {
 
-[[noreturn]] void fail_input(const std::string& name, std::string_view action, int code) {
-  fail_system(fmt::format("{}: {}", name, action), code);
-}
-
-std::size_t read_at(const Descriptor& file, std::uint64_t position, std::span<std::uint8_t> out,
-                    const std::string& name) {
-  std::size_t done = 0;
-  while (done < out.size()) {
-    const ssize_t got =
-        ::pread(file.get(), &out[done], out.size() - done, static_cast<off_t>(position + done));
-    if (got == 0) break;
-    if (got < 0 && errno != EINTR) fail_input(name, "cannot read", errno);
-    done += std::max<ssize_t>(got, 0);
-  }
-  return done;
-}
-
 class MemoryInput final : public Input {
  public:
   MemoryInput(std::string_view bytes, std::string name) : Input(std::move(name)), bytes_(bytes) {}
@@ -57,7 +40,8 @@ class FileInput final : public Input {
         start_(std::max<off_t>(::lseek(file_.get(), 0, SEEK_CUR), 0)) {}
 
   std::size_t read(std::span<std::uint8_t> out) override {
-    const std::size_t count = read_at(file_, start_ + position_, out, name());
+    const ssize_t count = file_.read_at(start_ + position_, out);
+    if (count < 0) fail_system(name(), "cannot read");
     position_ += count;
     return count;
   }
@@ -98,12 +82,13 @@ class PipeInput final : public Input {
   std::size_t replay(std::span<std::uint8_t> out) const {
     if (position_ < head_.size())
       return head_.view().copy(reinterpret_cast<char*>(out.data()), out.size(), position_);
-    const std::size_t count = spool_error_ == 0 ? read_at(spool_, position_ - head_.size(), out, name()) : 0;
+    const ssize_t count = spool_error_ == 0 ? spool_.read_at(position_ - head_.size(), out) : 0;
+    if (count < 0) fail_system(name(), "cannot read");
     if (count == 0) {
-      fail_input(name(),
-                 fmt::format("needs a second pass, but cannot be copied to {} (set TMPDIR, or pass a file)",
-                             folder_),
-                 spool_error_ == 0 ? EIO : spool_error_);
+      fail_system(name(),
+                  fmt::format("needs a second pass, but cannot be copied to {} (set TMPDIR, or pass a file)",
+                              folder_),
+                  spool_error_ == 0 ? EIO : spool_error_);
     }
     return count;
   }
@@ -116,7 +101,7 @@ class PipeInput final : public Input {
       const int ready = ::poll(&waiting, 1, kPatienceMs);
       if (ready == 0) continue;
       const ssize_t got = ready < 0 ? -1 : ::read(pipe_.get(), &out[done], out.size() - done);
-      if (got < 0 && errno != EINTR && errno != EAGAIN) fail_input(name(), "cannot read", errno);
+      if (got < 0 && errno != EINTR && errno != EAGAIN) fail_system(name(), "cannot read");
       ended_ = got == 0;
       done += std::max<ssize_t>(got, 0);
     }
@@ -133,11 +118,7 @@ class PipeInput final : public Input {
       spool_ = Descriptor(::mkostemp(path.data(), O_CLOEXEC));
       if (!spool_ || ::unlink(path.c_str()) != 0) spool_error_ = errno;
     }
-    while (spool_error_ == 0 && !bytes.empty()) {
-      const ssize_t put = ::write(spool_.get(), bytes.data(), bytes.size());
-      if (put < 0 && errno != EINTR) spool_error_ = errno;
-      bytes = bytes.subspan(std::max<ssize_t>(put, 0));
-    }
+    if (spool_error_ == 0 && !spool_.write_all(bytes)) spool_error_ = errno;
     if (spool_error_ != 0) spool_ = Descriptor();  // Frees its space for the output.
   }
 
@@ -155,13 +136,13 @@ class PipeInput final : public Input {
 
 std::unique_ptr<Input> open_input(const std::string& path, std::string spool_folder) {
   std::string name = path == "-" ? "stdin" : path;
-  if (path.find('\0') != std::string::npos) fail_input(name, "cannot open", EINVAL);
+  if (path.find('\0') != std::string::npos) fail_system(name, "cannot open", EINVAL);
   // Without O_NONBLOCK, a named pipe would wait for its writer here, where nothing can cancel.
   Descriptor file(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3)
                               : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   struct stat status {};
-  if (!file || ::fstat(file.get(), &status) != 0) fail_input(name, "cannot open", errno);
-  if (S_ISDIR(status.st_mode)) fail_input(name, "cannot read", EISDIR);
+  if (!file || ::fstat(file.get(), &status) != 0) fail_system(name, "cannot open");
+  if (S_ISDIR(status.st_mode)) fail_system(name, "cannot read", EISDIR);
   if (S_ISREG(status.st_mode)) return std::make_unique<FileInput>(std::move(file), status, std::move(name));
   if (const char* chosen = std::getenv("TMPDIR"); chosen != nullptr && *chosen != '\0') spool_folder = chosen;
   return std::make_unique<PipeInput>(std::move(file), std::move(name), std::move(spool_folder));

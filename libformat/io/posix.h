@@ -1,20 +1,23 @@
-// What the file source and the file sink share.
+// What the file source, the file sink and the inputs share.
 #pragma once
 
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <string>
 #include <system_error>
 #include <utility>
 
-#include "base/fail.h"
+#include "base/bytes.h"
 
 namespace optcol {
 
-[[noreturn]] inline void fail_system(const std::string& what, int code) {
-  throw Error(Error::Kind::io, fmt::format("{}: {}", what, std::generic_category().message(code)), code);
+// Takes views, so that nothing is allocated before errno is read.
+[[noreturn]] inline void fail_system(std::string_view name, std::string_view what, int code = errno) {
+  throw Error(Error::Kind::io, fmt::format("{}: {}: {}", name, what, std::generic_category().message(code)),
+              code);
 }
 
 // The system would silently cut the path short.
@@ -43,6 +46,27 @@ class Descriptor {
 
   int get() const noexcept { return number_; }
   explicit operator bool() const noexcept { return number_ >= 0; }
+
+  // Fills `out` unless the file ends first. Returns how many bytes it got, or -1 with errno set.
+  ssize_t read_at(std::uint64_t position, std::span<std::uint8_t> out) const noexcept {
+    ssize_t done = 0;
+    for (ssize_t got = -1; got != 0 && done < std::ssize(out); done += std::max<ssize_t>(got, 0)) {
+      got = pread(number_, &out[done], out.size() - done, static_cast<off_t>(position + done));
+      if (got < 0 && errno != EINTR) return -1;
+    }
+    return done;
+  }
+
+  // Returns false with errno set.
+  bool write_all(Bytes bytes) const noexcept {
+    while (!bytes.empty()) {
+      const ssize_t done = write(number_, bytes.data(), bytes.size());
+      if (done == 0) errno = ENOSPC;
+      if (done <= 0 && errno != EINTR) return false;
+      bytes = bytes.subspan(std::max<ssize_t>(done, 0));
+    }
+    return true;
+  }
 
  private:
   int number_;

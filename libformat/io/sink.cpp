@@ -77,24 +77,24 @@ class FileSink final : public ByteSink {
     if (to.folder.empty()) {
       file_ = Descriptor(to.continued >= 0 ? fcntl(to.continued, F_DUPFD_CLOEXEC, 3)
                                            : open(path.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC));
-      if (!file_) fail_with("cannot open it");
+      if (!file_) fail_system(path_, "cannot open it");
       return;
     }
     if (to.exists() && faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0)
-      fail_with("cannot replace it");
+      fail_system(path_, "cannot replace it");
     name_ = to.name;
     folder_ = Descriptor(open(to.folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
 #if defined(__linux__)
     if (!folder_)
       folder_ = Descriptor(open(to.folder.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));  // Write-only.
 #endif
-    if (!folder_) fail_with("cannot create it");
+    if (!folder_) fail_system(path_, "cannot create it");
     create(to.exists() ? 0600 : 0666);
     if (to.exists() && !inherit_access(file_.get(), path, to.status)) {
       const int code = errno;
       remove_hidden();  // No destructor will.
       forget_hidden();
-      fail_system(path + ": cannot copy its ACL to a new file (remove it first, to do without)", code);
+      fail_system(path, "cannot copy its ACL to a new file (remove it first, to do without)", code);
     }
   }
 
@@ -120,7 +120,7 @@ class FileSink final : public ByteSink {
   void commit() override {
     flush();
     if (!folder_) return;
-    if (!sync(file_)) fail_with("cannot save it to disk");
+    if (!sync(file_)) fail_system(path_, "cannot save it to disk");
     if (hidden_name_.empty()) {
       const std::string self = own_link();
       const auto link_as = [&](const char* name) {
@@ -130,22 +130,18 @@ class FileSink final : public ByteSink {
     }
     if (!hidden_name_.empty() &&
         renameat(folder_.get(), hidden_name_.c_str(), folder_.get(), name_.c_str()) != 0) {
-      fail_with("cannot replace it");
+      fail_system(path_, "cannot replace it");
     }
     forget_hidden();
     if (sync(folder_) || errno == EINVAL || errno == ENOTSUP) return;  // Some file systems sync no folder.
 #if defined(__linux__)
     if (errno == EBADF && syncfs(file_.get()) == 0) return;  // The only way for a write-only folder.
 #endif
-    fail_with("the new file is in place, but a power cut may undo that: cannot save its folder to disk");
+    fail_system(path_,
+                "the new file is in place, but a power cut may undo that: cannot save its folder to disk");
   }
 
  private:
-  [[noreturn]] void fail_with(std::string_view what) const {
-    const int code = errno;
-    fail_system(fmt::format("{}: {}", path_, what), code);
-  }
-
   static bool sync(const Descriptor& file) {
     while (fsync(file.get()) != 0) {
       if (errno != EINTR) return false;
@@ -177,7 +173,7 @@ class FileSink final : public ByteSink {
       newest_hidden = this;
       if (claim(hidden_name_.c_str())) return;
       forget_hidden();
-      if (errno != EEXIST) fail_with("cannot create it");
+      if (errno != EEXIST) fail_system(path_, "cannot create it");
     }
   }
 
@@ -193,14 +189,8 @@ class FileSink final : public ByteSink {
   }
 
   void write_all(Bytes bytes) {
-    while (!bytes.empty()) {
-      const ssize_t done = ::write(file_.get(), bytes.data(), bytes.size());
-      if (done < 0 && errno == EINTR) continue;
-      if (done == 0) errno = ENOSPC;
-      if (done <= 0) fail_with("cannot write it");
-      bytes = bytes.subspan(done);
-      written_ += done;
-    }
+    if (!file_.write_all(bytes)) fail_system(path_, "cannot write it");
+    written_ += std::ssize(bytes);
 #if defined(SYNC_FILE_RANGE_WRITE)
     // Starts the disk early, so that the final sync has little left to wait for. Only a hint.
     if (folder_ && written_ - syncing_ >= 8 << 20) {
@@ -224,11 +214,9 @@ class FileSink final : public ByteSink {
 
 Destination::Destination(const std::string& path) {
   std::string end = checked_path(path);
-  if (stat(path.c_str(), &status) != 0 && (errno != ENOENT || path.empty())) {
-    const int code = errno;
-    fail_system(path + ": cannot create it", code);
-  }
-  if (S_ISDIR(status.st_mode) || path.ends_with('/')) fail_system(path + ": cannot create it", EISDIR);
+  if (stat(path.c_str(), &status) != 0 && (errno != ENOENT || path.empty()))
+    fail_system(path, "cannot create it");
+  if (S_ISDIR(status.st_mode) || path.ends_with('/')) fail_system(path, "cannot create it", EISDIR);
   // The file at the end of symbolic links is replaced, and they stay.
   for (int depth = 0; depth < 40; ++depth) {
     std::string target(PATH_MAX, '\0');

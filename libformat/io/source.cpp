@@ -15,11 +15,8 @@ class FileSource final : public ByteSource {
   explicit FileSource(std::string_view path)
       : path_(checked_path(path)), file_(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
     struct stat status {};
-    if (!file_ || fstat(file_.get(), &status) != 0) {
-      const int code = errno;
-      fail_system(path_ + ": cannot open it", code);
-    }
-    if (S_ISDIR(status.st_mode)) fail_system(path_ + ": cannot read it", EISDIR);
+    if (!file_ || fstat(file_.get(), &status) != 0) fail_system(path_, "cannot open it");
+    if (S_ISDIR(status.st_mode)) fail_system(path_, "cannot read it", EISDIR);
     if (!S_ISREG(status.st_mode)) {
       fail(Error::Kind::io,
            "{}: this is not a regular file; an optcol file is read from its end, so save it first", path_);
@@ -32,16 +29,15 @@ class FileSource final : public ByteSource {
   std::string name() const override { return path_; }
 
   void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
-    while (!out.empty()) {
-      const ssize_t got = pread(file_.get(), out.data(), out.size(), static_cast<off_t>(position));
-      const int code = errno;
-      if (got < 0 && code == EINTR) continue;
-      if (got < 0) fail_system(fmt::format("cannot read at offset {}", position), code);
-      if (got == 0)
-        fail(Error::Kind::io, "the file ends before offset {}; it was cut short while open", position + 1);
-      position += got;
-      out = out.subspan(got);
+    const ssize_t got = file_.read_at(position, out);
+    if (const int code = errno; got < 0) {
+      throw Error(
+          Error::Kind::io,
+          fmt::format("cannot read at offset {}: {}", position, std::generic_category().message(code)), code);
     }
+    if (got < std::ssize(out))
+      fail(Error::Kind::io, "the file ends before offset {}; it was cut short while open",
+           position + got + 1);
   }
 
  private:
@@ -82,8 +78,7 @@ class MappedSource final : public MemorySource {
   static Bytes map_all(const FileSource& file) {
     if (file.size() == 0) return {};
     void* start = mmap(nullptr, file.size(), PROT_READ, MAP_SHARED, file.descriptor(), 0);
-    const int code = errno;
-    if (start == MAP_FAILED) fail_system(file.name() + ": cannot map it", code);
+    if (const int code = errno; start == MAP_FAILED) fail_system(file.name(), "cannot map it", code);
     return {static_cast<const std::uint8_t*>(start), file.size()};
   }
 

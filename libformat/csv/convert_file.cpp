@@ -36,11 +36,7 @@ CsvResult convert_csv(const std::string& input, const std::string& output, const
   if (source->is_file(output)) {
     fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", output);
   }
-  if (to.continued >= 0 && to.status.st_size != 0) {
-    fail(Error::Kind::usage,
-         "{}: the output holds other bytes, and an optcol file cannot follow them; give it a file of its own",
-         output);
-  }
+  if (to.continued >= 0) require_start_of_file(*create_file(output));  // Before the input is used up.
   refuse_other_data(output, to);
   csv::Limits limits;
   // These cannot take back a first attempt, so the whole input decides the types before any is made.

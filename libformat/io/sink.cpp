@@ -15,7 +15,6 @@
 
 #include "base/bytes.h"
 #include "io/posix.h"
-#include "optcol/io.h"
 
 namespace optcol {
 namespace {
@@ -78,6 +77,7 @@ class FileSink final : public ByteSink {
       file_ = Descriptor(to.continued >= 0 ? fcntl(to.continued, F_DUPFD_CLOEXEC, 3)
                                            : open(path.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC));
       if (!file_) fail_system(path_, "cannot open it");
+      follows_other_bytes_ = to.continued >= 0 && to.status.st_size != 0;
       return;
     }
     if (to.exists() && faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0)
@@ -106,6 +106,13 @@ class FileSink final : public ByteSink {
 
   void remove_hidden() const noexcept {
     if (!hidden_name_.empty()) unlinkat(folder_.get(), hidden_name_.c_str(), 0);
+  }
+
+  void require_start() const {
+    if (!follows_other_bytes_) return;
+    fail(Error::Kind::usage,
+         "{}: the output holds other bytes, and an optcol file cannot follow them; give it a file of its own",
+         path_);
   }
 
   // Set from just before a hidden name is claimed, and only while the name does not change.
@@ -208,6 +215,7 @@ class FileSink final : public ByteSink {
   Buffer waiting_;
   off_t written_ = 0;
   off_t syncing_ = 0;
+  bool follows_other_bytes_ = false;
 };
 
 }  // namespace
@@ -232,6 +240,10 @@ Destination::Destination(const std::string& path) {
   if (exists() && !S_ISREG(status.st_mode)) return;
   name = end.substr(end.rfind('/') + 1);
   folder = name == end ? "." : end.substr(0, end.size() - name.size());
+}
+
+void require_start_of_file(const ByteSink& sink) {
+  if (const auto* file = dynamic_cast<const FileSink*>(&sink)) file->require_start();
 }
 
 void remove_unfinished_file() noexcept {

@@ -5,6 +5,8 @@
 
 #include <string>
 
+#include "optcol/io.h"
+
 namespace optcol {
 
 // What create_file() finds at a path. Throws Error::Kind::io if nothing can be written there.
@@ -18,6 +20,10 @@ struct Destination {
   std::string name;
   int continued = -1;  // The descriptor, if its file is to be added to and not emptied, as after >>.
 };
+
+// Throws Error::Kind::usage if the sink is from create_file() and adds to a file that holds bytes already.
+// Text may follow them, but a table there could not be read.
+void require_start_of_file(const ByteSink& sink);
 
 // For a signal handler that is about to end the process, on the thread that writes: removes the hidden
 // name of the newest file that has one. Safe in a signal handler.

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "base/executor.h"
+#include "io/sink.h"
 #include "layout/schema_rules.h"
 #include "write/chunk_writer.h"
 #include "write/group_builder.h"
@@ -36,6 +37,7 @@ class Writer::Impl {
         builder_(schema_, options_),
         executor_(options_.threads) {
     if (!sink_) fail(Error::Kind::usage, "a writer needs a sink");
+    require_start_of_file(*sink_);
     check_schema(schema_, Error::Kind::usage);
     for (const Field& field : schema_.fields) {
       if (field.type.id == TypeId::unknown)

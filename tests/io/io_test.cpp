@@ -54,6 +54,17 @@ TEST_CASE("a descriptor that appends is added to, and any other is emptied") {
   }
 }
 
+TEST_CASE("a table is appended only to an empty file") {
+  const Folder folder;
+  const std::string path = folder.path + "/log";
+  const Descriptor log(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND, 0600));
+  const auto write = [&] { return Writer(create_file("/dev/fd/" + std::to_string(log.get())), {}).finish(); };
+  const std::uint64_t size = write();
+  CHECK_THROWS_WITH(write(), doctest::Contains("cannot follow"));
+  CHECK(fs::file_size(path) == size);
+  CHECK(Reader(open_file(path)).rows() == 0);
+}
+
 TEST_CASE("a large footer is read whole only once it has matched its checksum") {
   struct Watched : CountingSource {
     using CountingSource::CountingSource;

@@ -45,7 +45,8 @@ class OPTCOL_API ByteSink {
 
 // `path` changes only on commit, atomically and durably; a sink destroyed before that leaves nothing.
 // A pipe, a device or a descriptor such as /dev/stdout gets the bytes as they come. A descriptor's file is
-// emptied first, unless it is open for appending or standard output has already written to it.
+// emptied first, unless it is open for appending or standard output has already written to it. A Writer
+// refuses such a file if it is not empty.
 OPTCOL_API std::shared_ptr<ByteSink> create_file(const std::string& path);
 
 }  // namespace optcol

@@ -65,13 +65,8 @@ bool ColumnImporter::is_dense() const noexcept {
 
 // A negative index becomes a huge one.
 std::uint64_t ColumnImporter::index_at(std::size_t position) const {
-  const TypeId type = layout_.index.value_or(TypeId::int32);
-  const std::size_t width = value_width(type);
-  const std::uint64_t index = width == 4   ? element<std::uint32_t>(array_, position)
-                              : width == 2 ? element<std::uint16_t>(array_, position)
-                              : width == 1 ? element<std::uint8_t>(array_, position)
-                                           : element<std::uint64_t>(array_, position);
-  return !is_unsigned(type) && index >> (8 * width - 1) != 0 ? UINT64_MAX : index;
+  const auto widened = [&]<class T>(T) { return static_cast<std::uint64_t>(element<T>(array_, position)); };
+  return with_integer_type(layout_.index.value_or(TypeId::int32), widened);
 }
 
 std::size_t ColumnImporter::slot(std::size_t row) const {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <type_traits>
 
 #include "base/bits.h"
 #include "base/fail.h"
@@ -16,9 +17,13 @@ T expect(const Value& value, TypeId type) {
   return *held;
 }
 
-template <class Narrow, class Wide>
+// What a Value holds such an integer as.
+template <class Narrow>
+using Wide = std::conditional_t<std::is_signed_v<Narrow>, std::int64_t, std::uint64_t>;
+
+template <class Narrow>
 void push_integer(Column& column, const Value& value) {
-  const Wide wide = expect<Wide>(value, column.type);
+  const auto wide = expect<Wide<Narrow>>(value, column.type);
   if (!std::in_range<Narrow>(wide)) {
     fail(Error::Kind::input, "{} does not fit the type {}", wide, type_id_name(column.type));
   }
@@ -48,39 +53,15 @@ void push_bytes(Column& column, std::string_view bytes) {
 }
 
 void push_value(Column& column, const Value& value) {
-  switch (column.type) {
-    case TypeId::string:
-    case TypeId::binary:
-      return push_bytes(column, expect<std::string_view>(value, column.type));
-    case TypeId::boolean:
-      return append_same_bits(column.data, column.rows, expect<bool>(value, column.type), 1);
-    case TypeId::int8:
-      return push_integer<std::int8_t, std::int64_t>(column, value);
-    case TypeId::int16:
-      return push_integer<std::int16_t, std::int64_t>(column, value);
-    case TypeId::int32:
-    case TypeId::date:
-      return push_integer<std::int32_t, std::int64_t>(column, value);
-    case TypeId::int64:
-    case TypeId::timestamp:
-      return push_integer<std::int64_t, std::int64_t>(column, value);
-    case TypeId::uint8:
-      return push_integer<std::uint8_t, std::uint64_t>(column, value);
-    case TypeId::uint16:
-      return push_integer<std::uint16_t, std::uint64_t>(column, value);
-    case TypeId::uint32:
-      return push_integer<std::uint32_t, std::uint64_t>(column, value);
-    case TypeId::uint64:
-      return push_integer<std::uint64_t, std::uint64_t>(column, value);
-    case TypeId::float32:
-      return column.data.push(expect<float>(value, column.type));
-    case TypeId::float64:
-      return column.data.push(expect<double>(value, column.type));
-    case TypeId::decimal:
-      return column.data.push(expect<Int128>(value, column.type));
-    case TypeId::unknown:
-      fail(Error::Kind::usage, "a column of unknown type holds no values");
-  }
+  const TypeId type = column.type;
+  if (is_bytes(type)) return push_bytes(column, expect<std::string_view>(value, type));
+  if (type == TypeId::boolean)
+    return append_same_bits(column.data, column.rows, expect<bool>(value, type), 1);
+  if (type == TypeId::float32) return column.data.push(expect<float>(value, type));
+  if (type == TypeId::float64) return column.data.push(expect<double>(value, type));
+  if (type == TypeId::decimal) return column.data.push(expect<Int128>(value, type));
+  if (type == TypeId::unknown) fail(Error::Kind::usage, "a column of unknown type holds no values");
+  with_integer_type(type, [&]<class T>(T) { push_integer<T>(column, value); });
 }
 
 }  // namespace
@@ -134,41 +115,13 @@ void Column::reset(TypeId id) {
 }
 
 Value Column::value(std::size_t row) const {
-  if (is_null(row)) return {};
-  switch (type) {
-    case TypeId::string:
-    case TypeId::binary:
-      return bytes(row);
-    case TypeId::boolean:
-      return get_bit(data.data(), row);
-    case TypeId::int8:
-      return std::int64_t{data.as<std::int8_t>()[row]};
-    case TypeId::int16:
-      return std::int64_t{data.as<std::int16_t>()[row]};
-    case TypeId::int32:
-    case TypeId::date:
-      return std::int64_t{data.as<std::int32_t>()[row]};
-    case TypeId::int64:
-    case TypeId::timestamp:
-      return data.as<std::int64_t>()[row];
-    case TypeId::uint8:
-      return std::uint64_t{data.as<std::uint8_t>()[row]};
-    case TypeId::uint16:
-      return std::uint64_t{data.as<std::uint16_t>()[row]};
-    case TypeId::uint32:
-      return std::uint64_t{data.as<std::uint32_t>()[row]};
-    case TypeId::uint64:
-      return data.as<std::uint64_t>()[row];
-    case TypeId::float32:
-      return data.as<float>()[row];
-    case TypeId::float64:
-      return data.as<double>()[row];
-    case TypeId::decimal:
-      return data.as<Int128>()[row];
-    case TypeId::unknown:
-      break;
-  }
-  return {};
+  if (is_null(row) || type == TypeId::unknown) return {};
+  if (is_bytes(type)) return bytes(row);
+  if (type == TypeId::boolean) return get_bit(data.data(), row);
+  if (type == TypeId::float32) return data.as<float>()[row];
+  if (type == TypeId::float64) return data.as<double>()[row];
+  if (type == TypeId::decimal) return data.as<Int128>()[row];
+  return with_integer_type(type, [&]<class T>(T) -> Value { return Wide<T>{data.as<T>()[row]}; });
 }
 
 void Column::append(const Value& value) {

@@ -27,6 +27,16 @@ constexpr std::size_t value_width(TypeId id) noexcept {
   return kWidths[static_cast<int>(id)];
 }
 
+// Calls `use` with a zero of the integer type that holds a column of integers, dates or timestamps.
+template <class Use>
+[[gnu::always_inline]] inline auto with_integer_type(TypeId id, Use use) {
+  const std::size_t width = value_width(id);
+  if (width == 8) return is_unsigned(id) ? use(std::uint64_t{}) : use(std::int64_t{});
+  if (width == 4) return is_unsigned(id) ? use(std::uint32_t{}) : use(std::int32_t{});
+  if (width == 2) return is_unsigned(id) ? use(std::uint16_t{}) : use(std::int16_t{});
+  return is_unsigned(id) ? use(std::uint8_t{}) : use(std::int8_t{});
+}
+
 constexpr Int128 power_of_ten(unsigned exponent) noexcept {
   Int128 power = 1;
   while (exponent-- > 0) power *= 10;

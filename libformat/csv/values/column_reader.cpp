@@ -181,22 +181,8 @@ std::optional<std::size_t> ColumnReader::read_typed(std::span<const Cell> cells,
   const DecimalMark mark = reading_.mark;
   const DateOrder order = reading_.order;
   switch (type.id) {
-    case TypeId::int8:
-      return read_integers<std::int8_t>(cells, out);
-    case TypeId::int16:
-      return read_integers<std::int16_t>(cells, out);
-    case TypeId::int32:
-      return read_integers<std::int32_t>(cells, out);
-    case TypeId::int64:
-      return read_integers<std::int64_t>(cells, out);
-    case TypeId::uint8:
-      return read_integers<std::uint8_t>(cells, out);
-    case TypeId::uint16:
-      return read_integers<std::uint16_t>(cells, out);
-    case TypeId::uint32:
-      return read_integers<std::uint32_t>(cells, out);
-    case TypeId::uint64:
-      return read_integers<std::uint64_t>(cells, out);
+    case TypeId::binary:
+      return read_binary(cells, out);
     case TypeId::float64:
       return read_values<double>(cells, out, NumberShortcut<double>(guess_, mark),
                                  [&](const Parsed& parsed) { return parsed.reals[mark]; });
@@ -237,7 +223,7 @@ std::optional<std::size_t> ColumnReader::read_typed(std::span<const Cell> cells,
       return std::nullopt;
     }
     default:
-      return read_binary(cells, out);
+      return with_integer_type(type.id, [&]<class T>(T) { return read_integers<T>(cells, out); });
   }
 }
 

@@ -87,17 +87,6 @@ char* put_shortest(char* out, T value, int decimals) {
                         std::max(decimals, 1));
 }
 
-struct Division {
-  std::int64_t quotient;
-  std::int64_t remainder;  // Never negative.
-};
-
-Division divide_down(std::int64_t value, std::int64_t divisor) {
-  const std::int64_t remainder = value % divisor;
-  return remainder < 0 ? Division{value / divisor - 1, remainder + divisor}
-                       : Division{value / divisor, remainder};
-}
-
 // Counts from 1 March of the year 0, so that each cycle's leap day is its last day.
 char* put_date(char* out, std::int64_t days) {
   const auto [cycles, day_of_cycle] = divide_down(days + 719'468, 146'097);

@@ -5,15 +5,6 @@
 #include "types/number.h"
 
 namespace optcol {
-namespace {
-
-bool take_char(std::string_view& text, char c) noexcept {
-  if (!text.starts_with(c)) return false;
-  text.remove_prefix(1);
-  return true;
-}
-
-}  // namespace
 
 std::int64_t take_integer(std::string_view& text, std::size_t least, std::size_t most) noexcept {
   std::int64_t value = 0;
@@ -26,12 +17,10 @@ std::int64_t take_integer(std::string_view& text, std::size_t least, std::size_t
 }
 
 bool take_fraction(std::string_view& text, Moment& moment) noexcept {
-  constexpr std::int32_t kNanos[] = {0,      100'000'000, 10'000'000, 1'000'000, 100'000,
-                                     10'000, 1000,        100,        10,        1};
   const std::size_t before = text.size();
   const std::int64_t fraction = take_integer(text, 1, 9);
   moment.fraction_digits = static_cast<std::uint8_t>(before - text.size());
-  moment.nanos = static_cast<std::int32_t>(fraction) * kNanos[moment.fraction_digits];
+  moment.nanos = static_cast<std::int32_t>(fraction * kSmallTens[9 - moment.fraction_digits]);
   return fraction >= 0;
 }
 
@@ -113,11 +102,11 @@ std::optional<std::int32_t> to_date(const Moment& moment) noexcept {
 }
 
 std::optional<std::int64_t> to_units(const Moment& moment, TimeUnit unit) noexcept {
-  constexpr std::int32_t kPerSecond[] = {1, 1000, 1'000'000, 1'000'000'000};
-  const std::int32_t nanos_per_unit = kPerSecond[3 - static_cast<int>(unit)];
+  const int digits = 3 * static_cast<int>(unit);
+  const auto nanos_per_unit = static_cast<std::int32_t>(kSmallTens[9 - digits]);
   if (moment.nanos % nanos_per_unit != 0) return std::nullopt;
   const Int128 seconds = Int128{moment.days} * kSecondsPerDay + moment.seconds - moment.offset;
-  const Int128 units = seconds * kPerSecond[static_cast<int>(unit)] + moment.nanos / nanos_per_unit;
+  const Int128 units = seconds * kSmallTens[digits] + moment.nanos / nanos_per_unit;
   if (units != static_cast<std::int64_t>(units)) return std::nullopt;
   return static_cast<std::int64_t>(units);
 }

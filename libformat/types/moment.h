@@ -25,6 +25,17 @@ struct Moment {
   bool operator==(const Moment&) const = default;
 };
 
+struct Division {
+  std::int64_t quotient;
+  std::int64_t remainder;  // Never negative.
+};
+
+inline Division divide_down(std::int64_t value, std::int64_t divisor) noexcept {
+  const std::int64_t remainder = value % divisor;
+  return remainder < 0 ? Division{value / divisor - 1, remainder + divisor}
+                       : Division{value / divisor, remainder};
+}
+
 // Days since 1970-01-01, if there is such a date. Requires a year of at most 12 digits.
 inline std::optional<std::int64_t> days_of(std::int64_t year, std::int64_t month, std::int64_t day) noexcept {
   static constexpr std::uint8_t kLengths[] = {31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};

@@ -7,6 +7,7 @@
 #include <bit>
 #include <charconv>
 #include <cmath>
+#include <limits>
 
 #include "types/types.h"
 
@@ -14,16 +15,7 @@ namespace optcol {
 namespace {
 
 constexpr std::size_t kLongestNumber = 1100;  // The exact form of any double fits.
-constexpr int kExactPowers = 22;              // A double holds 10^22.
 constexpr int kFivePowers = 27;               // 5^27 < 2^63.
-
-template <class T, int kLast>
-constexpr std::array<T, kLast + 1> powers_of(T base) {
-  std::array<T, kLast + 1> powers{1};
-  for (int i = 1; i <= kLast; ++i) powers[i] = powers[i - 1] * base;
-  return powers;
-}
-constexpr auto kTens = powers_of<double, kExactPowers>(10);
 constexpr auto kFives = powers_of<std::uint64_t, kFivePowers>(5);
 
 // Moves digits from the front of `text` into the mantissa and returns how many.
@@ -165,6 +157,14 @@ std::optional<Number> parse_number(std::string_view text, char mark) noexcept {
   number.body.remove_suffix(text.size());
   if (number.digits == 0 || (!text.empty() && !take_exponent(text, number))) return std::nullopt;
   return number;
+}
+
+std::optional<double> parse_special(std::string_view text) noexcept {
+  const bool negative = take_char(text, '-');
+  if (!negative) take_char(text, '+');
+  if (equals_folded(text, "nan")) return std::numeric_limits<double>::quiet_NaN();
+  if (!equals_folded(text, "inf") && !equals_folded(text, "infinity")) return std::nullopt;
+  return negative ? -std::numeric_limits<double>::infinity() : std::numeric_limits<double>::infinity();
 }
 
 std::optional<Int128> to_scaled(const Number& number, unsigned precision, unsigned scale) noexcept {

@@ -1,15 +1,25 @@
 // Numbers in text, read exactly and without regard to the locale. Pure functions.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string_view>
 
+#include "base/ascii.h"
 #include "optcol/batch.h"
 
 namespace optcol {
 
-constexpr bool is_digit(char c) noexcept { return c >= '0' && c <= '9'; }
+template <class T, int kLast>
+constexpr std::array<T, kLast + 1> powers_of(T base) {
+  std::array<T, kLast + 1> powers{1};
+  for (int i = 1; i <= kLast; ++i) powers[i] = powers[i - 1] * base;
+  return powers;
+}
+inline constexpr int kExactPowers = 22;  // A double holds 10^22.
+inline constexpr auto kTens = powers_of<double, kExactPowers>(10);
+inline constexpr auto kSmallTens = powers_of<std::uint32_t, 9>(10);
 
 // The value is the integer that the digits spell, times 10^power.
 struct Number {
@@ -38,6 +48,9 @@ struct Number {
 // Reads all of `text` as [sign] digits [mark digits] [e [sign] digits], where `mark` is '.' or ','.
 // The other of those two, a space of any width or an apostrophe may separate thousands.
 std::optional<Number> parse_number(std::string_view text, char mark = '.') noexcept;
+
+// NaN and the infinities.
+std::optional<double> parse_special(std::string_view text) noexcept;
 
 // The number times 10^scale, if that is an integer of at most `precision` digits (38 or fewer).
 std::optional<Int128> to_scaled(const Number& number, unsigned precision, unsigned scale) noexcept;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/ascii.h"
+
 namespace optcol::csv {
 namespace {
 
@@ -15,7 +17,7 @@ char* unescape(char escape, char c, char* out) noexcept {
   const std::size_t control = escape == '\\' ? "ntr0bfv"sv.find(c) : std::string_view::npos;
   if (control != std::string_view::npos) {
     c = "\n\t\r\0\b\f\v"[control];
-  } else if ((c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z') || (c & 128) != 0) {
+  } else if (is_digit(c) || is_letter(c) || (c & 128) != 0) {
     *out++ = escape;  // It escapes nothing, as in C:\Users.
   }
   *out++ = c;

@@ -16,12 +16,6 @@ constexpr std::string_view kMonths[] = {"january",   "february", "march",    "ap
 constexpr std::string_view kWeekdays[] = {"thursday", "friday",  "saturday", "sunday",
                                           "monday",   "tuesday", "wednesday"};  // From 1970-01-01.
 
-bool skip(std::string_view& text, char c) noexcept {
-  if (!text.starts_with(c)) return false;
-  text.remove_prefix(1);
-  return true;
-}
-
 // Takes a name, whole or cut to three or four letters, and gives its place from 1; else gives 0.
 int take_name(std::string_view& text, std::span<const std::string_view> names) noexcept {
   std::size_t size = 0;
@@ -65,7 +59,7 @@ DatePart take_part(std::string_view& text) noexcept {
 char take_separator(std::string_view& text) noexcept {
   if (text.starts_with(", ") || text.starts_with(". ")) text.remove_prefix(1);
   for (const char c : {'/', '-', '.', ' '}) {
-    if (skip(text, c)) return c;
+    if (take_char(text, c)) return c;
   }
   return 0;
 }
@@ -90,9 +84,10 @@ SpelledDate parse_date(std::string_view text) noexcept {
 
   Moment clock;
   if (!text.empty()) {
-    skip(text, ',');
+    take_char(text, ',');
     // Web servers write 31/Jan/2024:10:00:00.
-    if (!(skip(text, ' ') || skip(text, 'T') || (named && skip(text, ':'))) || !parse_clock(text, clock))
+    if (!(take_char(text, ' ') || take_char(text, 'T') || (named && take_char(text, ':'))) ||
+        !parse_clock(text, clock))
       return {};
   }
   const auto moment = [&](std::int64_t year, DatePart month, DatePart day) -> std::optional<Moment> {
@@ -144,6 +139,8 @@ DateFormat::DateFormat(std::string_view pattern) {
            pattern);
     }
   }
+  for (std::size_t i = 0; (i = pattern_.find('%', i)) != std::string::npos; i += 2)
+    has_time_ = has_time_ || std::string_view("HIMSfz").find(pattern_[i + 1]) != std::string_view::npos;
   const auto place = [&](std::string_view one, std::string_view other) {
     return std::min(pattern_.find(one), pattern_.find(other));
   };
@@ -158,13 +155,13 @@ DateFormat::DateFormat(std::string_view pattern) {
 }
 
 std::optional<Moment> DateFormat::parse(std::string_view text) const noexcept {
-  Moment moment;
+  Moment moment{.has_time = has_time_};
   std::int64_t year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0;
   bool afternoon = false;
   bool twelve_hours = false;
   for (std::size_t i = 0; i < pattern_.size(); ++i) {
     if (pattern_[i] != '%') {
-      if (!skip(text, pattern_[i])) return std::nullopt;
+      if (!take_char(text, pattern_[i])) return std::nullopt;
       if (pattern_[i] == ' ' && pattern_[i + 1] != ' ') text = trim(text);
       continue;
     }
@@ -199,23 +196,18 @@ std::optional<Moment> DateFormat::parse(std::string_view text) const noexcept {
         [[fallthrough]];
       case 'H':
         hour = two_digits();
-        moment.has_time = true;
         break;
       case 'M':
         minute = two_digits();
-        moment.has_time = true;
         break;
       case 'S':
         second = two_digits();
-        moment.has_time = true;
         break;
       case 'f':
         ok = take_fraction(text, moment);
-        moment.has_time = true;
         break;
       case 'z':
         ok = take_offset(text, moment);
-        moment.has_time = true;
         break;
       case 'p':
         afternoon = equals_folded(text.substr(0, 2), "pm");
@@ -223,7 +215,7 @@ std::optional<Moment> DateFormat::parse(std::string_view text) const noexcept {
         if (ok) text.remove_prefix(2);
         break;
       default:
-        ok = skip(text, '%');
+        ok = take_char(text, '%');
     }
     if (!ok) return std::nullopt;
   }

@@ -44,6 +44,7 @@ class DateFormat {
  private:
   std::string pattern_;  // Without the shorthands.
   std::optional<DateOrder> order_;
+  bool has_time_ = false;
 };
 
 }  // namespace optcol::csv

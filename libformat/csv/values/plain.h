@@ -13,9 +13,6 @@
 
 namespace optcol::csv {
 
-inline constexpr std::uint32_t kSmallTens[] = {1,       10,        100,        1000,        10'000,
-                                               100'000, 1'000'000, 10'000'000, 100'000'000, 1'000'000'000};
-
 // Appends the digits at `text`, at most `limit` of them, to `mantissa`, and returns how many.
 inline unsigned take_plain_digits(const char* text, unsigned limit, std::uint64_t& mantissa) noexcept {
   constexpr std::uint64_t kOnes = 0x0101'0101'0101'0101;

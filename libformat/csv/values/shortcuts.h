@@ -56,8 +56,6 @@ class NumberShortcut : public NoShortcut<T> {
 
  private:
   static constexpr std::uint64_t kSafe = 1'000'000'000'000'000;  // A double holds 15 digits.
-  static constexpr double kTens[] = {1,    1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8, 1e9,
-                                     1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
 
   VersionSpotter& versions_;
   char mark_;

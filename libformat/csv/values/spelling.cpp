@@ -1,7 +1,6 @@
 #include "csv/values/spelling.h"
 
 #include <algorithm>
-#include <limits>
 
 #include "csv/values/dates.h"
 #include "types/number.h"
@@ -13,14 +12,6 @@ bool is_null_word(std::string_view text) noexcept {
                                          "nat", "#n/a", "<na>", "(null)", "<null>"};
   return text == "\\N" || std::any_of(std::begin(kWords), std::end(kWords),
                                       [&](std::string_view word) { return equals_folded(text, word); });
-}
-
-std::optional<double> parse_special(std::string_view text) noexcept {
-  const bool negative = text.starts_with('-');
-  if (negative || text.starts_with('+')) text.remove_prefix(1);
-  if (equals_folded(text, "nan")) return std::numeric_limits<double>::quiet_NaN();
-  if (!equals_folded(text, "inf") && !equals_folded(text, "infinity")) return std::nullopt;
-  return negative ? -std::numeric_limits<double>::infinity() : std::numeric_limits<double>::infinity();
 }
 
 std::optional<bool> parse_boolean(std::string_view text, bool loosely) noexcept {

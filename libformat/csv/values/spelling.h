@@ -24,8 +24,6 @@ inline std::string_view trim(std::string_view text) noexcept {
 
 // NA, NULL and their kin.
 bool is_null_word(std::string_view text) noexcept;
-// NaN and the infinities.
-std::optional<double> parse_special(std::string_view text) noexcept;
 // true and false; if `loosely`, also t, f, yes, no, y, n, 1 and 0.
 std::optional<bool> parse_boolean(std::string_view text, bool loosely = false) noexcept;
 // \x and pairs of lower-case hex digits, as text output and PostgreSQL write binary values.

@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/ascii.h"
 #include "base/fail.h"
-#include "types/number.h"
 
 namespace optcol::filter {
 namespace {
 
-bool in_word(char c) {
-  return is_digit(c) || ((c | 32) >= 'a' && (c | 32) <= 'z') || c == '_' || c == '.' || (c & 0x80) != 0;
-}
+bool in_word(char c) { return is_digit(c) || is_letter(c) || c == '_' || c == '.' || (c & 0x80) != 0; }
 
 bool in_number(char c) { return in_word(c) || c == '+' || c == '-' || c == ':'; }
 
@@ -34,13 +32,8 @@ std::string_view advice_for(std::string_view rest) {
 
 }  // namespace
 
-bool same_word(std::string_view text, std::string_view lower) noexcept {
-  return std::equal(text.begin(), text.end(), lower.begin(), lower.end(),
-                    [](char a, char b) { return (a >= 'A' && a <= 'Z' ? a + 32 : a) == b; });
-}
-
 bool Token::is(std::string_view lower) const noexcept {
-  return (kind == Kind::word || kind == Kind::sign) && same_word(text, lower);
+  return (kind == Kind::word || kind == Kind::sign) && equals_folded(text, lower);
 }
 
 Lexer::Lexer(std::string_view text)

@@ -23,9 +23,6 @@ struct Token {
   bool is(std::string_view lower) const noexcept;
 };
 
-// Whether `text` is `lower` but for the case of its ASCII letters.
-bool same_word(std::string_view text, std::string_view lower) noexcept;
-
 class Lexer {
  public:
   explicit Lexer(std::string_view text);

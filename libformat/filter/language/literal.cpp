@@ -4,7 +4,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "filter/language/lexer.h"
+#include "base/fail.h"
 #include "filter/match/keys.h"
 #include "types/moment.h"
 #include "types/number.h"
@@ -25,12 +25,10 @@ NumberPlace past_all(bool negative) { return just_below(negative ? -kPastAllKeys
       fmt::format("column {} has the type {}; {}", in_quotes(field.name), field.type.name(), advice));
 }
 
+// In a predicate, NaN has no sign.
 std::optional<double> special_float(std::string_view text) {
-  if (same_word(text, "nan")) return std::numeric_limits<double>::quiet_NaN();
-  const double sign = text.starts_with('-') ? -1 : 1;
-  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
-  if (!same_word(text, "inf") && !same_word(text, "infinity")) return std::nullopt;
-  return sign * std::numeric_limits<double>::infinity();
+  const std::optional<double> special = parse_special(text);
+  return special && std::isnan(*special) && !is_letter(text[0]) ? std::nullopt : special;
 }
 
 // "1,234" may mean two things.
@@ -147,8 +145,8 @@ bool is_moment(TypeId id) { return id == TypeId::date || id == TypeId::timestamp
 NumberPlace text_place(const Literal& literal, const Field& field) {
   const Type& type = field.type;
   if (is_moment(type.id)) return moment_place(literal, field);
-  if (type.id == TypeId::boolean && same_word(literal.text, "true")) return at_key(1);
-  if (type.id == TypeId::boolean && same_word(literal.text, "false")) return at_key(0);
+  if (type.id == TypeId::boolean && equals_folded(literal.text, "true")) return at_key(1);
+  if (type.id == TypeId::boolean && equals_folded(literal.text, "false")) return at_key(0);
   if (const std::optional<double> special = special_float(literal.text)) return real_place(*special, type);
   const std::optional<Number> number = ungrouped_number(literal.text);
   if (!number) refuse_kind(literal, field);

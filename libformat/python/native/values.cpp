@@ -5,6 +5,7 @@
 
 #include <chrono>
 
+#include "types/moment.h"
 #include "types/types.h"
 
 namespace optcol::python {
@@ -32,13 +33,6 @@ CivilDate civil_date(std::int64_t days, const Field& field) {
   if (PyDateTimeAPI == nullptr) throw nb::python_error();
   const std::chrono::year_month_day date{std::chrono::sys_days{std::chrono::days{days}}};
   return {int{date.year()}, static_cast<int>(unsigned{date.month()}), static_cast<int>(unsigned{date.day()})};
-}
-
-// Divides `number` rounding down, and returns the remainder.
-int split_off(std::int64_t& number, std::int64_t divisor) {
-  const std::int64_t rest = number % divisor;
-  number = number / divisor - (rest < 0 ? 1 : 0);
-  return static_cast<int>(rest < 0 ? rest + divisor : rest);
 }
 
 nb::object make_date(std::int64_t days, const Field& field) {
@@ -78,9 +72,10 @@ nb::object Converter::decimal(Int128 digits, const Field& field) {
 nb::object Converter::timestamp(std::int64_t units, const Field& field) {
   const Type& type = field.type;
   const auto per_second = static_cast<int>(power_of_ten(3 * static_cast<unsigned>(type.unit)));
-  const int nanos = split_off(units, per_second) * (1'000'000'000 / per_second);
-  const int second = split_off(units, 86'400);
-  const auto [year, month, day] = civil_date(units, field);
+  const auto [seconds, fraction] = divide_down(units, per_second);
+  const auto [days, second] = divide_down(seconds, kSecondsPerDay);
+  const int nanos = static_cast<int>(fraction) * (1'000'000'000 / per_second);
+  const auto [year, month, day] = civil_date(days, field);
   if (!helper_.is_valid()) {
     helper_ = type.zone.empty() ? nb::none() : helper("find_zone")(message_of(type.zone));
   }

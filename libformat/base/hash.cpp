@@ -9,13 +9,10 @@ namespace optcol {
 
 // xxHash itself uses SSE2 or NEON here, which every CPU of the architecture has.
 const ByteKernels& ByteKernels::portable() {
-  static constexpr ByteKernels kTable{
-      [](Bytes bytes, std::uint64_t seed) -> std::uint64_t {
-        return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
-      },
-      [](Bytes text) {
-        return valid_utf8_prefix(text_of(text)) == text.size() ? TextKind::utf8 : TextKind::invalid;
-      }};
+  constexpr auto kClassify = [](Bytes text) {
+    return valid_utf8_prefix(text_of(text)) == text.size() ? TextKind::utf8 : TextKind::invalid;
+  };
+  static constexpr ByteKernels kTable{XXH3_64bits_withSeed, kClassify};
   return kTable;
 }
 

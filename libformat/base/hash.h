@@ -9,7 +9,7 @@
 namespace optcol {
 
 inline std::uint64_t xxh3(Bytes bytes, std::uint64_t seed, const ByteKernels& set = kernels<ByteKernels>()) {
-  return set.xxh3(bytes, seed);
+  return set.xxh3(bytes.data(), bytes.size(), seed);
 }
 
 // The same for what `next` gives, up to its first empty piece.

@@ -5,7 +5,6 @@ sources = files(
   'executor.cpp',
   'fail.cpp',
   'hash.cpp',
-  'memory.cpp',
   'utf8.cpp',
   'kernels/avx2.cpp',
   'kernels/avx512.cpp',

@@ -16,15 +16,6 @@
 namespace optcol {
 namespace {
 
-class Uncompressed final : public ByteStream {
- public:
-  explicit Uncompressed(Input& input) : input_(input) {}
-  std::size_t read(std::span<std::uint8_t> out) override { return input_.read(out); }
-
- private:
-  Input& input_;
-};
-
 // Any number of frames, one after another.
 class Frames : public ByteStream {
  public:
@@ -142,7 +133,7 @@ std::unique_ptr<ByteStream> decompress(Input& input) {
   input.rewind();
   const FileFormat format = format_of(text_of(Bytes(head).first(input.read(head))));
   input.rewind();
-  if (format.id == FileFormat::Id::unknown) return std::make_unique<Uncompressed>(input);
+  if (format.id == FileFormat::Id::unknown) return nullptr;
   if (format.id == FileFormat::Id::gzip) return std::make_unique<GzipFrames>(input);
   if (format.id == FileFormat::Id::zstd) return std::make_unique<ZstdFrames>(input);
   if (format.id == FileFormat::Id::lz4) return std::make_unique<Lz4Frames>(input);

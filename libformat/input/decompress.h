@@ -7,8 +7,8 @@
 
 namespace optcol {
 
-// Reads `input` from its start, through gzip, zstd or lz4 if need be. Throws Error::Kind::input for
-// damaged or truncated data, and for well-known formats that are not CSV.
+// Rewinds `input`, and gives a stream that reads it through gzip, zstd or lz4, or null if it is not packed.
+// Throws Error::Kind::input for damaged or truncated data, and for well-known formats that are not CSV.
 std::unique_ptr<ByteStream> decompress(Input& input);
 
 }  // namespace optcol

@@ -32,14 +32,10 @@ inline bool any_high(Vector bytes) noexcept {
 #include "base/kernels/load_near.inc"
 #include "base/kernels/utf8_vector.inc"
 
-std::uint64_t hash(Bytes bytes, std::uint64_t seed) {
-  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
-}
-
 }  // namespace
 
 const ByteKernels& ByteKernels::avx2() {
-  static constexpr ByteKernels kTable{hash, classify_vectors};
+  static constexpr ByteKernels kTable{XXH3_64bits_withSeed, classify_vectors};
   return kTable;
 }
 

@@ -38,14 +38,10 @@ inline Vector load_near(Bytes text, std::ptrdiff_t at) noexcept {
 }
 #include "base/kernels/utf8_vector.inc"
 
-std::uint64_t hash(Bytes bytes, std::uint64_t seed) {
-  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
-}
-
 }  // namespace
 
 const ByteKernels& ByteKernels::avx512() {
-  static constexpr ByteKernels kTable{hash, classify_vectors};
+  static constexpr ByteKernels kTable{XXH3_64bits_withSeed, classify_vectors};
   return kTable;
 }
 

@@ -11,7 +11,7 @@ namespace optcol {
 enum class TextKind : std::uint8_t { ascii, utf8, invalid };
 
 struct ByteKernels {
-  std::uint64_t (*xxh3)(Bytes bytes, std::uint64_t seed);
+  std::uint64_t (*xxh3)(const void* bytes, std::size_t size, std::uint64_t seed);
   TextKind (*classify)(Bytes text);
 
   OPTCOL_KERNEL_TABLE(ByteKernels);

@@ -12,7 +12,7 @@ OPTCOL_AVX2_BEGIN
 namespace optcol::csv {
 namespace {
 
-class Avx2Block {
+class Avx2Block : public BlockBase<Avx2Block> {
  public:
   explicit Avx2Block(const char* bytes)
       : low_(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes))),
@@ -26,9 +26,6 @@ class Avx2Block {
   }
   static std::uint64_t prefix_xor(std::uint64_t bits) {
     return _mm_cvtsi128_si64(_mm_clmulepi64_si128(_mm_cvtsi64_si128(bits), _mm_set1_epi8(-1), 0));
-  }
-  static void list(std::uint32_t* out, std::uint64_t bits, std::uint32_t base) {
-    list_by_counting<Avx2Block>(out, bits, base);
   }
 
  private:

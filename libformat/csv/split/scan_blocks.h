@@ -15,20 +15,22 @@
 
 namespace optcol::csv {
 
-// For instruction sets that cannot compress a vector. Fixed runs keep the branches predictable.
+// What a Block inherits, for the parts that its instruction set has nothing for. A template, so that each
+// kernel compiles its own.
 template <class Block>
-void list_by_counting(std::uint32_t* out, std::uint64_t bits, std::uint32_t base) {
-  do {
+struct BlockBase {
+  // Fixed runs keep the branches predictable.
+  static void list(std::uint32_t* out, std::uint64_t bits, std::uint32_t base) {
+    do {
 #pragma GCC unroll 8
-    for (int i = 0; i < 8; ++i, bits &= bits - 1) *out++ = base + std::countr_zero(bits);
-  } while (bits != 0);
-}
-
-template <class Block>
-std::uint64_t prefix_xor_by_shifts(std::uint64_t bits) {
-  for (int shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
-  return bits;
-}
+      for (int i = 0; i < 8; ++i, bits &= bits - 1) *out++ = base + std::countr_zero(bits);
+    } while (bits != 0);
+  }
+  static std::uint64_t prefix_xor(std::uint64_t bits) {
+    for (int shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
+    return bits;
+  }
+};
 
 // Scans blocks while the parity of quotes tells what is quoted, and returns where it stopped.
 template <class Block>

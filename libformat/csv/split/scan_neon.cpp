@@ -6,7 +6,7 @@
 namespace optcol::csv {
 namespace {
 
-class NeonBlock {
+class NeonBlock : public BlockBase<NeonBlock> {
  public:
   explicit NeonBlock(const char* bytes) : lanes_(vld4q_u8(reinterpret_cast<const std::uint8_t*>(bytes))) {}
 
@@ -19,10 +19,6 @@ class NeonBlock {
     const uint8x16_t four = vsriq_n_u8(high, low, 2);
     const uint8x8_t bits = vshrn_n_u16(vreinterpretq_u16_u8(vsriq_n_u8(four, four, 4)), 4);
     return vget_lane_u64(vreinterpret_u64_u8(bits), 0);
-  }
-  static std::uint64_t prefix_xor(std::uint64_t bits) { return prefix_xor_by_shifts<NeonBlock>(bits); }
-  static void list(std::uint32_t* out, std::uint64_t bits, std::uint32_t base) {
-    list_by_counting<NeonBlock>(out, bits, base);
   }
 
  private:

@@ -3,7 +3,7 @@
 namespace optcol::csv {
 namespace {
 
-class PortableBlock {
+class PortableBlock : public BlockBase<PortableBlock> {
  public:
   explicit PortableBlock(const char* bytes) : bytes_(bytes) {}
 
@@ -17,10 +17,6 @@ class PortableBlock {
       bits |= ~(((word & kLow) + kLow) | word | kLow) * kGather >> 56 << i;
     }
     return bits;
-  }
-  static std::uint64_t prefix_xor(std::uint64_t bits) { return prefix_xor_by_shifts<PortableBlock>(bits); }
-  static void list(std::uint32_t* out, std::uint64_t bits, std::uint32_t base) {
-    list_by_counting<PortableBlock>(out, bits, base);
   }
 
  private:

@@ -6,7 +6,10 @@
 namespace optcol::csv {
 
 Window::Window(Input& input, const std::string& encoding, Notes& notes)
-    : input_(input), notes_(notes), stream_(decompress(input)), transcoder_(*stream_, encoding) {}
+    : input_(input),
+      notes_(notes),
+      unpacked_(decompress(input)),
+      transcoder_(unpacked_ ? *unpacked_ : input, encoding) {}
 
 void Window::grow() {
   input_.on_wait();
@@ -37,8 +40,10 @@ void Window::consume(std::size_t bytes) {
 
 void Window::skip_lines(std::uint64_t count) {
   for (std::size_t position = 0; count != 0;) {
-    if (const std::size_t next = next_line(text(), position); next != std::string_view::npos) {
-      position = next;
+    const std::string_view all = text();
+    while (position < size_ && all[position] != '\n' && all[position] != '\r') ++position;
+    if (position < size_) {
+      position += all.substr(position).starts_with("\r\n") ? 2 : 1;
       if (--count == 0) consume(position);
     } else {
       consume(size_);
@@ -51,13 +56,6 @@ void Window::skip_lines(std::uint64_t count) {
 
 std::uint64_t Window::line_at(std::size_t position) const {
   return first_line_ + kernels<ScanKernels>().count_lines(buffer_.view().substr(0, position));
-}
-
-std::size_t next_line(std::string_view text, std::size_t from) noexcept {
-  for (std::size_t i = from; i < text.size(); ++i) {
-    if (text[i] == '\n' || text[i] == '\r') return i + (text.substr(i).starts_with("\r\n") ? 2 : 1);
-  }
-  return std::string_view::npos;
 }
 
 }  // namespace optcol::csv

@@ -36,15 +36,12 @@ class Window {
  private:
   Input& input_;
   Notes& notes_;
-  std::unique_ptr<ByteStream> stream_;
+  std::unique_ptr<ByteStream> unpacked_;
   Transcoder transcoder_;
   Buffer buffer_;
   std::size_t size_ = 0;
   std::uint64_t first_line_ = 1;
   bool started_ = false;
 };
-
-// The position after the first line end at or after `from`, or npos.
-std::size_t next_line(std::string_view text, std::size_t from = 0) noexcept;
 
 }  // namespace optcol::csv

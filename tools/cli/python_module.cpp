@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cli/cli.h"
-#include "python/native/runtime.h"
+#include "python/native/bindings.h"
 
 NB_MODULE(_core, module) {
   using namespace optcol::python;
@@ -17,7 +17,7 @@ NB_MODULE(_core, module) {
     const Unlocked unlocked;
     return optcol::cli::run(arguments);
   });
-  bind_runtime(module);
+  start_runtime();
   bind_scan(module);
   bind_reader(module);
   bind_writers(module);

@@ -8,32 +8,17 @@
 #include <utility>
 
 #include "base/fail.h"
-#include "python/native/runtime.h"
-#include "python/native/scan.h"
+#include "python/native/bindings.h"
 #include "python/native/values.h"
-#include "python/native/where.h"
 
 namespace optcol::python {
 namespace {
 
 // An open file. A call holds a reference while it runs, so another thread may close the file meanwhile.
 struct Opened {
-  Opened(std::shared_ptr<const ByteSource> from, ReaderOptions settings)
-      : source(std::move(from)), options(settings), reader(source, options) {}
-
   std::shared_ptr<const ByteSource> source;
-  ReaderOptions options;
   Reader reader;
-  std::uint64_t forks = fork_count();
 };
-
-template <class MakeSource>
-std::shared_ptr<const Opened> open_unlocked(MakeSource make_source, std::optional<std::size_t> cache_bytes) {
-  const Unlocked unlocked;
-  ReaderOptions options;
-  options.cache_bytes = cache_bytes.value_or(options.cache_bytes);
-  return std::make_shared<Opened>(make_source(), options);
-}
 
 std::uint64_t checked_row(std::int64_t index, std::uint64_t rows) {
   const std::uint64_t row = static_cast<std::uint64_t>(index) + (index < 0 ? rows : 0);
@@ -86,14 +71,12 @@ class FileReader {
  public:
   FileReader(const nb::bytes& path, bool map, std::optional<std::size_t> cache_bytes, unsigned threads)
       : threads_(threads) {
-    const std::string name = path_of(path);
-    adopt(open_unlocked([&] { return map ? map_file(name) : open_file(name); }, cache_bytes));
+    open([map, name = path_of(path)] { return map ? map_file(name) : open_file(name); }, cache_bytes);
   }
   FileReader(nb::callable read, std::uint64_t size, std::string name, std::optional<std::size_t> cache_bytes,
              unsigned threads)
       : threads_(threads) {
-    auto source = callback_source(std::move(read), size, std::move(name));
-    adopt(open_unlocked([&] { return source; }, cache_bytes));
+    open([source = callback_source(std::move(read), size, std::move(name))] { return source; }, cache_bytes);
   }
 
   void close() { opened_.reset(); }
@@ -180,12 +163,12 @@ class FileReader {
       for (const Field& field : schema->fields) batches[0].columns.emplace_back(field.type.id);
     }
     nb::list result;
-    for (Batch& batch : batches) result.append(ArrowBatch{schema, std::move(batch)});
+    for (Batch& batch : batches) result.append(wrap_batch(schema, std::move(batch)));
     return result;
   }
 
-  Scan scan(nb::handle names, nb::handle where, std::uint64_t begin, std::uint64_t end,
-            std::optional<std::uint64_t> limit, std::optional<std::size_t> batch_rows) {
+  nb::object scan(nb::handle names, nb::handle where, std::uint64_t begin, std::uint64_t end,
+                  std::optional<std::uint64_t> limit, std::optional<std::size_t> batch_rows) {
     const auto file = current();
     ScanOptions options;
     options.columns = select(names, file->reader.schema());
@@ -195,8 +178,7 @@ class FileReader {
     options.threads = threads_;
     options.on_progress = check_signals;
     if (!where.is_none()) options.where = predicate_of(where, file->reader.schema());
-    const Unlocked unlocked;
-    return Scan(file->reader.scan(std::move(options)));
+    return start_scan(file->reader, std::move(options));
   }
 
  private:
@@ -208,8 +190,14 @@ class FileReader {
   static constexpr std::size_t kKeptScratchBytes = 1 << 20;
   static constexpr std::size_t kRowsBetweenSignals = 1 << 18;
 
-  void adopt(std::shared_ptr<const Opened> opened) {
-    opened_ = std::move(opened);
+  template <class MakeSource>
+  void open(MakeSource make_source, std::optional<std::size_t> cache_bytes) {
+    {
+      const Unlocked unlocked;
+      const std::shared_ptr<const ByteSource> source = make_source();
+      const ReaderOptions options = cache_bytes ? ReaderOptions{*cache_bytes} : ReaderOptions{};
+      opened_ = std::make_shared<Opened>(Opened{source, Reader(source, options)});
+    }
     for (const Field& field : opened_->reader.schema().fields) {
       indexes_[names_.emplace_back(message_of(field.name))] = converters_.size();
       all_columns_.push_back(converters_.size());
@@ -217,17 +205,9 @@ class FileReader {
     }
   }
 
-  // After a fork, the old reader's locks may be held by threads that no longer exist.
-  std::shared_ptr<const Opened> current() {
-    auto file = opened_;
-    if (file == nullptr) fail(Error::Kind::usage, "the file is closed");
-    if (file->forks == fork_count()) return file;
-    auto fresh = open_unlocked([&] { return file->source; }, file->options.cache_bytes);
-    if (fresh->reader.schema() != file->reader.schema()) {
-      fail(Error::Kind::io, "{}: the file has changed since it was opened", file->source->name());
-    }
-    if (opened_ == file) opened_ = fresh;
-    return fresh;
+  std::shared_ptr<const Opened> current() const {
+    if (opened_ == nullptr) fail(Error::Kind::usage, "the file is closed");
+    return opened_;
   }
 
   ColumnSelection select(nb::handle names, const Schema& schema) const {

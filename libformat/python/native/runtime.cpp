@@ -15,7 +15,6 @@
 namespace optcol::python {
 namespace {
 
-std::atomic<std::uint64_t> forks{0};
 std::atomic<unsigned> visitors{0};
 std::atomic<std::thread::id> exiting_thread{};
 
@@ -160,8 +159,6 @@ void check_signals() {
   if (const Visit visit; visit && PyErr_CheckSignals() != 0) throw nb::python_error();
 }
 
-std::uint64_t fork_count() noexcept { return forks.load(std::memory_order_relaxed); }
-
 std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name) {
   return std::make_shared<CallbackSource>(std::move(read), size, std::move(name));
 }
@@ -188,13 +185,10 @@ nb::str message_of(std::string_view text) {
   return nb::steal<nb::str>(decoded);
 }
 
-void bind_runtime(nb::module_&) {
+void start_runtime() {
   nb::register_exception_translator(translate);
   nb::module_::import_("atexit").attr("register")(nb::cpp_function(end_visits));
-  pthread_atfork(nullptr, nullptr, [] {
-    ++forks;
-    visitors = 0;
-  });
+  pthread_atfork(nullptr, nullptr, [] { visitors = 0; });
 }
 
 }  // namespace optcol::python

@@ -37,9 +37,6 @@ class Unlocked {
 // Throws KeyboardInterrupt, or whatever else a signal handler raises. Any thread may call it.
 void check_signals();
 
-// Changes in the child of a fork, where other threads are gone and their locks stay taken.
-std::uint64_t fork_count() noexcept;
-
 // read(position, size) returns that many bytes, or fewer at the end of the file.
 std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name);
 // write(bytes) takes all of them.
@@ -52,9 +49,7 @@ std::string path_of(const nb::bytes& path);
 // Messages may quote file names and cells that are not UTF-8.
 nb::str message_of(std::string_view text);
 
-void bind_runtime(nb::module_& module);
-void bind_scan(nb::module_& module);
-void bind_reader(nb::module_& module);
-void bind_writers(nb::module_& module);
+// Translates errors, and prepares for the exit and for forks. Call it once.
+void start_runtime();
 
 }  // namespace optcol::python

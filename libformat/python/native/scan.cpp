@@ -1,12 +1,13 @@
-#include "python/native/scan.h"
-
 #include <nanobind/stl/string.h>
+#include <unistd.h>
 
 #include <mutex>
+#include <optional>
 #include <utility>
 
 #include "arrow/format.h"
 #include "base/fail.h"
+#include "python/native/bindings.h"
 
 namespace optcol::python {
 namespace {
@@ -19,6 +20,13 @@ nb::capsule make_capsule(const char* name, Fill fill) {
   return {static_cast<T*>(owned.release()), name,
           [](void* held) noexcept { delete static_cast<arrow::Owned<T>*>(static_cast<T*>(held)); }};
 }
+
+// One batch, which can be handed over once.
+struct ArrowBatch {
+  std::shared_ptr<const Schema> schema;
+  Batch batch;
+  bool used = false;
+};
 
 nb::tuple array_capsules(ArrowBatch& self, nb::handle /*requested_schema*/) {
   if (std::exchange(self.used, true)) fail(Error::Kind::usage, "this batch has been used already");
@@ -36,24 +44,19 @@ nb::list metadata_pairs(const nb::capsule& schema) {
   return pairs;
 }
 
-}  // namespace
-
-nb::capsule schema_capsule(const Schema& schema) {
-  return make_capsule<ArrowSchema>("arrow_schema", [&](ArrowSchema* out) { export_schema(schema, out); });
-}
-
-class Scan::State {
+// A scanner that is safe to use and to destroy on any thread, with or without the GIL, and after a fork.
+class SharedScanner {
  public:
-  explicit State(Scanner scanner) : scanner_(std::make_unique<Scanner>(std::move(scanner))) {}
-  ~State() {
+  explicit SharedScanner(Scanner scanner) : scanner_(std::make_unique<Scanner>(std::move(scanner))) {}
+  ~SharedScanner() {
     const Unlocked unlocked;
-    // The child of a fork would wait forever for threads that it does not have.
-    if (forks_ != fork_count()) std::ignore = scanner_.release();
+    // Another thread may have been changing it at the time of a fork.
+    if (process_ != getpid()) std::ignore = scanner_.release();
     scanner_.reset();
   }
 
   bool next(Batch& batch) {
-    if (forks_ != fork_count()) fail(Error::Kind::usage, "this scan began before a fork; start another");
+    if (process_ != getpid()) fail(Error::Kind::usage, "this scan began before a fork; start another");
     const Unlocked unlocked;
     const std::lock_guard lock(mutex_);
     if (failed_) fail(Error::Kind::usage, "this scan has failed already; start another");
@@ -68,36 +71,56 @@ class Scan::State {
   std::mutex mutex_;
   std::unique_ptr<Scanner> scanner_;  // Null after the last batch.
   bool failed_ = false;
-  std::uint64_t forks_ = fork_count();
+  pid_t process_ = getpid();
 };
 
-Scan::Scan(Scanner scanner)
-    : schema_(std::make_shared<Schema>(scanner.schema())),
-      state_(std::make_shared<State>(std::move(scanner))) {}
+struct Scan {
+  // Changes the zone that the schema gives for a timestamp column. The instants stay the same.
+  void set_zone(std::size_t column, std::string zone) {
+    auto changed = std::make_shared<Schema>(*schema);
+    changed->fields.at(column).type.zone = std::move(zone);
+    schema = std::move(changed);
+  }
 
-void Scan::set_zone(std::size_t column, std::string zone) {
-  auto changed = std::make_shared<Schema>(*schema_);
-  changed->fields.at(column).type.zone = std::move(zone);
-  schema_ = std::move(changed);
+  ArrowBatch next() const {
+    ArrowBatch result{schema, {}};
+    if (!scanner->next(result.batch)) throw nb::stop_iteration();
+    return result;
+  }
+
+  std::uint64_t count() const {
+    const Unlocked unlocked;
+    std::uint64_t rows = 0;
+    for (Batch batch; scanner->next(batch);) rows += batch.rows;
+    return rows;
+  }
+
+  nb::capsule stream(nb::handle /*requested_schema*/) const {
+    const auto read = [shared = scanner](Batch& batch) { return shared->next(batch); };
+    return make_capsule<ArrowArrayStream>("arrow_array_stream",
+                                          [&](ArrowArrayStream* out) { export_stream(*schema, read, out); });
+  }
+
+  std::shared_ptr<const Schema> schema;
+  std::shared_ptr<SharedScanner> scanner;
+};
+
+}  // namespace
+
+nb::capsule schema_capsule(const Schema& schema) {
+  return make_capsule<ArrowSchema>("arrow_schema", [&](ArrowSchema* out) { export_schema(schema, out); });
 }
 
-ArrowBatch Scan::next() {
-  ArrowBatch result{schema_, {}};
-  if (!state_->next(result.batch)) throw nb::stop_iteration();
-  return result;
+nb::object wrap_batch(std::shared_ptr<const Schema> schema, Batch batch) {
+  return nb::cast(ArrowBatch{std::move(schema), std::move(batch)});
 }
 
-std::uint64_t Scan::count() const {
-  const Unlocked unlocked;
-  std::uint64_t rows = 0;
-  for (Batch batch; state_->next(batch);) rows += batch.rows;
-  return rows;
-}
-
-nb::capsule Scan::stream() const {
-  const auto next = [state = state_](Batch& batch) { return state->next(batch); };
-  return make_capsule<ArrowArrayStream>("arrow_array_stream",
-                                        [&](ArrowArrayStream* out) { export_stream(*schema_, next, out); });
+nb::object start_scan(const Reader& reader, ScanOptions options) {
+  std::optional<Unlocked> unlocked(std::in_place);
+  Scanner scanner = reader.scan(std::move(options));
+  Scan scan{std::make_shared<Schema>(scanner.schema()), std::make_shared<SharedScanner>(std::move(scanner))};
+  unlocked.reset();
+  return nb::cast(std::move(scan));
 }
 
 void bind_scan(nb::module_& module) {
@@ -109,9 +132,8 @@ void bind_scan(nb::module_& module) {
       .def("__next__", &Scan::next)
       .def("count", &Scan::count)
       .def("set_zone", &Scan::set_zone)
-      .def("__arrow_c_schema__", [](const Scan& self) { return schema_capsule(self.schema()); })
-      .def(
-          "__arrow_c_stream__", [](const Scan& self, nb::handle) { return self.stream(); }, requested_schema);
+      .def("__arrow_c_schema__", [](const Scan& self) { return schema_capsule(*self.schema); })
+      .def("__arrow_c_stream__", &Scan::stream, requested_schema);
 }
 
 }  // namespace optcol::python

@@ -1,11 +1,10 @@
-#include "python/native/where.h"
-
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 
 #include <utility>
 
 #include "base/fail.h"
+#include "python/native/bindings.h"
 #include "types/types.h"
 
 namespace optcol::python {

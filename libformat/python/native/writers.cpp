@@ -10,7 +10,7 @@
 #include "optcol/arrow.h"
 #include "optcol/csv.h"
 #include "optcol/writer.h"
-#include "python/native/runtime.h"
+#include "python/native/bindings.h"
 
 namespace optcol::python {
 namespace {

@@ -209,24 +209,14 @@ std::uint64_t Records::line(std::size_t row) {
 }
 
 void Records::report() const {
-  if (inner_blank_lines_ != 0)
-    notes_.say(blank_lines_.line, "skipped " + counted(inner_blank_lines_, "blank line"));
-  if (filler_lines_.count != 0) {
-    notes_.say(filler_lines_.line,
-               fmt::format("skipped {} of only Ctrl-Z or NUL", counted(filler_lines_.count, "line")));
-  }
-  if (short_rows_.count != 0) {
-    notes_.say(short_rows_.line,
-               fmt::format("padded {} with nulls", counted(short_rows_.count, "short row")));
-  }
-  if (long_rows_.count != 0) {
-    notes_.say(long_rows_.line,
-               "dropped empty cells past the last column in " + counted(long_rows_.count, "row"));
-  }
-  if (stray_quotes_.count != 0) {
-    notes_.say(stray_quotes_.line, fmt::format("kept the quotes of {} with text after the closing quote",
-                                               counted(stray_quotes_.count, "cell")));
-  }
+  const auto say = [&](Tally tally, std::string_view noun, fmt::format_string<std::string> format) {
+    if (tally.count != 0) notes_.say(tally.line, fmt::format(format, counted(tally.count, noun)));
+  };
+  say({inner_blank_lines_, blank_lines_.line}, "blank line", "skipped {}");
+  say(filler_lines_, "line", "skipped {} of only Ctrl-Z or NUL");
+  say(short_rows_, "short row", "padded {} with nulls");
+  say(long_rows_, "row", "dropped empty cells past the last column in {}");
+  say(stray_quotes_, "cell", "kept the quotes of {} with text after the closing quote");
 }
 
 }  // namespace optcol::csv

@@ -46,15 +46,16 @@ class FileSource final : public ByteSource {
   std::uint64_t size_ = 0;
 };
 
-class MemorySource : public ByteSource {
+class MemorySource final : public ByteSource {
  public:
-  explicit MemorySource(Bytes bytes) : bytes_(bytes) {}
+  MemorySource(Bytes bytes, std::string name, std::shared_ptr<void> owner = nullptr)
+      : bytes_(bytes), name_(std::move(name)), owner_(std::move(owner)) {}
 
-  std::uint64_t size() const final { return bytes_.size(); }
-  Bytes memory() const noexcept final { return bytes_; }
-  std::string name() const override { return "memory"; }
+  std::uint64_t size() const override { return bytes_.size(); }
+  Bytes memory() const noexcept override { return bytes_; }
+  std::string name() const override { return name_; }
 
-  void read(std::uint64_t position, std::span<std::uint8_t> out) const final {
+  void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
     if (position > size() || out.size() > size() - position)
       fail(Error::Kind::io, "a read passes the end of the data");
     if (!out.empty()) std::memcpy(out.data(), bytes_.data() + position, out.size());
@@ -62,27 +63,8 @@ class MemorySource : public ByteSource {
 
  private:
   Bytes bytes_;
-};
-
-class MappedSource final : public MemorySource {
- public:
-  explicit MappedSource(const FileSource& file) : MemorySource(map_all(file)), path_(file.name()) {}
-  MappedSource(const MappedSource&) = delete;
-  ~MappedSource() override {
-    if (size() != 0) munmap(const_cast<std::uint8_t*>(memory().data()), size());
-  }
-
-  std::string name() const override { return path_; }
-
- private:
-  static Bytes map_all(const FileSource& file) {
-    if (file.size() == 0) return {};
-    void* start = mmap(nullptr, file.size(), PROT_READ, MAP_SHARED, file.descriptor(), 0);
-    if (const int code = errno; start == MAP_FAILED) fail_system(file.name(), "cannot map it", code);
-    return {static_cast<const std::uint8_t*>(start), file.size()};
-  }
-
-  std::string path_;
+  std::string name_;
+  std::shared_ptr<void> owner_;
 };
 
 }  // namespace
@@ -92,9 +74,17 @@ std::shared_ptr<const ByteSource> open_file(const std::string& path) {
 }
 
 std::shared_ptr<const ByteSource> map_file(const std::string& path) {
-  return std::make_shared<MappedSource>(FileSource(path));
+  const FileSource file(path);
+  const std::size_t size = file.size();
+  if (size == 0) return std::make_shared<MemorySource>(Bytes(), path);
+  void* start = mmap(nullptr, size, PROT_READ, MAP_SHARED, file.descriptor(), 0);
+  if (start == MAP_FAILED) fail_system(path, "cannot map it");
+  const std::shared_ptr<void> mapping(start, [size](void* at) { munmap(at, size); });
+  return std::make_shared<MemorySource>(Bytes(static_cast<std::uint8_t*>(start), size), path, mapping);
 }
 
-std::shared_ptr<const ByteSource> borrow_memory(Bytes bytes) { return std::make_shared<MemorySource>(bytes); }
+std::shared_ptr<const ByteSource> borrow_memory(Bytes bytes) {
+  return std::make_shared<MemorySource>(bytes, "memory");
+}
 
 }  // namespace optcol

@@ -21,7 +21,7 @@ void release_holder(T* self) {
 
 template <class T>
 struct Children {
-  explicit Children(std::size_t count = 0) : items(count) {
+  explicit Children(std::size_t count) : items(count) {
     pointers.reserve(count);
     for (T& item : items) pointers.push_back(&item);
   }
@@ -34,10 +34,11 @@ struct SchemaHolder {
   std::string format;
   std::string name;
   std::string metadata;
-  Children<ArrowSchema> children;
+  Children<ArrowSchema> children{0};
 };
 
-void publish(std::unique_ptr<SchemaHolder> holder, std::int64_t flags, ArrowSchema* out) {
+void publish(SchemaHolder parts, std::int64_t flags, ArrowSchema* out) {
+  auto* holder = new SchemaHolder(std::move(parts));
   *out = {.format = holder->format.c_str(),
           .name = holder->name.c_str(),
           .metadata = holder->metadata.empty() ? nullptr : holder->metadata.data(),
@@ -46,7 +47,7 @@ void publish(std::unique_ptr<SchemaHolder> holder, std::int64_t flags, ArrowSche
           .children = holder->children.pointers.data(),
           .dictionary = nullptr,
           .release = release_holder<SchemaHolder>,
-          .private_data = holder.release()};
+          .private_data = holder};
 }
 
 void export_field(const Field& field, ArrowSchema* out) {
@@ -58,11 +59,8 @@ void export_field(const Field& field, ArrowSchema* out) {
     fail(Error::Kind::unsupported, "the name of column {} holds a NUL, which is not supported by Arrow",
          in_quotes(field.name));
   }
-  auto holder = std::make_unique<SchemaHolder>();
-  holder->format = arrow::format_of(field.type);
-  holder->name = field.name;
-  holder->metadata = arrow::encode_metadata(field.metadata);
-  publish(std::move(holder), ARROW_FLAG_NULLABLE, out);
+  publish({arrow::format_of(field.type), field.name, arrow::encode_metadata(field.metadata)},
+          ARROW_FLAG_NULLABLE, out);
 }
 
 struct ColumnHolder {
@@ -85,105 +83,86 @@ void export_column(Column&& moved, ArrowArray* out) {
   out->private_data = holder;
 }
 
-struct BatchHolder {
-  explicit BatchHolder(std::size_t columns) : children(columns) {}
-
-  Children<ArrowArray> children;
+struct BatchHolder : Children<ArrowArray> {
+  using Children::Children;
   const void* no_validity = nullptr;
 };
 
-class StreamHolder {
- public:
-  StreamHolder(Schema schema, std::function<bool(Batch&)> next)
-      : schema_(std::move(schema)), next_(std::move(next)) {}
-
-  static int get_schema(ArrowArrayStream* stream, ArrowSchema* out) {
-    StreamHolder& self = of(stream);
-    return self.attempt([&] { export_schema(self.schema_, out); });
-  }
-
-  static int get_next(ArrowArrayStream* stream, ArrowArray* out) {
-    StreamHolder& self = of(stream);
-    return self.attempt([&] {
-      *out = {};
-      if (Batch batch; self.next_(batch)) export_batch(std::move(batch), out);
-    });
-  }
-
-  static const char* get_last_error(ArrowArrayStream* stream) { return of(stream).message_.data(); }
-
- private:
-  static StreamHolder& of(ArrowArrayStream* stream) {
-    return *static_cast<StreamHolder*>(stream->private_data);
-  }
-
-  static int errno_of(Error::Kind kind) {
-    if (kind == Error::Kind::unsupported) return ENOSYS;
-    return kind == Error::Kind::io || kind == Error::Kind::corrupt ? EIO : EINVAL;
-  }
-
-  // A stream that has failed stays failed, so that no consumer takes a part for the whole.
-  template <class Work>
-  int attempt(Work work) noexcept {
-    try {
-      if (status_ == 0) work();
-    } catch (const Error& error) {
-      set_error(errno_of(error.kind()), error.what());
-    } catch (const std::bad_alloc&) {
-      set_error(ENOMEM, "out of memory");
-    } catch (const std::exception& error) {
-      set_error(EIO, error.what());
-    } catch (...) {
-      set_error(EIO, "unknown error");
-    }
-    return status_;
-  }
-
-  void set_error(int status, std::string_view message) noexcept {
-    status_ = status;
-    message.copy(message_.data(), message_.size() - 1);
-  }
-
-  Schema schema_;
-  std::function<bool(Batch&)> next_;
-  int status_ = 0;
-  std::array<char, 4096> message_{};  // Fixed, because reporting an error must not fail.
+struct StreamHolder {
+  Schema schema;
+  std::function<bool(Batch&)> next;
+  int status = 0;
+  std::array<char, 4096> message{};  // Fixed, because reporting an error must not fail.
 };
+
+StreamHolder& holder_of(ArrowArrayStream* stream) {
+  return *static_cast<StreamHolder*>(stream->private_data);
+}
+
+int errno_of(Error::Kind kind) {
+  if (kind == Error::Kind::unsupported) return ENOSYS;
+  return kind == Error::Kind::io || kind == Error::Kind::corrupt ? EIO : EINVAL;
+}
+
+void fill(StreamHolder& holder, ArrowSchema* out) { export_schema(holder.schema, out); }
+
+void fill(StreamHolder& holder, ArrowArray* out) {
+  *out = {};
+  if (Batch batch; holder.next(batch)) export_batch(std::move(batch), out);
+}
+
+// A stream that has failed stays failed, so that no consumer takes a part for the whole.
+template <class T>
+int try_to_fill(ArrowArrayStream* stream, T* out) noexcept {
+  StreamHolder& holder = holder_of(stream);
+  const auto failed = [&](int status, std::string_view message) {
+    message.copy(holder.message.data(), holder.message.size() - 1);
+    return holder.status = status;
+  };
+  try {
+    if (holder.status == 0) fill(holder, out);
+    return holder.status;
+  } catch (const Error& error) {
+    return failed(errno_of(error.kind()), error.what());
+  } catch (const std::bad_alloc&) {
+    return failed(ENOMEM, "out of memory");
+  } catch (const std::exception& error) {
+    return failed(EIO, error.what());
+  } catch (...) {
+    return failed(EIO, "unknown error");
+  }
+}
 
 }  // namespace
 
 void export_schema(const Schema& schema, ArrowSchema* out) {
-  auto holder = std::make_unique<SchemaHolder>();
-  holder->format = "+s";
-  holder->metadata = arrow::encode_metadata(schema.metadata);
-  holder->children = Children<ArrowSchema>(schema.fields.size());
-  for (std::size_t i = 0; i < schema.fields.size(); ++i) {
-    export_field(schema.fields[i], holder->children.pointers[i]);
-  }
-  publish(std::move(holder), 0, out);
+  Children<ArrowSchema> children(schema.fields.size());
+  for (std::size_t i = 0; i < schema.fields.size(); ++i) export_field(schema.fields[i], children.pointers[i]);
+  publish({"+s", "", arrow::encode_metadata(schema.metadata), std::move(children)}, 0, out);
 }
 
 void export_batch(Batch batch, ArrowArray* out) {
   auto holder = std::make_unique<BatchHolder>(batch.columns.size());
   for (std::size_t i = 0; i < batch.columns.size(); ++i) {
-    export_column(std::move(batch.columns[i]), holder->children.pointers[i]);
+    export_column(std::move(batch.columns[i]), holder->pointers[i]);
   }
   *out = {};
   out->length = static_cast<std::int64_t>(batch.rows);
   out->n_buffers = 1;
   out->buffers = &holder->no_validity;
   out->n_children = std::ssize(batch.columns);
-  out->children = holder->children.pointers.data();
+  out->children = holder->pointers.data();
   out->release = release_holder<BatchHolder>;
   out->private_data = holder.release();
 }
 
 void export_stream(Schema schema, std::function<bool(Batch&)> next, ArrowArrayStream* out) {
-  *out = {.get_schema = StreamHolder::get_schema,
-          .get_next = StreamHolder::get_next,
-          .get_last_error = StreamHolder::get_last_error,
-          .release = release_holder<StreamHolder>,
-          .private_data = new StreamHolder(std::move(schema), std::move(next))};
+  *out = {
+      .get_schema = try_to_fill<ArrowSchema>,
+      .get_next = try_to_fill<ArrowArray>,
+      .get_last_error = [](ArrowArrayStream* self) -> const char* { return holder_of(self).message.data(); },
+      .release = release_holder<StreamHolder>,
+      .private_data = new StreamHolder{std::move(schema), std::move(next)}};
 }
 
 void export_stream(Scanner scanner, ArrowArrayStream* out) {

@@ -2,11 +2,10 @@
 
 #include <array>
 #include <charconv>
-#include <cstring>
 #include <string_view>
 #include <utility>
 
-#include "base/fail.h"
+#include "base/bytes.h"
 #include "types/types.h"
 
 namespace optcol::arrow {
@@ -147,8 +146,7 @@ std::string encode_metadata(const Metadata& metadata) {
 Metadata decode_metadata(const char* block) {
   if (block == nullptr) return {};
   const auto get_size = [&] {
-    std::int32_t size = 0;
-    std::memcpy(&size, std::exchange(block, block + sizeof size), sizeof size);
+    const auto size = load<std::int32_t>(std::exchange(block, block + sizeof(std::int32_t)));
     if (size < 0) fail(Error::Kind::input, "the Arrow schema's metadata has a negative length");
     return static_cast<std::size_t>(size);
   };

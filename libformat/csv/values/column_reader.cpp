@@ -1,7 +1,6 @@
 #include "csv/values/column_reader.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 #include <type_traits>
 

@@ -3,7 +3,7 @@
 
 #include <cstdio>
 
-#include "base/bytes.h"
+#include "base/fail.h"
 #include "csv/converter.h"
 #include "io/formats.h"
 #include "io/sink.h"

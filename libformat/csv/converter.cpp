@@ -6,7 +6,6 @@
 #include "csv/sniff/header.h"
 #include "csv/values/column_reader.h"
 #include "csv/values/report.h"
-#include "csv/values/spelling.h"
 #include "types/types.h"
 
 namespace optcol::csv {
@@ -124,11 +123,10 @@ class Converter {
 
   // Returns whether all of them still give the same values.
   bool update_readings() {
-    const bool comma_locale = shape_.dialect.delimiter == ';' ||
-                              (shape_.dialect.delimiter != ',' &&
-                               std::any_of(columns_.begin(), columns_.end(), [](const ColumnReader& column) {
-                                 return column.guess().has_decimal_commas();
-                               }));
+    const auto has_commas = [](const ColumnReader& column) { return column.guess().has_decimal_commas(); };
+    const char delimiter = shape_.dialect.delimiter;
+    const bool comma_locale =
+        delimiter == ';' || (delimiter != ',' && std::ranges::any_of(columns_, has_commas));
     bool agree = true;
     for (ColumnReader& column : columns_) agree = column.update(comma_locale) && agree;
     std::size_t width = columns_.size();
@@ -138,9 +136,7 @@ class Converter {
 
   // Whether no further row can change the schema.
   bool settled() const {
-    return width_ == columns_.size() &&
-           std::all_of(columns_.begin(), columns_.end(),
-                       [](const ColumnReader& column) { return column.guess().settled(); });
+    return width_ == columns_.size() && std::ranges::all_of(columns_, &Guess::settled, &ColumnReader::guess);
   }
 
   // Takes the current batch into the guesses, and nothing else.
@@ -194,7 +190,7 @@ class Converter {
     Pass pass(input_, options_, shape_, limits_, notes_);
     Records& records = pass.records;
     records.set_columns(names_, named_, shape_.header);
-    const bool undecided = std::any_of(columns_.begin(), columns_.end(), [](const ColumnReader& column) {
+    const bool undecided = std::ranges::any_of(columns_, [](const ColumnReader& column) {
       return column.guess().is_stated() && column.reading().doubt != Reading::Doubt::none;
     });
     if (!undecided) {
@@ -234,7 +230,7 @@ class Converter {
     const auto holds_dates = [](const ColumnReader& column) {
       return column.reading().type.id == TypeId::date || column.reading().type.id == TypeId::timestamp;
     };
-    if (rules_.date_format && std::none_of(columns_.begin(), columns_.end(), holds_dates)) {
+    if (rules_.date_format && std::ranges::none_of(columns_, holds_dates)) {
       notes_.say(shape_.lines_above + 1,
                  "no column fits --date-format; to see which value does not, pass --type COLUMN=date");
     }

@@ -20,6 +20,10 @@ bool is_ascii(std::string_view text) noexcept {
   return all < 128;
 }
 
+std::string_view ascii_start(std::string_view text) noexcept {
+  return {text.begin(), std::ranges::find_if(text, [](char c) { return (c & 128) != 0; })};
+}
+
 // How many of the last bytes might be an incomplete character.
 std::size_t cut_character(Bytes bytes) noexcept {
   for (std::size_t count = 1; count <= std::min<std::size_t>(3, bytes.size()); ++count) {
@@ -99,8 +103,7 @@ std::optional<Transcoder::Remark> Transcoder::check_utf8(Buffer& out, std::size_
               : fmt::format("byte 0x{:02X} is not UTF-8; {}", byte, kEncodingAdvice),
         true};
   }
-  const std::size_t ascii =
-      std::find_if(block.begin(), block.end(), [](char c) { return (c & 128) != 0; }) - block.begin();
+  const std::size_t ascii = ascii_start(block).size();
   start_iconv(code_page);
   const std::optional<Remark> fault = convert(out, start);
   guessed_single_bytes_ = code_page.starts_with("Windows-");
@@ -117,9 +120,7 @@ std::optional<Transcoder::Remark> Transcoder::convert(Buffer& out, std::size_t s
   out.resize(start);
   // Such a code page accepts nearly any bytes, so the guess must be checked against later ones.
   if (guessed_single_bytes_ && holds_utf8(raw_.view())) {
-    const std::string_view raw = raw_.view();
-    out.append(raw.data(),
-               std::find_if(raw.begin(), raw.end(), [](char c) { return (c & 128) != 0; }) - raw.begin());
+    out.append(ascii_start(raw_.view()));
     return Remark{
         out.size(),
         fmt::format("the text turns to UTF-8 near here, after {}; mend it, or pass --encoding", encoding_),

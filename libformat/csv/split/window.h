@@ -6,7 +6,6 @@
 #include <memory>
 #include <string_view>
 
-#include "base/dispatch.h"
 #include "csv/notes.h"
 #include "input/input.h"
 #include "input/transcoder.h"

@@ -5,7 +5,6 @@
 
 #include "base/fail.h"
 #include "csv/values/spelling.h"
-#include "types/number.h"
 
 namespace optcol::csv {
 namespace {

@@ -10,8 +10,8 @@ namespace optcol::csv {
 bool is_null_word(std::string_view text) noexcept {
   constexpr std::string_view kWords[] = {"na",  "null", "n/a",  "nan",    "none",  "nil",
                                          "nat", "#n/a", "<na>", "(null)", "<null>"};
-  return text == "\\N" || std::any_of(std::begin(kWords), std::end(kWords),
-                                      [&](std::string_view word) { return equals_folded(text, word); });
+  return text == "\\N" ||
+         std::ranges::any_of(kWords, [&](std::string_view word) { return equals_folded(text, word); });
 }
 
 std::optional<bool> parse_boolean(std::string_view text, bool loosely) noexcept {

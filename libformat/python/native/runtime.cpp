@@ -119,22 +119,18 @@ class CallbackSink final : public ByteSink {
   std::string pending_;
 };
 
-void set_exception(const Error& error) {
-  try {
-    const nb::object make = nb::module_::import_("optcol._errors").attr("from_native");
-    const nb::object raised =
-        make(static_cast<int>(error.kind()), message_of(error.what()), error.system_code());
-    PyErr_SetObject(raised.type().ptr(), raised.ptr());
-  } catch (nb::python_error& other) {  // Such as Ctrl-C just now.
-    other.restore();
-  }
-}
-
 void translate(const std::exception_ptr& thrown, void*) {
   try {
     std::rethrow_exception(thrown);
   } catch (const Error& error) {
-    set_exception(error);
+    try {
+      const nb::object make = nb::module_::import_("optcol._errors").attr("from_native");
+      const nb::object raised =
+          make(static_cast<int>(error.kind()), message_of(error.what()), error.system_code());
+      PyErr_SetObject(raised.type().ptr(), raised.ptr());
+    } catch (nb::python_error& other) {  // Such as Ctrl-C just now.
+      other.restore();
+    }
   }
 }
 

@@ -3,32 +3,45 @@ private_include = include_directories('.')
 
 library_deps = [fmt_dep, iconv_dep, lz4_dep, threads_dep, xxhash_dep, zlib_dep, zstd_dep]
 
-# A folder includes only from itself and those before it. Each lists its files in `sources`.
-layers = [
-  'base',
-  'types',
-  'io',
-  'symbols',
-  'encodings',
-  'filter',
-  'layout',
-  'write',
-  'read',
-  'scan',
-  'input',
-  'csv',
-  'text',
-  'arrow',
-]
+# The .cpp files of each folder. A top folder is a layer, and includes only from itself and those before it.
+folders = {
+  'base': 'buffer cores dispatch executor fail hash utf8',
+  'base/kernels': 'avx2 avx512 neon',
+  'types': 'column moment number types',
+  'io': 'formats sink source',
+  'symbols': 'code_search codec decode_table decoder encoder matcher table',
+  'symbols/kernels': 'avx2 avx512 kernels neon portable',
+  'symbols/train': 'generations refine substrings train training_text',
+  'encodings': 'nulls page_decoder stream value_pool',
+  'encodings/blocks': 'block_read block_write subset',
+  'encodings/choose': 'choose choose_numbers choose_strings dictionary survey',
+  'encodings/kernels': 'avx2 avx512 portable',
+  'encodings/numbers': 'integers scaled wide',
+  'encodings/strings': 'anchors compressed lengths optfsst plain shared strings',
+  'filter': 'condition',
+  'filter/kernels': 'avx2 avx512 neon portable',
+  'filter/language': 'lexer literal parser predicate',
+  'filter/match': 'bloom bounds like number_set string_set value_set',
+  'layout': 'bloom_section chunk footer_read footer_write schema_rules',
+  'write': 'chunk_writer group_builder writer',
+  'read': 'cache chunk_reader file_state inspect loader point reader stream_reader summary take verify',
+  'scan': 'chunk_filter group_filter group_scan page_filter read_ahead row_set scanner',
+  'input': 'charset decompress input transcoder',
+  'csv': 'convert_file converter notes records',
+  'csv/sniff': 'head_rows header quote_watch shape',
+  'csv/split': 'scan scan_avx2 scan_avx512 scan_neon scan_portable splitter window',
+  'csv/values': 'column_reader dates guess report spelling',
+  'text': 'lines scalar table text_writer width',
+  'arrow': 'export format import import_column',
+}
 
 # One target a layer, so that a unity build joins only files that know each other's names. Kernel files
 # compile the same templates for different instruction sets, and are never joined.
 parts = {}
-foreach layer : layers
-  subdir(layer)
-  foreach source : sources
-    part = fs.stem(source).split('_')[-1] in ['portable', 'avx2', 'avx512', 'neon'] ? 'kernels' : layer
-    parts += {part: parts.get(part, []) + [source]}
+foreach folder, names : folders
+  foreach name : names.split()
+    part = name.split('_')[-1] in ['portable', 'avx2', 'avx512', 'neon'] ? 'kernels' : folder.split('/')[0]
+    parts += {part: parts.get(part, []) + files(folder / name + '.cpp')}
   endforeach
 endforeach
 

@@ -27,7 +27,7 @@ test_dep = declare_dependency(
 # Each folder adds its sources under its own name, and becomes the program NAME_test.
 suites = {}
 
-foreach folder : layers + ['cli', 'fuzz']
+foreach folder : parts.keys() + ['cli', 'fuzz']
   if fs.exists(folder / 'meson.build')
     subdir(folder)
   endif

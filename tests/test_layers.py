@@ -1,4 +1,4 @@
-"""Includes in libformat point only upwards in the `layers` of its meson.build, and never out of libformat."""
+"""Includes in libformat point only upwards in the `folders` of its meson.build, and never out of it."""
 
 import re
 from pathlib import Path
@@ -7,8 +7,8 @@ import pytest
 from cli_support import ROOT
 
 LIBRARY = ROOT / "libformat"
-LISTED = re.search(r"^layers = \[(.*?)\]", (LIBRARY / "meson.build").read_text(), re.DOTALL | re.MULTILINE)
-ORDER = ["include", *re.findall(r"'(\w+)'", LISTED[1]), "python"]
+LISTED = re.search(r"^folders = \{(.*?)\}", (LIBRARY / "meson.build").read_text(), re.DOTALL | re.MULTILINE)
+ORDER = ["include", *dict.fromkeys(re.findall(r"'(\w+)[\w/]*':", LISTED[1])), "python"]
 
 
 def wrong_includes(source, text):

@@ -1,1 +1,0 @@
-sources = files('export.cpp', 'format.cpp', 'import.cpp', 'import_column.cpp')

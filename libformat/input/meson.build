@@ -1,1 +1,0 @@
-sources = files('charset.cpp', 'decompress.cpp', 'input.cpp', 'transcoder.cpp')

@@ -1,1 +1,0 @@
-sources = files('formats.cpp', 'sink.cpp', 'source.cpp')

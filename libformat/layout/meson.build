@@ -1,1 +1,0 @@
-sources = files('bloom_section.cpp', 'chunk.cpp', 'footer_read.cpp', 'footer_write.cpp', 'schema_rules.cpp')

@@ -1,1 +1,0 @@
-sources = files('column.cpp', 'moment.cpp', 'number.cpp', 'types.cpp')

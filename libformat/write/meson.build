@@ -1,1 +1,0 @@
-sources = files('chunk_writer.cpp', 'group_builder.cpp', 'writer.cpp')

@@ -60,7 +60,6 @@ class Converter {
     input_.on_wait = [this] { show_progress(); };
   }
   Converter(const Converter&) = delete;
-  Converter& operator=(const Converter&) = delete;
   ~Converter() {
     input_.on_wait = [] {};
   }

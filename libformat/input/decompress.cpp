@@ -21,7 +21,6 @@ class Frames : public ByteStream {
  public:
   Frames(Input& input, std::string_view format) : input_(input), format_(format) {}
   Frames(const Frames&) = delete;
-  Frames& operator=(const Frames&) = delete;
 
   std::size_t read(std::span<std::uint8_t> out) final {
     const std::size_t wanted = out.size();

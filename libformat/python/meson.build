@@ -36,14 +36,10 @@ bundled_library = static_library(
   override_options: ['unity=off'],
 )
 
-native_sources = files(
-  'native/reader.cpp',
-  'native/runtime.cpp',
-  'native/scan.cpp',
-  'native/values.cpp',
-  'native/where.cpp',
-  'native/writers.cpp',
-)
+native_sources = []
+foreach name : 'reader runtime scan values where writers'.split()
+  native_sources += files('native' / name + '.cpp')
+endforeach
 
 python_files = [fs.copyfile('pyspark_optcol.py')]
 if for_wheel

@@ -191,25 +191,15 @@ struct Spell {
     return put_quote(put_text(out, format.zone_), format.json_);
   }
 
-  // In the order of TypeId.
-  static constexpr ScalarFormat::Put kByType[] = {
-      nullptr,
-      binary,
-      boolean,
-      integer<std::int8_t>,
-      integer<std::int16_t>,
-      integer<std::int32_t>,
-      integer<std::int64_t>,
-      integer<std::uint8_t>,
-      integer<std::uint16_t>,
-      integer<std::uint32_t>,
-      integer<std::uint64_t>,
-      real<float>,
-      real<double>,
-      decimal,
-      date,
-      timestamp,
-  };
+  static ScalarFormat::Put of(TypeId id) {
+    if (is_bytes(id)) return binary;
+    if (is_float(id)) return id == TypeId::float32 ? real<float> : real<double>;
+    if (id == TypeId::boolean) return boolean;
+    if (id == TypeId::decimal) return decimal;
+    if (id == TypeId::date) return date;
+    if (id == TypeId::timestamp) return timestamp;
+    return with_integer_type(id, []<class T>(T) -> ScalarFormat::Put { return integer<T>; });
+  }
 };
 
 ScalarFormat::ScalarFormat(const Field& field, TextFormat format) : json_(format == TextFormat::jsonl) {
@@ -217,7 +207,7 @@ ScalarFormat::ScalarFormat(const Field& field, TextFormat format) : json_(format
   if (!is_valid_type(type)) {
     fail(Error::Kind::unsupported, "column \"{}\" has a type that this version cannot print", field.name);
   }
-  put_ = Spell::kByType[static_cast<std::size_t>(type.id)];
+  put_ = Spell::of(type.id);
   if (is_float(type.id)) {
     decimals_ = fixed_decimals(field);
   } else if (type.id == TypeId::decimal) {

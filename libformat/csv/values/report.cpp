@@ -56,32 +56,23 @@ class Findings {
 };
 
 std::pair<Wording, const Sighting*> describe_doubt(const ColumnReader& column) {
-  const auto first_of = [&](ColumnReader::Event event) {
-    return column.sighting(event) != nullptr ? column.sighting(event) : column.sighting(ColumnReader::kValue);
-  };
-  switch (column.reading().doubt) {
-    case Reading::Doubt::decimal:
-      return {"numbers like {0} may have decimals or thousands; pass --decimal . or --decimal ,",
-              first_of(ColumnReader::kCommaRespelled)};
-    case Reading::Doubt::date_order:
-      return {"dates like {0} may have the day or the month first; pass --date-format, such as %d/%m/%Y",
-              first_of(ColumnReader::kDateRespelled)};
-    case Reading::Doubt::century:
-      return {"dates like {0} have no century; pass --date-format, such as %d/%m/%y",
-              first_of(ColumnReader::kDateRespelled)};
-    case Reading::Doubt::offsets:
-      return {
-          "the times from {0} on differ in their UTC offsets; to keep only the instants, pass --type "
-          "'COLUMN=timestamp(us,UTC)'",
-          first_of(ColumnReader::kValue)};
-    case Reading::Doubt::versions:
-      return {
-          "the values from {0} on look like versions, where 1.10 is not 1.1; for numbers, pass --type "
-          "COLUMN=float64",
-          first_of(ColumnReader::kValue)};
-    default:
-      return {};
-  }
+  // In the order of Reading::Doubt, each with the sighting that shows it best.
+  constexpr std::pair<std::string_view, ColumnReader::Event> kDoubts[] = {
+      {"numbers like {0} may have decimals or thousands; pass --decimal . or --decimal ,",
+       ColumnReader::kCommaRespelled},
+      {"dates like {0} may have the day or the month first; pass --date-format, such as %d/%m/%Y",
+       ColumnReader::kDateRespelled},
+      {"dates like {0} have no century; pass --date-format, such as %d/%m/%y", ColumnReader::kDateRespelled},
+      {"the times from {0} on differ in their UTC offsets; to keep only the instants, pass --type "
+       "'COLUMN=timestamp(us,UTC)'",
+       ColumnReader::kValue},
+      {"the values from {0} on look like versions, where 1.10 is not 1.1; for numbers, pass --type "
+       "COLUMN=float64",
+       ColumnReader::kValue}};
+  if (column.reading().doubt == Reading::Doubt::none) return {};
+  const auto [wording, event] = kDoubts[static_cast<int>(column.reading().doubt) - 1];
+  return {Wording(wording),
+          column.sighting(column.sighting(event) != nullptr ? event : ColumnReader::kValue)};
 }
 
 }  // namespace

@@ -6,6 +6,18 @@
 
 namespace optcol::python {
 
+// Converts the values of one field.
+class Converter {
+ public:
+  nb::object operator()(const Value& value, const Field& field);
+
+ private:
+  nb::object decimal(Int128 digits, const Field& field);
+  nb::object timestamp(std::int64_t units, const Field& field);
+
+  nb::object helper_;  // The Decimal class or the tzinfo, once a value has needed it.
+};
+
 // These reach Python by the Arrow PyCapsule interface.
 nb::capsule schema_capsule(const Schema& schema);
 nb::object wrap_batch(std::shared_ptr<const Schema> schema, Batch batch);

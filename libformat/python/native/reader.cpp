@@ -9,7 +9,6 @@
 
 #include "base/fail.h"
 #include "python/native/bindings.h"
-#include "python/native/values.h"
 
 namespace optcol::python {
 namespace {

@@ -1,5 +1,6 @@
-#include "python/native/values.h"
+#include "python/native/bindings.h"
 
+// Python.h has to come first.
 #include <datetime.h>
 #include <fmt/format.h>
 

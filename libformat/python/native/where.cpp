@@ -24,25 +24,17 @@ Value stored_value(nb::handle given, TypeId type) {
 }
 
 Predicate column_test(std::string_view name, std::string column, nb::handle given, const Schema& schema) {
-  using Op = Predicate::Op;
-  constexpr std::pair<std::string_view, Op> kOperators[] = {
-      {"=", Op::equal},
-      {"!=", Op::not_equal},
-      {"<", Op::less},
-      {"<=", Op::less_equal},
-      {">", Op::greater},
-      {">=", Op::greater_equal},
-      {"contains", Op::contains},
-      {"starts with", Op::starts_with},
-      {"ends with", Op::ends_with},
-  };
+  // In the order of Predicate::Op.
+  constexpr std::string_view kOperators[] = {"=",  "!=",          "<",         "<=",      ">",
+                                             ">=", "starts with", "ends with", "contains"};
   const TypeId type = schema.fields[schema.index_of(column)].type.id;
   std::vector<Value> values;
   for (const nb::handle value : nb::cast<nb::list>(given)) values.push_back(stored_value(value, type));
   if (name == "is null") return Predicate::is_null(std::move(column));
   if (name == "in") return Predicate::in(std::move(column), values);
-  for (const auto& [spelling, op] : kOperators) {
-    if (name == spelling) return Predicate::compare(std::move(column), op, values.at(0));
+  for (std::size_t op = 0; op < std::size(kOperators); ++op) {
+    if (name == kOperators[op])
+      return Predicate::compare(std::move(column), static_cast<Predicate::Op>(op), values.at(0));
   }
   fail(Error::Kind::usage, "{} is not an operator", in_quotes(name));
 }

@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import fcntl
 import io
 import os
 import pickle
-import threading
+import stat
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
 from optcol._errors import UsageError, require
+from optcol._turns import Result, Turns
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Write = Callable[[bytes], None]
+
+# How file objects say that they have no descriptor, or cannot tell or truncate.
+_CANNOT = (AttributeError, NotImplementedError, OSError, TypeError, ValueError)
 
 
 class Readable(Protocol):
@@ -33,6 +39,7 @@ class Remote:
         self.filesystem = filesystem
         self.path = path
         self._pid = os.getpid()
+        self._by_process: dict[int, Turns] = {}
 
     @classmethod
     def from_url(cls, url: str, storage_options: Mapping[str, Any] | None) -> Remote:
@@ -57,28 +64,33 @@ class Remote:
         """Whether fsspec's mv and rm would expand it, as they do on all but the local file system."""
         return any(mark in self.path for mark in "*?[")
 
+    def in_turn(self, work: Callable[[Any], Result]) -> Result:
+        """Gives work(filesystem), from any thread of any process."""
+        if (pid := os.getpid()) not in self._by_process:
+            filesystem = self.filesystem if pid == self._pid else _reconnected(self.filesystem)
+            self._by_process.setdefault(pid, Turns(filesystem))
+        return self._by_process[pid].take(work)
+
     def move_to(self, target: Remote) -> None:
         if (self.is_pattern or target.is_pattern) and not self.is_local:
-            self.filesystem.cp_file(self.path, target.path)
-            self.filesystem.rm_file(self.path)
+            self.in_turn(lambda filesystem: filesystem.cp_file(self.path, target.path))
+            self.in_turn(lambda filesystem: filesystem.rm_file(self.path))
         else:
-            self.filesystem.mv(self.path, target.path)
+            self.in_turn(lambda filesystem: filesystem.mv(self.path, target.path))
 
     def remove_folder(self) -> None:
         if self.is_pattern and not self.is_local:
-            for path in self.filesystem.find(self.path):
-                self.filesystem.rm_file(path)
+            self.in_turn(lambda filesystem: list(map(filesystem.rm_file, filesystem.find(self.path))))
         else:
-            self.filesystem.rm(self.path, recursive=True)
+            self.in_turn(lambda filesystem: filesystem.rm(self.path, recursive=True))
 
     @property
     def size(self) -> int:
-        return int(self.filesystem.size(self.path))
+        return int(self.in_turn(lambda filesystem: filesystem.size(self.path)))
 
     def __call__(self, position: int, size: int) -> bytes:
-        if self._pid != os.getpid():
-            self.filesystem, self._pid = _reconnected(self.filesystem), os.getpid()
-        return bytes(self.filesystem.cat_file(self.path, start=position, end=position + size))
+        end = position + size
+        return bytes(self.in_turn(lambda filesystem: filesystem.cat_file(self.path, start=position, end=end)))
 
 
 def _pickled(shared: Any) -> bytes | None:
@@ -94,12 +106,22 @@ def _reconnected(shared: Any) -> Any:
     return pickle.loads(data) if data else shared
 
 
-def _has_descriptor(file: Any) -> bool:
-    try:
-        file.fileno()
-    except (AttributeError, OSError):
-        return False
-    return True
+def _descriptor(file: Any) -> int | None:
+    if type(file).__name__ == "SpooledTemporaryFile":  # Asking would move it to the disk.
+        file = file._file
+    with contextlib.suppress(*_CANNOT):
+        if (number := int(file.fileno())) >= 0:
+            return number
+    return None
+
+
+def _name_of(file: object) -> str:
+    return str(getattr(file, "name", None) or getattr(file, "path", None) or type(file).__name__)
+
+
+def _seek_end(file: Readable) -> int:
+    file.seek(0, os.SEEK_END)
+    return file.tell()
 
 
 def locate(given: Any, storage_options: Mapping[str, Any] | None) -> Any:
@@ -120,20 +142,19 @@ class FileReads:
         if isinstance(file, io.TextIOBase) or not hasattr(file, "read") or not hasattr(file, "seek"):
             raise TypeError(f"expected a path or a seekable binary file object, not {type(file).__name__}")
         self._file = file
-        self._by_process: dict[int, tuple[Any, Any]] = {os.getpid(): (file, threading.Lock())}
+        self._by_process: dict[int, Turns] = {os.getpid(): Turns(file)}
         inner: Any = getattr(file, "file", None) if type(file).__module__ == "tempfile" else file
         is_buffered = type(inner) in (io.BufferedReader, io.BufferedRandom)
         self._is_plain = type(inner.raw if is_buffered else inner) is io.FileIO
         if self._is_plain:
             inner.flush()
-        file.seek(0, os.SEEK_END)
-        self.size = file.tell()
-        self.name = str(getattr(file, "name", None) or getattr(file, "path", None) or type(file).__name__)
+        self.size = self._by_process[os.getpid()].take(_seek_end)
+        self.name = _name_of(file)
         # Python's own files cannot be pickled, but their paths can.
         path = getattr(file, "name", None) if self._is_plain else None
         self.origin = os.path.abspath(path) if isinstance(path, str | bytes) else file
         # A fork shares a descriptor's position, so by then the object is in no state to be pickled.
-        self._shares_position = not self._is_plain and _has_descriptor(file)
+        self._shares_position = not self._is_plain and _descriptor(file) is not None
         self._pickle = _pickled(file) if self._shares_position else None
 
     def _for_child(self) -> Any:
@@ -150,11 +171,13 @@ class FileReads:
         if self._is_plain:
             return os.pread(file.fileno(), size, position)
         if (pid := os.getpid()) not in self._by_process:
-            self._by_process.setdefault(pid, (self._for_child(), threading.Lock()))
-        file, lock = self._by_process[pid]
-        with lock:
+            self._by_process.setdefault(pid, Turns(self._for_child()))
+
+        def read(file: Readable) -> bytes:
             file.seek(position)
             return bytes(file.read(size))
+
+        return self._by_process[pid].take(read)
 
 
 def _write_all(file: Any, data: bytes) -> None:
@@ -167,26 +190,63 @@ def _write_all(file: Any, data: bytes) -> None:
         data = data[count:]
 
 
+def _start(file: Any) -> int:
+    """Where in the file the next byte would go; 0 for a pipe or whatever else cannot say."""
+    position = 0
+    with contextlib.suppress(*_CANNOT):
+        position = int(file.tell())
+        if position == 0 and "a" in file.mode:  # Some of fsspec's files count only their own bytes.
+            position = int(file.fs.size(file.path))
+    if (number := _descriptor(file)) is None:
+        return position
+    if not stat.S_ISREG(os.fstat(number).st_mode):
+        return 0
+    appends = fcntl.fcntl(number, fcntl.F_GETFL) & os.O_APPEND
+    return max(position, os.fstat(number).st_size if appends else 0)
+
+
 @contextlib.contextmanager
-def sink(target: Any) -> Iterator[bytes | Callable[[bytes], None]]:
+def _object_sink(target: Writable) -> Iterator[Write]:
+    """A reader counts positions from the first byte and finds the footer at the last."""
+    if start := _start(target):
+        target.write(b"")  # One that cannot be written at all says so itself.
+        raise UsageError(
+            f"{_name_of(target)}: the table would follow {start} other bytes, and could not be read; "
+            'an optcol file cannot be appended to, so give a path or a file newly opened with "wb"'
+        )
+    turns = Turns(target)
+    yield lambda data: turns.take(lambda file: _write_all(file, data))
+    with contextlib.suppress(*_CANNOT):  # The end of a longer old file would hide the footer.
+        turns.take(lambda file: file.truncate())
+
+
+@contextlib.contextmanager
+def _remote_sink(target: Remote) -> Iterator[Write]:
+    in_turn = target.in_turn
+    if in_turn(lambda filesystem: filesystem.isdir(target.path)):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target.name)
+    # Not every file system can take back a write, but all can rename.
+    folder, slash, name = target.path.rpartition("/")
+    hidden = f"{folder}{slash}.{name}.{os.urandom(8).hex()}"
+    try:
+        file = in_turn(lambda filesystem: filesystem.open(hidden, "wb"))
+        try:
+            yield lambda data: in_turn(lambda _: _write_all(file, data))
+        finally:
+            in_turn(lambda _: file.close())
+        Remote(target.filesystem, hidden).move_to(target)
+    except BaseException:
+        with contextlib.suppress(Exception):  # The first error is the one to report.
+            in_turn(lambda filesystem: filesystem.rm_file(hidden))
+        raise
+
+
+def sink(target: Any) -> contextlib.AbstractContextManager[bytes | Write]:
     """What _core.write_stream takes, for what locate gives. A path changes only if the block succeeds."""
     if isinstance(target, bytes):
-        yield target
-    elif isinstance(target, Remote):
-        if target.filesystem.isdir(target.path):
-            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target.name)
-        # Not every file system can take back a write, but all can rename.
-        folder, slash, name = target.path.rpartition("/")
-        hidden = f"{folder}{slash}.{name}.{os.urandom(8).hex()}"
-        try:
-            with target.filesystem.open(hidden, "wb") as file:
-                yield lambda data: _write_all(file, data)
-            Remote(target.filesystem, hidden).move_to(target)
-        except BaseException:
-            with contextlib.suppress(Exception):  # The first error is the one to report.
-                target.filesystem.rm_file(hidden)
-            raise
-    elif hasattr(target, "write") and not isinstance(target, io.TextIOBase):
-        yield lambda data: _write_all(target, data)
-    else:
-        raise TypeError(f"expected a path or a binary file object to write to, not {type(target).__name__}")
+        return contextlib.nullcontext(target)
+    if isinstance(target, Remote):
+        return _remote_sink(target)
+    if hasattr(target, "write") and not isinstance(target, io.TextIOBase):
+        return _object_sink(target)
+    raise TypeError(f"expected a path or a binary file object to write to, not {type(target).__name__}")

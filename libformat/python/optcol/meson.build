@@ -13,24 +13,10 @@ python_files += python.extension_module(
   subdir: 'optcol',
 )
 
-package_sources = [
-  '__init__.py',
-  '__main__.py',
-  '_core.pyi',
-  '_dataset.py',
-  '_errors.py',
-  '_expressions.py',
-  '_file.py',
-  '_filters.py',
-  '_folder.py',
-  '_io.py',
-  '_pandas.py',
-  '_polars.py',
-  '_time.py',
-  '_write.py',
-  'py.typed',
-  'spark.py',
-]
+package_sources = '''
+  __init__.py __main__.py _core.pyi _dataset.py _errors.py _expressions.py _file.py _filters.py _folder.py
+  _io.py _pandas.py _polars.py _table.py _time.py _turns.py _write.py py.typed spark.py
+'''.split()
 foreach source : package_sources
   python_files += fs.copyfile(source)
 endforeach

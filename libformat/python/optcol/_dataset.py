@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -10,9 +11,10 @@ import pyarrow as pa
 import pyarrow.dataset as ds
 import pyarrow.fs
 
+from optcol._errors import is_older
 from optcol._expressions import read_expression
-from optcol._file import File, as_reader
 from optcol._filters import narrow
+from optcol._table import Table, as_reader
 
 
 class _ArrowCopy(pyarrow.fs.FSSpecHandler):
@@ -21,7 +23,7 @@ class _ArrowCopy(pyarrow.fs.FSSpecHandler):
     Arrow's C++ code, as in joins and sorts, does not call Python overrides. It reads this instead.
     """
 
-    def __init__(self, file: File) -> None:
+    def __init__(self, file: Table) -> None:
         super().__init__(None)
         self._file = file
 
@@ -31,7 +33,7 @@ class _ArrowCopy(pyarrow.fs.FSSpecHandler):
     def open_input_file(self, path: str) -> pa.BufferReader:
         sink = pa.BufferOutputStream()
         with pa.ipc.new_file(sink, self._file.schema) as writer:
-            for batch in self._file.scan():
+            for batch in as_reader(self._file._start()):
                 writer.write_batch(batch)
         return pa.BufferReader(sink.getvalue())
 
@@ -39,7 +41,7 @@ class _ArrowCopy(pyarrow.fs.FSSpecHandler):
 class Scanner:
     """Stands in for Arrow's scanner, which reads ahead without bound when its consumer is slow."""
 
-    def __init__(self, file: File, columns: Any, filter: Any, batch_rows: int | None) -> None:
+    def __init__(self, file: Table, columns: Any, filter: Any, batch_rows: int | None) -> None:
         types = file.types
         node, tested = (None, []) if filter is None else read_expression(filter)
         uses: list[Any] = [tested, columns]
@@ -100,10 +102,22 @@ class Scanner:
         return getattr(self.native(), name)
 
 
+def _warn_of_old_duckdb(file: Table, filter: Any) -> None:
+    """It loses SQL's meaning of NaN and -0.0, and rounds a zoned time, past mending from here."""
+    if filter is None or not is_older("duckdb", 2):
+        return
+    tested = read_expression(filter)[1]  # Empty where it has turned `x <= NaN` into true.
+    kinds, types = ("float", "timestamp(s,", "timestamp(ms,"), file.types
+    if risky := [name for name in tested or types if types.get(name, "").startswith(kinds)]:
+        problem = f'DuckDB before 2.0 may give wrong rows for a filter on "{risky[0]}", a {types[risky[0]]}'
+        advice = "upgrade it, or SET disabled_optimizers = 'filter_pushdown'"
+        warnings.warn(f"{problem}; {advice}", RuntimeWarning, stacklevel=3)
+
+
 class Dataset(ds.FileSystemDataset):
     _filter: Any = None
 
-    def __init__(self, file: File) -> None:
+    def __init__(self, file: Table) -> None:
         arrow = ds.IpcFileFormat()
         filesystem = pyarrow.fs.PyFileSystem(_ArrowCopy(file))
         super().__init__([arrow.make_fragment("table.arrow", filesystem)], file.schema, arrow, filesystem)
@@ -125,6 +139,7 @@ class Dataset(ds.FileSystemDataset):
 
     def scanner(self, columns: Any = None, filter: Any = None, **options: Any) -> Any:
         """`options` ask for Arrow's own scanner, as its writers need, which is good for one use."""
+        _warn_of_old_duckdb(self._file, filter)
         scanner = self._scanner(columns, filter, options)
         return scanner.native(**options) if options else scanner
 

@@ -1,6 +1,8 @@
 """The library's errors as Python exceptions. A failure of the operating system is an OSError."""
 
 import importlib
+import re
+import sys
 from typing import Any
 
 
@@ -44,3 +46,9 @@ def require(module: str) -> Any:
         if error.name != package:
             raise
         raise ModuleNotFoundError(f"this needs {package}: pip install {package}", name=package) from None
+
+
+def is_older(package: str, *version: int) -> bool:
+    """Whether the program has imported a release of the package before that one."""
+    found = re.findall(r"\d+", getattr(sys.modules.get(package), "__version__", ""))
+    return bool(found) and tuple(map(int, found)) < version

@@ -13,18 +13,7 @@ from typing import Any
 import pyarrow as pa
 
 from optcol import _core
-from optcol._filters import (
-    MIRRORED,
-    NANOS,
-    Date,
-    Filter,
-    Instant,
-    Logic,
-    Operator,
-    Test,
-    false_for_null,
-    is_not_null,
-)
+from optcol._filters import MIRRORED, NANOS, Date, Filter, Instant, Logic, Operator, Test, is_not_null
 
 _COMPARISONS: dict[str, Operator] = {
     "equal": "=",
@@ -79,9 +68,9 @@ def _translate(node: object) -> Filter:
         case "is_null", [str(column)] if options is None or not options["nan_is_null"].as_py():
             return Test("is null", column)
         case "is_in", [str(column)]:
-            return false_for_null(
-                Test("in", column, [_literal(item) for item in options["value_set"].values])
-            )
+            return Test(
+                "in", column, [_literal(item) for item in options["value_set"].values]
+            ).false_for_null()
         case name, [str(column)] if name in _SEARCHES and not options["ignore_case"].as_py():
             return Test(_SEARCHES[name], column, [options["pattern"].as_py()])
         case name, [str(column), pa.Scalar() as value] if name in _COMPARISONS:

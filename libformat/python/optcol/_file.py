@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from optcol import _core, _io
 from optcol._errors import UsageError, require
+from optcol._table import Table, as_reader
 
 if TYPE_CHECKING:
     import pandas
@@ -16,10 +16,8 @@ if TYPE_CHECKING:
     import pyarrow
     import pyarrow.dataset
 
-    from optcol._filters import Where
 
-
-class File(_core.Reader):
+class File(Table):
     """Made by optcol.open. `len(f)` is its row count, and `f[i]` is one row as a dict."""
 
     def __init__(
@@ -48,22 +46,6 @@ class File(_core.Reader):
             found = getattr(reads, "origin", reads)
         self._source = found
         self._options = {"memory_map": memory_map, "cache_bytes": cache_bytes, "threads": threads}
-
-    @cached_property
-    def schema(self) -> pyarrow.Schema:
-        """The columns and the file's metadata. `columns` and `types` need no pyarrow."""
-        return require("pyarrow").schema(self)
-
-    @property
-    def columns(self) -> list[str]:
-        return list(self.types)
-
-    def take(self, rows: Iterable[int], columns: Sequence[str] | None = None) -> pyarrow.Table:
-        """The given rows in the given order. They may repeat, and negative ones count from the end."""
-        pa = require("pyarrow")
-        given: Any = rows
-        indexes = given.to_pylist() if hasattr(given, "to_pylist") else given
-        return pa.Table.from_batches(map(pa.record_batch, self._take(indexes, columns)))
 
     def scan(
         self,
@@ -111,27 +93,6 @@ class File(_core.Reader):
 
         return Dataset(self._share())
 
-    def _start(
-        self,
-        columns: Sequence[str] | None = None,
-        where: Where | None = None,
-        rows: range | None = None,
-        limit: int | None = None,
-        batch_rows: int | None = None,
-    ) -> _core.Scan:
-        if rows is None:
-            rows = range(len(self))
-        if not isinstance(rows, range) or rows.step != 1 or rows.start < 0 or rows.stop < 0:
-            raise UsageError(
-                f"rows cannot be {rows!r}; give a range from 0 up with a step of 1, or use take()"
-            )
-        if limit is not None and limit < 0:
-            raise UsageError(f"limit cannot be {limit}")
-        if batch_rows is not None and batch_rows < 1:
-            raise UsageError(f"batch_rows cannot be {batch_rows}")
-        stop = min(rows.stop, len(self))
-        return self._scan(columns, where, min(rows.start, stop), stop, limit, batch_rows)
-
     def _share(self) -> File:
         """Another handle on the same open file, which closing this one leaves open."""
         other = File.__new__(File)
@@ -164,12 +125,6 @@ def _text(where: object) -> str | None:
     if where is None or isinstance(where, str):
         return where
     raise TypeError('where is text, such as "status >= 400"; dataset() takes pyarrow\'s expressions')
-
-
-def as_reader(scan: _core.Scan) -> pyarrow.RecordBatchReader:
-    """Batches pass through Python, so that errors keep their classes and Ctrl-C gets its turn."""
-    pa = require("pyarrow")
-    return pa.RecordBatchReader.from_batches(pa.schema(scan), map(pa.record_batch, scan))
 
 
 def _reopen(source: Any, options: dict[str, Any], fingerprint: bytes) -> File:

@@ -43,6 +43,10 @@ class Test:
     column: str
     values: Sequence[object] = ()
 
+    def false_for_null(self) -> Filter:
+        """For an engine's test that is never null. With a null among its values, it may match nulls."""
+        return None if None in self.values else Logic("and", [is_not_null(self.column), self])
+
 
 @dataclass(frozen=True)
 class Logic:
@@ -55,11 +59,6 @@ Filter = Test | Logic | None  # None stands for anything else.
 
 def is_not_null(column: str) -> Filter:
     return Logic("not", [Test("is null", column)])
-
-
-def false_for_null(test: Test) -> Filter:
-    """For an engine's test that is never null. With a null among its values, it may match nulls."""
-    return None if None in test.values else Logic("and", [is_not_null(test.column), test])
 
 
 def _whole(value: Fraction, least: int, most: int) -> int | None:

@@ -13,20 +13,9 @@ import polars as pl
 from polars.io.plugins import register_io_source
 
 from optcol import _core
-from optcol._file import File
-from optcol._filters import (
-    MIRRORED,
-    Date,
-    Filter,
-    Instant,
-    Logic,
-    Operator,
-    Test,
-    Where,
-    false_for_null,
-    is_not_null,
-    narrow,
-)
+from optcol._errors import is_older
+from optcol._filters import MIRRORED, Date, Filter, Instant, Logic, Operator, Test, is_not_null, narrow
+from optcol._table import Table
 from optcol._time import fixed_offset
 
 _COMPARISONS: dict[str, Operator] = {
@@ -80,7 +69,7 @@ def _translate_function(function: Any, column: str, values: list[Any]) -> Filter
         case {"Boolean": "IsNotNull"}, []:
             return is_not_null(column)
         case {"Boolean": {"IsIn": _}}, [list(items)]:
-            return false_for_null(Test("in", column, items))
+            return Test("in", column, items).false_for_null()
         case {"Boolean": {"IsBetween": {"closed": closed}}}, [low, high]:
             above = Test(">=" if closed in ("Both", "Left") else ">", column, [low])
             return Logic("and", [above, Test("<=" if closed in ("Both", "Right") else "<", column, [high])])
@@ -121,9 +110,9 @@ def read_predicate(predicate: pl.Expr) -> Filter:
         return None
 
 
-def _start(file: File, columns: Sequence[str], where: Where | None, rows: range | None) -> _core.Scan:
-    scan = file._start(columns, where, rows)
+def _start(file: Table, columns: Sequence[str], where: Filter, rows: range | None) -> _core.Scan:
     types = file.types
+    scan = file._start(columns, narrow(where, types), rows)
     for index, name in enumerate(columns):
         # Polars has no zones such as +05:30.
         offset = fixed_offset(types[name].partition(",")[2].rstrip(")")) if "time" in types[name] else None
@@ -132,13 +121,16 @@ def _start(file: File, columns: Sequence[str], where: Where | None, rows: range 
     return scan
 
 
-def lazy_frame(file: File) -> pl.LazyFrame:
+def lazy_frame(file: Table) -> pl.LazyFrame:
+    if is_older("polars", 1, 22):  # It finds no columns in a scan, and drops some filters altogether.
+        raise ImportError(f"Polars {pl.__version__} would give wrong rows; upgrade it to 1.34 or later")
+
     def read(
         columns: list[str] | None, predicate: pl.Expr | None, first_rows: int | None, _batch_hint: int | None
     ) -> Iterator[pl.DataFrame]:
         wanted = file.columns if columns is None else columns
         tested = [] if predicate is None else predicate.meta.root_names()
-        where = None if predicate is None else narrow(read_predicate(predicate), file.types)
+        where = None if predicate is None else read_predicate(predicate)
         rows = None if first_rows is None else range(first_rows)  # Polars counts them before the predicate.
         for batch in _start(file, list(dict.fromkeys([*wanted, *tested])), where, rows):
             frame = pl.DataFrame(batch)

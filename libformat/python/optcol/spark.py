@@ -20,24 +20,17 @@ from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 from pyspark.sql.types import StructType
 
 from optcol import _folder
-from optcol._errors import InputError, UsageError
-from optcol._file import File, as_reader
-from optcol._filters import (
-    Date,
-    Filter,
-    Instant,
-    Logic,
-    Operator,
-    Test,
-    Where,
-    false_for_null,
-    is_not_null,
-    narrow,
-)
+from optcol._errors import InputError, UsageError, is_older
+from optcol._file import File
+from optcol._filters import Date, Filter, Instant, Logic, Operator, Test, Where, is_not_null, narrow
 from optcol._io import Remote
+from optcol._table import as_reader
 from optcol._write import write
 
 __all__ = ["OptcolDataSource", "register"]
+
+if is_older("pyspark", 4, 2):  # 4.2 has all that this calls, but is not tested.
+    raise ImportError("optcol needs PySpark 4.3 or later")
 
 _OPERATORS: dict[type, Operator] = {
     spark.EqualTo: "=",
@@ -84,7 +77,7 @@ def _translate(node: Any) -> Filter:
     if isinstance(node, spark.In):
         return Test("in", column, [_literal(value) for value in node.value])
     if isinstance(node, spark.EqualNullSafe):
-        return false_for_null(Test("=", column, [_literal(node.value)]))
+        return Test("=", column, [_literal(node.value)]).false_for_null()
     return Test(_OPERATORS[type(node)], column, [_literal(node.value)]) if type(node) in _OPERATORS else None
 
 

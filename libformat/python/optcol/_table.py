@@ -1,0 +1,60 @@
+"""The part of File that the adapters for query engines need. File itself imports them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from optcol import _core
+from optcol._errors import UsageError, require
+
+if TYPE_CHECKING:
+    import pyarrow
+
+    from optcol._filters import Where
+
+
+class Table(_core.Reader):
+    @cached_property
+    def schema(self) -> pyarrow.Schema:
+        """The columns and the file's metadata. `columns` and `types` need no pyarrow."""
+        return require("pyarrow").schema(self)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.types)
+
+    def take(self, rows: Iterable[int], columns: Sequence[str] | None = None) -> pyarrow.Table:
+        """The given rows in the given order. They may repeat, and negative ones count from the end."""
+        pa = require("pyarrow")
+        given: Any = rows
+        indexes = given.to_pylist() if hasattr(given, "to_pylist") else given
+        return pa.Table.from_batches(map(pa.record_batch, self._take(indexes, columns)))
+
+    def _start(
+        self,
+        columns: Sequence[str] | None = None,
+        where: Where | None = None,
+        rows: range | None = None,
+        limit: int | None = None,
+        batch_rows: int | None = None,
+    ) -> _core.Scan:
+        if rows is None:
+            rows = range(len(self))
+        if not isinstance(rows, range) or rows.step != 1 or rows.start < 0 or rows.stop < 0:
+            raise UsageError(
+                f"rows cannot be {rows!r}; give a range from 0 up with a step of 1, or use take()"
+            )
+        if limit is not None and limit < 0:
+            raise UsageError(f"limit cannot be {limit}")
+        if batch_rows is not None and batch_rows < 1:
+            raise UsageError(f"batch_rows cannot be {batch_rows}")
+        stop = min(rows.stop, len(self))
+        return self._scan(columns, where, min(rows.start, stop), stop, limit, batch_rows)
+
+
+def as_reader(scan: _core.Scan) -> pyarrow.RecordBatchReader:
+    """Batches pass through Python, so that errors keep their classes and Ctrl-C gets its turn."""
+    pa = require("pyarrow")
+    return pa.RecordBatchReader.from_batches(pa.schema(scan), map(pa.record_batch, scan))

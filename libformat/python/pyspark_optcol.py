@@ -2,6 +2,6 @@
 
 import contextlib
 
-# A failed import here would break Spark's search for every other source too.
-with contextlib.suppress(ImportError):
+# Any exception from here would end Spark's search for every other source too.
+with contextlib.suppress(Exception):
     from optcol.spark import OptcolDataSource as DefaultSource  # noqa: F401

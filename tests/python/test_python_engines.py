@@ -6,6 +6,7 @@ import operator
 import pickle
 import random
 import time
+import warnings
 from decimal import Decimal
 
 import duckdb
@@ -15,6 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.dataset as ds
 import pytest
+from optcol._errors import is_older
 from samples import POOLS, TEXTS, CountingFile, assert_same, every_type
 
 COMPARISONS = {
@@ -113,6 +115,11 @@ class Arrow(Objects):
     def is_in(self, name, values):
         return pc.field(name).isin(pa.array(values, POOLS[name][0]))
 
+    def compare(self, name, symbol, value, swapped):
+        if name == "wide" and isinstance(value, Decimal) and value.as_tuple().exponent < 0:
+            raise OverflowError  # Past 38 digits: pyarrow refuses it, but old versions gave wrong rows.
+        return super().compare(name, symbol, value, swapped)
+
 
 class Polars(Objects):
     column, literal = staticmethod(pl.col), staticmethod(pl.lit)
@@ -196,7 +203,19 @@ def test_duckdb_filters_are_exact(typed_path):
             f"select id from {table} where {condition} order by id"
         ).fetchall()
 
-    compare_engines(Sql(), 500, ids("own"), ids("ours"), duckdb.Error)
+    def ours(condition):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = ids("ours")(condition)
+        if not caught:
+            return found
+        assert is_older("duckdb", 2) and ("float" in condition or "millis" in condition)
+        database.sql(str(caught[0].message).partition("upgrade it, or ")[2])
+        found = ids("ours")(condition)
+        database.sql("reset disabled_optimizers")
+        return found
+
+    compare_engines(Sql(), 500, ids("own"), ours, duckdb.Error)
 
 
 def test_duckdb_queries_repeatedly(log_path):

@@ -7,6 +7,7 @@ import pickle
 import re
 import subprocess
 import sys
+from zoneinfo import ZoneInfo
 
 import fsspec
 import numpy as np
@@ -16,14 +17,21 @@ import pytest
 from samples import CountingFile, assert_same, every_type, log_table
 
 
+def in_zoneinfo(value):
+    zone = getattr(getattr(value, "tzinfo", None), "zone", None)
+    return value.astimezone(ZoneInfo(zone)) if zone else value
+
+
 def test_rows_are_what_pyarrow_gives(typed_path):
     expected = every_type()
     expected = expected.set_column(
         -1 % expected.num_columns, "nanos", expected["nanos"].cast(pa.timestamp("us"))
     )
     with optcol.open(typed_path) as file:
+        # pyarrow takes its zones from pytz where that is installed.
+        rows = [{name: in_zoneinfo(value) for name, value in row.items()} for row in expected.to_pylist()]
         assert repr(list(file)).replace("datetime.timezone.utc", "zoneinfo.ZoneInfo(key='UTC')") == repr(
-            expected.to_pylist()
+            rows
         ).replace("datetime.timezone.utc", "zoneinfo.ZoneInfo(key='UTC')")
         assert file[-1]["id"] == 599
         assert file[np.int32(-600)]["id"] == 0

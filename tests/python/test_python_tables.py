@@ -87,6 +87,8 @@ def test_categoricals_of_any_kind():
         {"id": pd.Categorical([2**60 + 2, None, 2**60 + 1]), "when": pd.Categorical(times)},
         index=pd.CategoricalIndex(["y", "x", "y"], name="key"),
     )
+    if not pa.array(frame["when"]).type.value_type.tz:  # Old versions of pyarrow drop it.
+        del frame["when"]
     pd.testing.assert_frame_equal(stored(frame).to_pandas(), frame)
     coded = pa.table({"c": pa.array(["b", None, "a"]).dictionary_encode()}).to_pandas(
         types_mapper=pd.ArrowDtype
@@ -119,6 +121,7 @@ def test_codecs(codec):
 
 STRINGS = pa.array([*TEXTS, None] * 3)
 PRICES = pa.array([Decimal("-1.25"), None, Decimal("999.99")] * 3, pa.decimal128(5, 2))
+DECIMALS = [pa.decimal256, *([pa.decimal32, pa.decimal64] if hasattr(pa, "decimal32") else [])]
 INDEXES = [2, 0, None, 1, len(TEXTS), 11, 2]
 
 
@@ -133,7 +136,7 @@ INDEXES = [2, 0, None, 1, len(TEXTS), 11, 2]
             for entries in (STRINGS, STRINGS.cast(pa.string_view()))
         ],
         (pa.array([5, 7, None, 5]).dictionary_encode(), pa.array([5, 7, None, 5])),
-        *[(PRICES.cast(kind(5, 2)), PRICES) for kind in (pa.decimal32, pa.decimal64, pa.decimal256)],
+        *[(PRICES.cast(kind(5, 2)), PRICES) for kind in DECIMALS],
         (pa.array([0, -86_400_000, None], pa.date64()), pa.array([0, -1, None], pa.date32())),
         (pa.array([b"ab", None, b"cd"], pa.binary(2)), pa.array([b"ab", None, b"cd"])),
         (pa.array([uuid.UUID(int=1).bytes] * 2, pa.uuid()), pa.array([uuid.UUID(int=1).bytes] * 2)),

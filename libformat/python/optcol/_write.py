@@ -66,11 +66,12 @@ def _writer_options(
 
 
 def _stream(data: Any) -> ArrowStream:
-    if hasattr(data, "__arrow_c_stream__"):
-        pandas = sys.modules.get("pandas")
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(data, pandas.DataFrame):  # Which has no __arrow_c_stream__ before pandas 2.2.
         # pandas may keep consecutive keys as a range, which pyarrow would store as metadata alone.
-        if pandas and isinstance(data, pandas.DataFrame) and data.index.name is not None:
-            data = require("pyarrow").Table.from_pandas(data, preserve_index=True)
+        data = require("pyarrow").Table.from_pandas(data, preserve_index=data.index.name is not None or None)
+    elif hasattr(data, "__arrow_c_stream__"):
+        pass
     elif hasattr(data, "to_reader") or hasattr(data, "scanner"):
         data = (data if hasattr(data, "to_reader") else data.scanner()).to_reader()
     else:

@@ -127,7 +127,7 @@ Votes vote(const SampleRow& first, SampleRows rows) {
 }
 
 // A row that may be the header, and the signs that the narrower rows above it are not part of the table.
-struct Candidate {
+struct PossibleHeader {
   SampleRows above;
   const SampleRow& row;
   SampleRows below;
@@ -159,7 +159,7 @@ std::size_t below_narrow_rows(SampleRows rows, char delimiter) {
   if (above.empty() || above.size() > kMostTitleRows || start == rows.end() || start->count < 2) return 0;
   if (std::ranges::all_of(above, is_comment)) return above.size();
   if (start + 1 == rows.end()) return 0;
-  const Candidate header{above, *start, {start + 1, rows.end()}};
+  const PossibleHeader header{above, *start, {start + 1, rows.end()}};
   const bool found = header.is_plain_header() || header.is_set_off() || header.has_lone_title(delimiter);
   return found ? above.size() : 0;
 }

@@ -2,14 +2,14 @@
 // Every fault in the stored bytes throws Error::Kind::corrupt.
 #pragma once
 
+#include <functional>
 #include <memory>
-#include <optional>
 #include <string_view>
 
 #include "encodings/page.h"
 #include "optcol/batch.h"
 #include "optcol/reader.h"
-#include "symbols/table.h"
+#include "symbols/code_search.h"
 
 namespace optcol {
 
@@ -19,6 +19,10 @@ struct ValueRules {
   std::uint8_t precision = 0;    // Of a decimal.
   std::uint32_t most_bytes = 0;  // Of all its strings together. Bounds what a page can make us allocate.
 };
+
+// Sets bit i of `words`, which are 0, if value i of a page matches. Returns false, with nothing set, if the page
+// has to be decoded after all. Belongs to one thread.
+using PageSearch = std::function<bool(PageValues page, std::uint64_t* words)>;
 
 class PageDecoder {
  public:
@@ -37,8 +41,8 @@ class PageDecoder {
   virtual void report_page(PageValues page, ColumnReport& report) const = 0;
   virtual void report_parameters(ColumnReport& report) const = 0;
 
-  // The symbol table, if a page's values are just their lengths and their codes.
-  virtual std::optional<symbols::Table> symbol_table() const { return std::nullopt; }
+  // Null if the encoding has no quicker way than to decode. The decoder outlives the search.
+  virtual PageSearch search(const symbols::Query& /*query*/) const { return nullptr; }
 
   // What a cache should charge for this object.
   virtual std::size_t memory_bytes() const noexcept { return 64; }

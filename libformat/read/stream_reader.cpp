@@ -56,7 +56,7 @@ bool StreamReader::is_worth_decoding(std::size_t page, std::size_t rows) const n
   // A scan's later batches will want other entries of the page, and no cache keeps it.
   if (pages_.holds_entries() && loader_.caching() == Caching::pass_by) return true;
   // About how many rows of a page decode in the time of one point read.
-  return rows * (is_bytes(pages_.type()) ? 10 : 40) >= pages_.rows(page);
+  return rows > 1 && rows * (is_bytes(pages_.type()) ? 10 : 40) >= pages_.rows(page);
 }
 
 void StreamReader::locate(std::span<std::uint32_t> rows, Column& pool) {

@@ -20,27 +20,52 @@ void add_loss(List& list, const Damage& damage) {
   }
 }
 
+void add_tested_columns(const filter::Condition& condition, std::vector<std::size_t>& columns) {
+  if (condition.kind == filter::Condition::Kind::test) columns.push_back(condition.column);
+  for (const filter::Condition& part : condition.parts) add_tested_columns(part, columns);
+}
+
 }  // namespace
 
-GroupScan::GroupScan(const ScanPlan& plan, std::size_t group, Executor& executor)
+// Threads take a row group each, or else a column each. If there are too few of the first and one of the second is
+// most of the work, they divide its rows. Each then reads the chunks' headers, and would report their damage again.
+RowRange ScanPlan::part_from(std::uint64_t row, unsigned threads) const {
+  constexpr std::uint64_t kLeastPartBytes = 160 << 10;
+  const RowIndex& groups = file->groups();
+  const std::size_t group = groups.find(row);
+  const RowRange whole{std::max(rows.begin, groups.start(group)), std::min(rows.end, groups.start(group + 1))};
+  if (skip_damaged || groups.find(rows.end - 1) - groups.find(rows.begin) >= threads) return {row, whole.end};
+  std::vector<std::size_t> used;
+  where ? add_tested_columns(*where, used) : void(used = columns);
+  std::uint64_t largest = 0;
+  std::uint64_t all = 0;
+  for (const std::size_t column : used) {
+    largest = std::max(largest, file->entry({group, column}).pages_size);
+    all += file->entry({group, column}).pages_size;
+  }
+  const std::uint64_t count = whole.end - whole.begin;
+  const std::uint64_t bytes = where || largest * 3 > all * 2 ? largest / (file->group_rows(group) / count) : 0;
+  const std::uint64_t parts = std::clamp<std::uint64_t>(bytes / kLeastPartBytes, 1, threads);
+  return {row, std::min(whole.end, row + ceil_div(count, parts))};
+}
+
+GroupScan::GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor)
     : plan_(plan),
       file_(*plan.file),
       executor_(executor),
-      group_(group),
-      start_(file_.groups().start(group)),
+      group_(file_.groups().find(rows.begin)),
+      start_(file_.groups().start(group_)),
+      next_(static_cast<std::uint32_t>(rows.begin - start_)),
+      end_(static_cast<std::uint32_t>(rows.end - start_)),
       row_bytes_(plan.row_numbers ? 8 : 1),
       left_(plan.limit),
       readers_(plan.columns.size()) {
-  const RowRange rows = file_.footer().groups[group];
-  next_ = static_cast<std::uint32_t>(std::max(plan.rows.begin, rows.begin) - rows.begin);
-  end_ = static_cast<std::uint32_t>(std::min(plan.rows.end, rows.end) - rows.begin);
-
   // Row groups from other writers may be far larger than memory.
   constexpr std::uint64_t kBatchBytes = 64 << 20;
   std::vector<std::uint64_t> bytes;
   for (const std::size_t column : plan.columns) {
     largest_first_.push_back(bytes.size());
-    row_bytes_ += bytes.emplace_back(file_.entry({group, column}).raw_bytes / file_.group_rows(group) +
+    row_bytes_ += bytes.emplace_back(file_.entry({group_, column}).raw_bytes / file_.group_rows(group_) +
                                      std::max<std::size_t>(4, value_width(file_.field(column).type.id)));
   }
   std::stable_sort(largest_first_.begin(), largest_first_.end(),

@@ -1,4 +1,4 @@
-// The batches of one row group of a scan. Belongs to one thread.
+// The batches of one row group of a scan, or of part of one. Belongs to one thread.
 #pragma once
 
 #include <deque>
@@ -21,6 +21,9 @@ struct ScanPlan {
   bool skip_damaged;
   bool row_numbers;
   std::optional<filter::Condition> where{};
+
+  // The rows from `row` on that one GroupScan should take, if `threads` are at work.
+  RowRange part_from(std::uint64_t row, unsigned threads) const;
 };
 
 // Rows of a row group, and the damage that was skipped before or among them.
@@ -31,8 +34,8 @@ struct ScanStep {
 
 class GroupScan {
  public:
-  // `plan` and `executor` outlive the scan.
-  GroupScan(const ScanPlan& plan, std::size_t group, Executor& executor);
+  // Scans `rows`, which lie in one row group. `plan` and `executor` outlive the scan.
+  GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor);
 
   // About what the next step will take, and what the scan holds between steps.
   std::size_t step_bytes() const noexcept { return row_bytes_ * std::min(batch_rows_, end_ - next_); }

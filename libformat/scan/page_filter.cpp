@@ -1,7 +1,5 @@
 #include "scan/page_filter.h"
 
-#include "encodings/strings/lengths.h"
-
 namespace optcol {
 namespace {
 
@@ -33,30 +31,16 @@ void spread_marks(const PageWords& marks, const std::uint8_t* valid, std::uint32
 
 void PageFilter::prepare(const filter::ValueSet& set) {
   prepared_ = &set;
-  search_.reset();
-  code_test_ = set.code_test();
-  const std::optional<symbols::Table> table = code_test_ ? pages_.decoder().symbol_table() : std::nullopt;
-  if (!table) return;
-  // 8-bit codes are decoded and searched with vectors in half the time that stepping through them takes.
-  if (code_test_->query.kind == symbols::Query::Kind::contains && table->width == symbols::Width::bits8)
-    return;
-  width_ = table->width;
-  search_.emplace(*table, code_test_->query);
-}
-
-// Returns false for a page of the wrong size, which the decoder will refuse.
-bool PageFilter::mark_codes(PageValues page, std::uint64_t* words) {
-  const Lengths lengths(page);
-  ends_.clear();
-  const std::span<const std::uint32_t> ends = lengths.append_ends(0, ends_);
-  if (symbols::code_bytes(width_, ends.back()) != lengths.body().size()) return false;
-  search_->mark(lengths.body().data(), ends, words);
-  for (std::size_t i = 0; code_test_->negated && i < ceil_div(page.count, 64); ++i) words[i] = ~words[i];
-  return true;
+  const std::optional<filter::CodeTest> test = set.code_test();
+  search_ = test ? pages_.decoder().search(test->query) : nullptr;
+  negated_ = test && test->negated;
 }
 
 void PageFilter::mark(PageValues page, const filter::ValueSet& set, std::uint64_t* words) {
-  if (prepared_ == &set && search_ && mark_codes(page, words)) return;
+  if (prepared_ == &set && search_ && search_(page, words)) {
+    for (std::size_t i = 0; negated_ && i < ceil_div(page.count, 64); ++i) words[i] = ~words[i];
+    return;
+  }
   values_.reset(values_.type);
   pages_.decoder().decode(page, values_);
   set.mark(values_, words);

@@ -24,7 +24,6 @@ class PageFilter {
 
  private:
   void prepare(const filter::ValueSet& set);
-  bool mark_codes(PageValues page, std::uint64_t* words);
   void mark(PageValues page, const filter::ValueSet& set, std::uint64_t* words);
 
   PageLoader& loader_;
@@ -33,10 +32,8 @@ class PageFilter {
 
   // For the set that was prepared last, if it can run on these pages' codes.
   const filter::ValueSet* prepared_ = nullptr;
-  std::optional<filter::CodeTest> code_test_;
-  std::optional<symbols::CodeSearch> search_;
-  symbols::Width width_ = symbols::Width::bits8;
-  Buffer ends_;
+  PageSearch search_;
+  bool negated_ = false;
 };
 
 }  // namespace optcol

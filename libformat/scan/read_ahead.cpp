@@ -17,7 +17,7 @@ std::size_t size_of(const ScanStep& step) {
 
 }  // namespace
 
-// A row group that has been opened and not yet handed over. No task waits for the consumer: it ends when the
+// Rows of a row group that have been opened and not yet handed over. No task waits for the consumer: it ends when the
 // budget is spent, and the consumer starts another.
 struct ReadAhead::Lane {
   std::unique_ptr<GroupScan> scan;  // Null when it is done or has failed.
@@ -68,8 +68,8 @@ struct ReadAhead::Lanes {
   std::atomic<bool> stopping = false;
 };
 
-ReadAhead::ReadAhead(const ScanPlan& plan, std::size_t first, std::size_t end, Executor& executor)
-    : plan_(plan), executor_(executor), next_group_(first), end_(end), lanes_(std::make_shared<Lanes>()) {}
+ReadAhead::ReadAhead(const ScanPlan& plan, Executor& executor)
+    : plan_(plan), executor_(executor), next_row_(plan.rows.begin), lanes_(std::make_shared<Lanes>()) {}
 
 ReadAhead::~ReadAhead() {
   lanes_->stopping = true;
@@ -79,8 +79,10 @@ ReadAhead::~ReadAhead() {
 void ReadAhead::resume() {
   std::vector<Lane*> admitted;
   std::unique_lock lock(lanes_->mutex);
-  while (next_group_ != end_ && lanes_->open.size() < executor_.threads() + 2) {
-    lanes_->open.push_back({std::make_unique<GroupScan>(plan_, next_group_++, executor_)});
+  while (next_row_ != plan_.rows.end && lanes_->open.size() < executor_.threads() + 2) {
+    const RowRange part = plan_.part_from(next_row_, executor_.threads());
+    lanes_->open.push_back({std::make_unique<GroupScan>(plan_, part, executor_)});
+    next_row_ = part.end;
   }
   for (Lane& lane : lanes_->open) {
     if (!lane.running && (lane.running = lanes_->admit(lane))) admitted.push_back(&lane);

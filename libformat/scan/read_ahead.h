@@ -12,8 +12,8 @@ class ReadAhead {
   // are. Only the row group that the consumer is in may pass it, by two steps.
   static constexpr std::size_t kBudgetBytes = 192 << 20;
 
-  // Scans groups [first, end). `plan` and `executor` outlive this.
-  ReadAhead(const ScanPlan& plan, std::size_t first, std::size_t end, Executor& executor);
+  // `plan` and `executor` outlive this.
+  ReadAhead(const ScanPlan& plan, Executor& executor);
   ReadAhead(const ReadAhead&) = delete;
   ~ReadAhead();
 
@@ -29,8 +29,7 @@ class ReadAhead {
 
   const ScanPlan& plan_;
   Executor& executor_;
-  std::size_t next_group_;
-  std::size_t end_;
+  std::uint64_t next_row_;  // The first that no lane has.
   std::shared_ptr<Lanes> lanes_;  // Shared with the tasks.
 };
 

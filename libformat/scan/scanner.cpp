@@ -32,10 +32,8 @@ class Scanner::Impl {
     rows.end = std::min(rows.end, file->groups().rows());
     if (rows.begin >= rows.end || left_ == 0) return;
     if (!plan_.skip_damaged && !plan_.where) rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
-    group_ = file->groups().find(rows.begin);
-    end_group_ = file->groups().find(rows.end - 1) + 1;
-    if (end_group_ - group_ > 1 && executor_.threads() > 1)
-      ahead_.emplace(plan_, group_, end_group_, executor_);
+    unread_ = rows;
+    if (executor_.threads() > 1 && plan_.part_from(rows.begin, executor_.threads()) != rows) ahead_.emplace(plan_, executor_);
   }
 
   const Schema& schema() const noexcept { return schema_; }
@@ -81,8 +79,10 @@ class Scanner::Impl {
   bool advance(ScanStep& step) {
     if (ahead_) return ahead_->next(step);
     if (!scan_ || scan_->done()) {
-      if (group_ == end_group_) return false;
-      scan_.emplace(plan_, group_++, executor_);
+      if (unread_.begin == unread_.end) return false;
+      const RowRange part = plan_.part_from(unread_.begin, 1);
+      scan_.emplace(plan_, part, executor_);
+      unread_.begin = part.end;
     }
     scan_->advance(step);
     return true;
@@ -92,8 +92,7 @@ class Scanner::Impl {
   ScanPlan plan_;
   Schema schema_;
   std::uint64_t left_;
-  std::size_t group_ = 0;
-  std::size_t end_group_ = 0;
+  RowRange unread_{0, 0};
   std::exception_ptr error_;
   Executor executor_;
   std::optional<GroupScan> scan_;  // Unless there is read-ahead.

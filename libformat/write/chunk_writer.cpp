@@ -6,14 +6,13 @@
 
 namespace optcol {
 
-ChunkWriter::ChunkWriter(const Column& column, const Field& field, const ChunkOptions& options,
-                         const Recipe* earlier) {
+ChunkWriter::ChunkWriter(const Column& column, const Field& field, const ChunkJob& job) {
   entry_.nulls = static_cast<std::uint32_t>(column.nulls);
   if (column.nulls == column.rows) return;
-  encoded_ = encode_chunk(column, options, earlier);
+  encoded_ = encode_chunk(column, job);
   bounds_ = filter::write_bounds(column);
   for (const SectionKind* kind : kSectionKinds) {
-    if (auto section = kind->write(column, field, options))
+    if (auto section = kind->write(column, field, job.options))
       sections_.emplace_back(kind->name, std::move(*section));
   }
   std::uint64_t digest = 0;

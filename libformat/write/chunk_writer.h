@@ -10,8 +10,7 @@ namespace optcol {
 
 class ChunkWriter {
  public:
-  // `earlier` may be null.
-  ChunkWriter(const Column& column, const Field& field, const ChunkOptions& options, const Recipe* earlier);
+  ChunkWriter(const Column& column, const Field& field, const ChunkJob& job);
 
   // Null if the chunk is all null.
   const Recipe* recipe() const noexcept { return encoded_ ? &encoded_->recipe : nullptr; }

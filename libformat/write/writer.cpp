@@ -104,8 +104,12 @@ class Writer::Impl {
             const Column column = std::move(held);
             std::promise<std::optional<Recipe>> result = std::move(promise);
             const std::optional<Recipe> start = earlier.valid() ? earlier.get() : std::nullopt;
-            ChunkWriter chunk(column, schema_.fields[i], options_, start ? &*start : nullptr);
-            result.set_value(chunk.recipe() != nullptr ? *chunk.recipe() : start);
+            bool announced = false;
+            const auto announce = [&](const std::optional<Recipe>& recipe) {
+              if (!std::exchange(announced, true)) result.set_value(recipe);
+            };
+            ChunkWriter chunk(column, schema_.fields[i], {options_, executor_, start ? &*start : nullptr, announce});
+            announce(chunk.recipe() != nullptr ? *chunk.recipe() : start);
             return chunk;
           });
     }

@@ -16,7 +16,7 @@ namespace {
 constexpr std::uint64_t kAnyCount = std::numeric_limits<std::uint64_t>::max();
 
 // Each in the order of its enum.
-constexpr std::string_view kCodecs[] = {"auto", "optfsst", "optfsst12", "plain", "zstd", "lz4"};
+constexpr std::string_view kCodecs[] = {"auto", "optfsst", "optfsst12", "plain", "zstd", "lz4", "phrases"};
 constexpr std::string_view kEfforts[] = {"fast", "default", "max"};
 constexpr std::string_view kFormats[] = {"csv", "tsv", "jsonl", "table", "excel"};
 
@@ -75,7 +75,7 @@ void add_output(CLI::App& app, Request& request) {
 void add_storage(CLI::App& app, WriterOptions& writer) {
   app.option_defaults()->group("Storage");
   option(app, "--codec", "NAME",
-         "For strings: auto (the smallest; default), optfsst,\noptfsst12, plain, zstd or lz4",
+         "For strings: auto (default), optfsst, optfsst12,\nphrases, plain, zstd or lz4",
          [&](Text text) { writer.codec = static_cast<Codec>(parse_choice(text, kCodecs)); });
   option(app, "--effort", "NAME", "fast, default or max: a slower write, a smaller file",
          [&](Text text) { writer.effort = static_cast<Effort>(parse_choice(text, kEfforts)); });

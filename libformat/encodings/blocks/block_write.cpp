@@ -112,19 +112,9 @@ class TreeSearch {
       return true;
     }
     const std::size_t start = out.size();
-    const bool line = may(kLine) && write_line(out);
-    if (line) goal = std::min(goal, out.size() - start);
-
-    const std::size_t runs =
-        may(kRuns) ? Subset::stored_size(count_, runs_) + packed_bytes(runs_, range_.width()) + 1 : kNever;
-    const Frames frames = may(kFrames) ? best_frames() : Frames{};
-    const Split split = may(kSplit) ? best_split() : Split{};
-    const std::size_t best = std::min({runs, frames.size, split.size});
-    // Runs get the benefit of the doubt: their child is short, and often shrinks further.
-    const bool try_runs = runs_ <= count_ / 2 && runs != kNever && runs != best;
-    if (best >= goal && !try_runs) return line;
-
-    bool written = line;
+    // Long runs leave little for anything else to gain, but for a line that they follow exactly.
+    const bool long_runs = may(kRuns) && runs_ <= count_ / 32;
+    bool written = may(kLine) && write_line(long_runs ? 2 : range_.width(), out);
     const auto attempt = [&](auto write) {
       Buffer other;
       write(other);
@@ -133,6 +123,21 @@ class TreeSearch {
       out.append(other.view());
       written = true;
     };
+    if (long_runs) return attempt([&](Buffer& to) { write_runs(to); }), true;
+    if (const std::uint64_t stride = may(kLine) && may(kRuns) ? usual_stride() : 0; stride != 0) {
+      attempt([&](Buffer& to) { write_residuals(stride, 0, to); });
+      if (out.size() - start < goal / 8) return true;
+    }
+    if (written) goal = std::min(goal, out.size() - start);
+
+    const std::size_t runs =
+        may(kRuns) ? Subset::stored_size(count_, runs_) + packed_bytes(runs_, range_.width()) + 1 : kNever;
+    const Frames frames = may(kFrames) ? best_frames() : Frames{};
+    const Split split = may(kSplit) ? best_split() : Split{};
+    const std::size_t best = std::min({runs, frames.size, split.size});
+    // Runs get the benefit of the doubt: their child is short, and often shrinks further.
+    const bool try_runs = runs_ <= count_ / 2 && runs != kNever && runs != best;
+    if (best >= goal && !try_runs) return written;
     if (best == runs || try_runs) attempt([&](Buffer& to) { write_runs(to); });
     if (best == runs || best >= goal) return written;
     attempt(
@@ -191,25 +196,44 @@ class TreeSearch {
           ~kStep, out);
   }
 
-  // The line through the first and last values, if they span most of the range.
-  bool write_line(Buffer& out) const {
+  // The difference between nearly all neighbours, as in a counter that sometimes starts over. Else 0.
+  std::uint64_t usual_stride() const {
+    constexpr std::uint32_t kProbes = 32;
+    if (count_ < 4 * kProbes) return 0;
+    const auto stride = [&](std::uint32_t probe) {
+      const std::uint32_t i = probe * (count_ / kProbes) + probe % 3;
+      return minus(values_[i + 1], values_[i]);
+    };
+    const std::uint64_t usual = stride(0) == stride(1) ? stride(0) : stride(2);
+    std::uint32_t others = 0;
+    for (std::uint32_t probe = 0; probe < kProbes; ++probe) others += stride(probe) != usual ? 1 : 0;
+    return others <= kProbes / 8 ? usual : 0;
+  }
+
+  static std::uint64_t residual(std::int64_t value, std::uint64_t i, std::uint64_t slope, std::uint16_t part) {
+    return static_cast<std::uint64_t>(value) - i * slope - (i * part >> 16);
+  }
+
+  void write_residuals(std::uint64_t slope, std::uint16_t part, Buffer& out) const {
+    out.push(BlockKind::line);
+    put_varint(out, zigzag(static_cast<std::int64_t>(slope)));
+    out.push(part);
+    child(mapped([=](std::int64_t value, std::size_t i) { return residual(value, i, slope, part); }), ~(kLine | kStep), out);
+  }
+
+  // The line through the first and last values, if they span most of the range and it leaves under `width` bits.
+  bool write_line(unsigned width, Buffer& out) const {
     const Int128 rise = Int128{values_.back()} - values_.front();
     if ((rise < 0 ? -rise : rise) * 4 < Int128{minus(range_.most, range_.least)} * 3) return false;
     const Int128 fixed = rise * 65'536 / (count_ - 1);
     const auto slope = static_cast<std::uint64_t>(fixed >> 16);
     const auto part = static_cast<std::uint16_t>(fixed & 0xFFFF);
-    const auto residual = [slope, part](std::int64_t value, std::uint64_t i) {
-      return static_cast<std::uint64_t>(value) - i * slope - (i * part >> 16);
-    };
     Range probe;
     for (std::uint32_t i = 0; i < count_; i += count_ / 16 + 1) {
-      probe.add(static_cast<std::int64_t>(residual(values_[i], i)));
+      probe.add(static_cast<std::int64_t>(residual(values_[i], i, slope, part)));
     }
-    if (probe.width() >= range_.width()) return false;
-    out.push(BlockKind::line);
-    put_varint(out, zigzag(static_cast<std::int64_t>(slope)));
-    out.push(part);
-    child(mapped(residual), ~(kLine | kStep), out);
+    if (probe.width() >= width) return false;
+    write_residuals(slope, part, out);
     return true;
   }
 

@@ -59,15 +59,15 @@ bool still_suits(const Recipe& recipe, std::uint64_t rate, unsigned repeat_perce
   return same_rate && (recipe.order != Order::none || repeat_percent <= recipe.repeat_percent + 20);
 }
 
-EncodedChunk encode_chunk(const Column& column, const ChunkOptions& options, const Recipe* earlier) {
+EncodedChunk encode_chunk(const Column& column, const ChunkJob& job) {
   const Rows rows{column.rows, column.nulls == 0 ? nullptr : column.validity.data()};
   if (is_bytes(column.type)) {
     const auto offsets = column.offsets.as<std::uint32_t>();
-    if (column.nulls == 0) return encode_strings({column.data.data(), offsets}, rows, options, earlier);
+    if (column.nulls == 0) return encode_strings({column.data.data(), offsets}, rows, job);
     // Null rows are empty, so the values' bytes already lie side by side.
     Buffer starts = without_nulls<std::uint32_t>(column, [offsets](std::size_t row) { return offsets[row]; });
     starts.push(offsets.back());
-    return encode_strings({column.data.data(), starts.as<std::uint32_t>()}, rows, options, earlier);
+    return encode_strings({column.data.data(), starts.as<std::uint32_t>()}, rows, job);
   }
   if (column.type == TypeId::decimal) {
     const Buffer storage = widened<Int128, Int128>(column);
@@ -78,7 +78,7 @@ EncodedChunk encode_chunk(const Column& column, const ChunkOptions& options, con
     }
   }
   const Buffer numbers = numbers_of(column);
-  return encode_numbers(column.type, numbers.as<std::int64_t>(), rows, earlier);
+  return encode_numbers(column.type, numbers.as<std::int64_t>(), rows, job.earlier);
 }
 
 }  // namespace optcol

@@ -25,8 +25,7 @@ struct Recipe {
   Order order = Order::none;
   bool shared = false;
   const StringEncoding* encoding = nullptr;  // Null for numbers.
-  // As stored. An encoder is too large to keep for every column.
-  std::shared_ptr<const Buffer> parameters{};
+  std::shared_ptr<const Buffer> legacy{};    // Null if its encoder leaves none.
 
   // Bytes stored for 2^16 bytes of values, when the table was trained and when the search was made.
   std::uint64_t trained_rate = 0;
@@ -44,10 +43,19 @@ struct EncodedChunk {
   std::size_t size() const noexcept { return values.size() + (indices ? indices->size() : 0); }
 };
 
-// The column has at least one value. `earlier` may be null.
-EncodedChunk encode_chunk(const Column& column, const ChunkOptions& options, const Recipe* earlier);
+// What the encoding of one chunk has to go by.
+struct ChunkJob {
+  const ChunkOptions& options;
+  Executor& executor;
+  const Recipe* earlier;  // May be null.
+  // Called once at most, if the recipe is known long before the chunk is done. Later chunks wait for it.
+  std::function<void(const Recipe&)> announce = [](const Recipe&) {};
+};
 
-EncodedChunk encode_strings(Strings values, Rows rows, const ChunkOptions& options, const Recipe* earlier);
+// The column has at least one value.
+EncodedChunk encode_chunk(const Column& column, const ChunkJob& job);
+
+EncodedChunk encode_strings(Strings values, Rows rows, const ChunkJob& job);
 EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const Recipe* earlier);
 
 // Below this share of repeats, a dictionary is not tried.

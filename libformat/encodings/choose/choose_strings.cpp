@@ -1,77 +1,13 @@
-// The search for strings has two steps. It ranks the *arrangements* (values or a dictionary in some order,
-// shared or not) by what a quickly trained table makes of a sample. Then it tries each encoding on the best
-// few, and keeps the smallest.
+// The search for strings narrows in three steps. It ranks the *arrangements* (values or a dictionary in some order,
+// shared or not) by what a quickly trained 8-bit table makes of a sample. On the best few it tries each encoding
+// in the same way. Only the *candidates* that then lie near the lead are fully trained and written.
 #include <algorithm>
 
-#include "encodings/choose/choose.h"
+#include "encodings/choose/stored_strings.h"
 #include "encodings/choose/survey.h"
-#include "encodings/strings/shared.h"
 
 namespace optcol {
 namespace {
-
-// An encoding that is ready to write.
-struct Coder {
-  explicit Coder(const StringEncoding& kind,
-                 std::shared_ptr<const Buffer> stored = std::make_shared<Buffer>())
-      : encoding(&kind), parameters(std::move(stored)), encoder(kind.encoder(bytes_of(*parameters))) {}
-
-  static Coder train(const StringEncoding& kind, Strings values, Effort effort, Bytes earlier = {}) {
-    if (kind.train == nullptr) return Coder(kind);
-    return Coder(kind, std::make_shared<Buffer>(kind.train(values, effort, earlier)));
-  }
-
-  const StringEncoding* encoding;
-  std::shared_ptr<const Buffer> parameters;
-  std::shared_ptr<const StringEncoder> encoder;
-};
-
-// The strings to be stored: a chunk's values, or the entries of their dictionary.
-class StoredStrings {
- public:
-  StoredStrings(Strings values, Rows rows) : values_(values), rows_(rows) {}
-
-  StoredStrings(Strings values, Rows rows, Dictionary<Strings>& dictionary, Order order) : order_(order) {
-    Dictionary<Strings>::Numbered numbered = dictionary.number(order, rows);
-    for (const std::uint32_t i : numbered.entries) entries_.push(values[i]);
-    indices_ = std::move(numbered.indices);
-    values_ = entries_.view();
-    rows_ = {values_.size()};
-  }
-
-  Order order() const { return order_; }
-  Strings values() const { return values_; }
-  std::size_t index_bytes() const { return indices_ ? indices_->size() : 0; }
-
-  Strings pieces(bool shared) {
-    if (shared && !sharing_) sharing_ = find_anchors(values_);
-    return shared ? sharing_->pieces.view() : values_;
-  }
-
-  EncodedChunk write(bool shared, const Coder& coder) {
-    shared = shared && coder.encoding->can_share;
-    const Strings strings = pieces(shared);
-    return {indices_,
-            coder.encoder->write(strings, rows_, shared ? &*sharing_ : nullptr),
-            {.order = order_, .shared = shared, .encoding = coder.encoding, .parameters = coder.parameters}};
-  }
-
-  // Nothing if the values are too short for the encoding.
-  std::optional<EncodedChunk> try_write(bool shared, const Coder& coder) {
-    const std::size_t least = coder.encoding->least_value_bytes * values_.size();
-    if (values_.bytes() < least) return std::nullopt;
-    EncodedChunk chunk = write(shared, coder);
-    return chunk.values.size() < least ? std::nullopt : std::optional(std::move(chunk));
-  }
-
- private:
-  Order order_ = Order::none;
-  std::optional<Stream> indices_;
-  StringList entries_;
-  Strings values_{};
-  Rows rows_{};
-  std::optional<Sharing> sharing_;
-};
 
 struct Arrangement {
   StoredStrings* stored;
@@ -91,6 +27,20 @@ struct Arrangement {
   }
 };
 
+struct Candidate {
+  StoredStrings* stored;
+  bool shared;
+  const StringEncoding* encoding;
+  std::uint64_t rough;           // Its arrangement's estimate.
+  std::uint64_t size = 0;        // As expected. 0 if only writing it can tell.
+  std::optional<Coder> quick{};  // What that was found with.
+
+  Recipe recipe() const { return {.order = stored->order(), .shared = shared, .encoding = encoding}; }
+  bool is(const Recipe& other) const {
+    return stored->order() == other.order && shared == other.shared && encoding == other.encoding;
+  }
+};
+
 // What slows reading has to earn its place.
 std::uint64_t with_handicaps(std::uint64_t size, const Recipe& recipe) {
   constexpr unsigned kDictionaryHandicap = 128;
@@ -102,27 +52,29 @@ std::uint64_t with_handicaps(std::uint64_t size, const Recipe& recipe) {
 
 class StringSearch {
  public:
-  StringSearch(Strings values, Rows rows, const ChunkOptions& options)
-      : values_(values), rows_(rows), options_(options), redundancy_(redundancy_percent(values)) {}
+  StringSearch(Strings values, Rows rows, const ChunkJob& job)
+      : values_(values), rows_(rows), job_(job), options_(job.options), redundancy_(redundancy_percent(values)) {}
 
   EncodedChunk forced(const StringEncoding& encoding, const Recipe* earlier) {
     StoredStrings source(values_, rows_);
-    if (encoding.train != nullptr && may_follow(earlier)) return *reuse(source, *earlier);
-    return as_new_recipe(source.write(false, Coder::train(encoding, values_, options_.effort)));
+    if (may_follow(earlier) && earlier->legacy) return reuse(source, *earlier);
+    const Coder coder(encoding, {values_, options_.effort});
+    if (coder.encoder->legacy().empty()) job_.announce({});
+    return as_new_recipe(source.write(false, coder, job_.executor));
   }
 
   EncodedChunk automatic(const Recipe* earlier) {
     repeats_ = repeat_percent(values_);
     if (may_follow(earlier) && (earlier->order == Order::none || has_dictionary())) {
       const std::unique_ptr<StoredStrings> source = make_source(earlier->order);
-      if (std::optional<EncodedChunk> chunk = reuse(*source, *earlier)) {
+      if (fits(*earlier->encoding, source->values())) {
+        EncodedChunk chunk = reuse(*source, *earlier);
         // The size of plain bytes says nothing about their content, so there only a search can tell.
         const bool telling =
             earlier->encoding != &kPlain ||
-            source->values().bytes() < std::max(chunk->size() / 8, options_.least_table_bytes);
-        const bool suits = telling && still_suits(*earlier, rate(*chunk), repeats_);
-        offer(std::move(*chunk));
-        if (suits) return finish();
+            source->values().bytes() < std::max(chunk.size() / 8, options_.least_table_bytes);
+        const bool suits = telling && still_suits(*earlier, rate(chunk.size()), repeats_);
+        if (offer(std::move(chunk), source->values().size()) && suits) return finish();
       }
     }
     search();
@@ -130,14 +82,17 @@ class StringSearch {
   }
 
  private:
-  std::uint64_t rate(const EncodedChunk& chunk) const {
-    return (std::uint64_t{chunk.size()} << 16) / weight(values_);
+  std::uint64_t rate(std::uint64_t size) const { return (size << 16) / weight(values_); }
+
+  Recipe as_new(Recipe recipe, std::uint64_t size) const {
+    recipe.trained_rate = recipe.searched_rate = rate(size);
+    recipe.repeat_percent = repeats_;
+    recipe.redundancy_percent = redundancy_;
+    return recipe;
   }
 
   EncodedChunk as_new_recipe(EncodedChunk chunk) const {
-    chunk.recipe.trained_rate = chunk.recipe.searched_rate = rate(chunk);
-    chunk.recipe.repeat_percent = repeats_;
-    chunk.recipe.redundancy_percent = redundancy_;
+    chunk.recipe = as_new(chunk.recipe, chunk.size());
     return chunk;
   }
 
@@ -150,6 +105,10 @@ class StringSearch {
 
   bool worth_a_table(Strings pieces) const {
     return pieces.bytes() >= options_.least_table_bytes && !looks_random(pieces);
+  }
+
+  static bool fits(const StringEncoding& encoding, Strings values) {
+    return values.bytes() >= std::max(encoding.least_bytes, encoding.least_value_bytes * values.size());
   }
 
   bool has_dictionary() {
@@ -165,123 +124,163 @@ class StringSearch {
   }
 
   // Follows the recipe, and trains its table further if that no longer does as well as it did.
-  std::optional<EncodedChunk> reuse(StoredStrings& source, const Recipe& earlier) const {
-    const StringEncoding& encoding = *earlier.encoding;
-    std::optional<EncodedChunk> chunk = source.try_write(earlier.shared, Coder(encoding, earlier.parameters));
-    if (!chunk) return chunk;
-    chunk->recipe = earlier;
+  EncodedChunk reuse(StoredStrings& source, const Recipe& earlier) const {
+    Training training{source.pieces(earlier.shared), options_.effort, earlier.legacy ? bytes_of(*earlier.legacy) : Bytes{}, false};
+    EncodedChunk chunk = source.write(earlier.shared, Coder(*earlier.encoding, training), job_.executor);
+    chunk.recipe = earlier;
     const std::uint64_t was = earlier.trained_rate;
-    if (encoding.train == nullptr || (rate(*chunk) <= was + was / 32 && rate(*chunk) >= was - was / 8))
-      return chunk;
-    EncodedChunk again =
-        source.write(earlier.shared, Coder::train(encoding, source.pieces(earlier.shared), options_.effort,
-                                                  bytes_of(*earlier.parameters)));
-    if (again.size() < chunk->size()) {
-      chunk->values = std::move(again.values);
-      chunk->recipe.parameters = std::move(again.recipe.parameters);
+    const std::uint64_t now = rate(chunk.size());
+    if (!earlier.legacy || (now <= was + was / 32 && now >= was - was / 8)) return chunk;
+    training.improve = true;
+    EncodedChunk again = source.write(earlier.shared, Coder(*earlier.encoding, training), job_.executor);
+    if (again.size() < chunk.size()) {
+      chunk.values = std::move(again.values);
+      chunk.recipe.legacy = std::move(again.recipe.legacy);
     }
-    chunk->recipe.trained_rate = rate(*chunk);
+    chunk.recipe.trained_rate = rate(chunk.size());
     return chunk;
   }
 
-  void offer(EncodedChunk chunk) {
+  // Returns false if the `count` stored strings have become too short for their encoding.
+  bool offer(EncodedChunk chunk, std::size_t count) {
+    if (chunk.values.size() < chunk.recipe.encoding->least_value_bytes * count) return false;
     if (!best_ || with_handicaps(chunk.size(), chunk.recipe) < with_handicaps(best_->size(), best_->recipe))
       best_ = std::move(chunk);
+    return true;
+  }
+
+  void offer_plain(StoredStrings& source, bool shared) {
+    offer(source.write(shared, Coder(kPlain, {}), job_.executor), source.values().size());
   }
 
   EncodedChunk finish() {
-    if (best_->size() > values_.bytes()) offer(StoredStrings(values_, rows_).write(false, Coder(kPlain)));
+    if (StoredStrings source(values_, rows_); !best_ || best_->size() > values_.bytes()) offer_plain(source, false);
     return std::move(*best_);
   }
 
   // Adds the source's arrangements. `whole` is a table for its values as they are, once there is one.
-  void estimate(StoredStrings& source, std::optional<Coder>& whole, std::vector<Arrangement>& ranking) const {
-    StringList storage;
-    const Strings sample = sample_of(source.values(), storage);
-    StoredStrings part(sample, {sample.size()});
+  void rank(StoredStrings& source, std::optional<Coder>& whole, std::vector<Arrangement>& ranking) const {
+    const Strings sample = source.sample().values();
     for (const bool shared : {false, true}) {
-      const Strings pieces = part.pieces(shared);
+      const Strings pieces = source.sample().pieces(shared);
       if (shared && pieces.bytes() + pieces.size() / 2 + 16 >= sample.bytes() - sample.bytes() / 16) break;
       std::optional<Coder> coder = shared ? std::nullopt : whole;
-      if (!coder && worth_a_table(pieces)) coder = Coder::train(kOptfsst, pieces, Effort::fast);
+      if (!coder && worth_a_table(pieces)) coder = Coder(kOptfsst, {pieces, Effort::fast});
       if (!shared) whole = coder;
-      const auto scaled = [&](const EncodedChunk& chunk) {
-        const std::uint64_t fixed = chunk.values.encoding.size();
-        return fixed + (chunk.size() - fixed) * weight(source.values()) / weight(sample);
-      };
-      std::uint64_t size = scaled(part.write(shared, Coder(kPlain)));
-      if (coder) size = std::min(size, scaled(part.write(shared, *coder)));
-      ranking.push_back(
-          {&source, shared,
-           with_handicaps(size + source.index_bytes(), {.order = source.order(), .shared = shared})});
+      std::uint64_t size = source.estimate(shared, Coder(kPlain, {}), job_.executor);
+      if (coder) size = std::min(size, source.estimate(shared, *coder, job_.executor));
+      ranking.push_back({&source, shared, with_handicaps(size, {.order = source.order(), .shared = shared})});
     }
   }
 
-  void try_encodings(StoredStrings& source, bool shared) {
-    // Encoding a large chunk only to lose would double the time, so there a sample rules out clear losers.
-    const Strings pieces = source.pieces(shared);
-    StringList storage;
-    const Strings sample = weight(pieces) > 4 << 20 ? sample_of(pieces, storage) : pieces;
-    const bool trains = worth_a_table(pieces);
-    std::vector<std::pair<Coder, std::uint64_t>> candidates;
-    std::uint64_t least = ~std::uint64_t{0};
-    for (const StringEncoding* encoding : kStringEncodings) {
-      if (!encoding->is_candidate || encoding == &kPlain || (encoding->train != nullptr && !trains)) continue;
-      auto& [coder, guess] = candidates.emplace_back(Coder::train(*encoding, pieces, options_.effort), 0);
-      if (const std::uint64_t bytes = sample.data == pieces.data ? 0 : coder.encoder->code_bytes(sample);
-          bytes != 0) {
-        guess = coder.parameters->size() + bytes * weight(pieces) / weight(sample);
-        least = std::min(least, guess);
-      }
-    }
-    for (const auto& [coder, guess] : candidates) {
-      if (guess - guess / 16 > least || (best_ && guess / 2 > best_->size())) continue;
-      if (std::optional<EncodedChunk> chunk = source.try_write(shared, coder)) offer(std::move(*chunk));
-    }
-    if (!best_ || best_->size() > pieces.bytes() + source.index_bytes())
-      offer(source.write(shared, Coder(kPlain)));
-  }
-
-  void search() {
-    std::vector<std::unique_ptr<StoredStrings>> sources;
+  std::vector<Arrangement> best_arrangements() {
     std::vector<Arrangement> ranking;
     std::optional<Coder> value_coder;
     std::optional<Coder> entry_coder;
     for (const Order order : {Order::none, Order::first_seen, Order::sorted, Order::frequent}) {
       if (order != Order::none && !has_dictionary()) break;
-      estimate(*sources.emplace_back(make_source(order)), order == Order::none ? value_coder : entry_coder,
-               ranking);
+      // Where most of many values are new, the order in which they come keeps the indices smallest.
+      constexpr std::size_t kManyEntries = 40'000;
+      if (order == Order::sorted && options_.effort != Effort::max && dictionary_->size() > std::max(kManyEntries, values_.size() / 3)) break;
+      rank(*sources_.emplace_back(make_source(order)), order == Order::none ? value_coder : entry_coder, ranking);
     }
+    const std::uint64_t as_they_are = ranking.front().estimate;
     std::stable_sort(ranking.begin(), ranking.end(),
                      [](const Arrangement& a, const Arrangement& b) { return a.estimate < b.estimate; });
-
     const std::uint64_t leader = ranking.front().estimate;
-    for (auto next = ranking.begin(); next != ranking.end(); ++next) {
-      const bool best_of_its_kind =
-          std::none_of(ranking.begin(), next, [&](const Arrangement& a) { return a.is_like(*next); });
-      if (best_of_its_kind && next->estimate <= leader + next->allowance(leader, options_.effort))
-        try_encodings(*next->stored, next->shared);
+    may_do_without_dictionary_ = as_they_are <= 2 * leader;
+    std::vector<Arrangement> best;
+    for (const Arrangement& next : ranking) {
+      if (next.estimate <= leader + next.allowance(leader, options_.effort) &&
+          std::ranges::none_of(best, [&](const Arrangement& a) { return a.is_like(next); }))
+        best.push_back(next);
+    }
+    return best;
+  }
+
+  // An encoding that cannot share finds repeats by itself, so it is also tried on the values as they are.
+  std::vector<Candidate> candidates_for(const std::vector<Arrangement>& arrangements) const {
+    std::vector<Candidate> candidates;
+    const auto add = [&](Candidate next) {
+      const bool has_table = next.encoding->trained_percent != 0;
+      if (fits(*next.encoding, next.stored->values()) && (!has_table || worth_a_table(next.stored->sample().pieces(next.shared))) &&
+          std::ranges::none_of(candidates, [&](const Candidate& c) { return c.is(next.recipe()); }))
+        candidates.push_back(std::move(next));
+    };
+    for (const StringEncoding* encoding : kStringEncodings) {
+      if (!encoding->is_candidate) continue;
+      for (const Arrangement& each : arrangements) add({each.stored, each.shared && encoding->can_share, encoding, each.estimate});
+      if (!encoding->can_share && may_do_without_dictionary_) add({sources_.front().get(), false, encoding, 0});
+    }
+    return candidates;
+  }
+
+  // Drops the candidates that a sample shows to be well behind. Training them would take most of the time.
+  void screen(std::vector<Candidate>& candidates) const {
+    constexpr std::uint64_t kFewBytes = 96 << 10;
+    constexpr std::uint64_t kLongValue = 16 << 10;  // A sample has only parts of such values.
+    const bool fast = options_.effort == Effort::fast;
+    std::uint64_t least = ~std::uint64_t{0} / 4;
+    for (const bool can_share : {false, true}) {
+      for (Candidate& each : candidates) {
+        const Strings values = each.stored->values();
+        const unsigned percent = each.encoding->trained_percent;
+        if (each.encoding->can_share != can_share) continue;
+        // No table that can share has been seen to save a third of what the ranking's does.
+        if (can_share && each.rough * 2 / 3 > least) {
+          each.size = each.rough;
+          continue;
+        }
+        const bool untold = percent == 0 ? values.bytes() > kLongValue * values.size() : weight(values) < kFewBytes;
+        if (untold) continue;
+        each.quick = Coder(*each.encoding, {each.shared ? each.stored->sample().pieces(true) : values, Effort::fast});
+        const std::uint64_t indices = each.stored->index_bytes();
+        const std::uint64_t strings = each.stored->estimate(each.shared, *each.quick, job_.executor) - indices;
+        each.size = indices + (fast || percent == 0 ? strings : strings * percent / 100);
+        if (strings >= each.encoding->least_value_bytes * values.size())
+          least = std::min(least, with_handicaps(each.size, each.recipe()));
+      }
+    }
+    const std::uint64_t allowance = fast ? 0 : options_.effort == Effort::max ? least / 4 : least / 25;
+    std::erase_if(candidates, [&](const Candidate& each) { return with_handicaps(each.size, each.recipe()) > least + allowance; });
+  }
+
+  void search() {
+    std::vector<Candidate> candidates = candidates_for(best_arrangements());
+    screen(candidates);
+    const Recipe written = best_ ? best_->recipe : Recipe{};
+    for (const Candidate& each : candidates) {
+      if (each.is(written) && !written.legacy) continue;
+      if (candidates.size() == 1 && each.quick && each.quick->encoder->legacy().empty())
+        job_.announce(as_new(each.recipe(), each.size));
+      const Strings pieces = each.stored->pieces(each.shared);
+      if (each.encoding == &kPlain && best_ && best_->size() <= pieces.bytes() + each.stored->index_bytes()) continue;
+      const Coder coder = each.quick && options_.effort == Effort::fast ? *each.quick : Coder(*each.encoding, {pieces, options_.effort});
+      offer(each.stored->write(each.shared, coder, job_.executor), each.stored->values().size());
     }
   }
 
   Strings values_;
   Rows rows_;
+  const ChunkJob& job_;
   const ChunkOptions& options_;
   unsigned redundancy_;
   unsigned repeats_ = 0;
   bool looked_ = false;
   std::optional<Dictionary<Strings>> dictionary_;
+  std::vector<std::unique_ptr<StoredStrings>> sources_;  // The values as they are come first.
+  bool may_do_without_dictionary_ = true;
   std::optional<EncodedChunk> best_;
 };
 
 }  // namespace
 
-EncodedChunk encode_strings(Strings values, Rows rows, const ChunkOptions& options, const Recipe* earlier) {
-  StringSearch search(values, rows, options);
+EncodedChunk encode_strings(Strings values, Rows rows, const ChunkJob& job) {
+  StringSearch search(values, rows, job);
   for (const StringEncoding* encoding : kStringEncodings) {
-    if (encoding->codec == options.codec) return search.forced(*encoding, earlier);
+    if (encoding->codec == job.options.codec) return search.forced(*encoding, job.earlier);
   }
-  return search.automatic(earlier);
+  return search.automatic(job.earlier);
 }
 
 }  // namespace optcol

@@ -143,9 +143,12 @@ std::optional<Dictionary<Values>> Dictionary<Values>::of(Values values) {
   dictionary.indices_.resize(values.size());
   std::uint64_t total = 0;
   std::uint64_t repeated = 0;
+  bool in_run = false;  // Then comparing with the last value is likely to spare the hash.
   for (std::size_t i = 0; i < values.size(); ++i) {
     const std::size_t known = dictionary.firsts_.size();
-    dictionary.indices_[i] = numbering.entry(i);
+    const bool runs_on = in_run && values[i] == values[i - 1];
+    dictionary.indices_[i] = runs_on ? dictionary.indices_[i - 1] : numbering.entry(i);
+    in_run = i != 0 && dictionary.indices_[i] == dictionary.indices_[i - 1];
     if (dictionary.firsts_.size() > kMaxEntries) return std::nullopt;
     total += weight_of(values[i]);
     repeated += dictionary.indices_[i] < known ? weight_of(values[i]) : 0;

@@ -28,6 +28,7 @@ class Dictionary {
   // Nothing if nearly all values differ, or too many.
   static std::optional<Dictionary> of(Values values);
 
+  std::size_t size() const noexcept { return firsts_.size(); }
   Numbered number(Order order, Rows rows);
 
  private:

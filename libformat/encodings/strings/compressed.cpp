@@ -98,9 +98,7 @@ class CompressedDecoder final : public StringDecoder {
 
 template <class Method>
 struct CompressedEncoder final : StringEncoder {
-  explicit CompressedEncoder(Bytes /*parameters*/) {}
-
-  Stream write(Strings values, Rows rows, const Sharing* /*sharing*/) const override {
+  Stream write(Strings values, Rows rows, const Sharing* /*sharing*/, Executor& /*executor*/) const override {
     StreamWriter writer(describe_encoding(Method::kName), rows);
     const std::size_t guess = values.size() * 2 * kPageBytes / (values.bytes() + 1);
     writer.add_fitted_pages(guess, [&](std::size_t first, std::uint32_t& count, Buffer& out) {

@@ -60,7 +60,17 @@ class SymbolDecoder final : public StringDecoder {
     report.table_bytes += stored_table_.size();
   }
 
-  std::optional<symbols::Table> symbol_table() const override { return table_of(stored_table_, kWidth); }
+  PageSearch search(const symbols::Query& query) const override {
+    // 8-bit codes are decoded and searched with vectors in half the time that stepping through them takes.
+    if (query.kind == symbols::Query::Kind::contains && kWidth == Width::bits8) return nullptr;
+    return [search = symbols::CodeSearch(table_of(stored_table_, kWidth), query), ends = Buffer()](PageValues page, std::uint64_t* words) mutable {
+      const Lengths lengths(page);
+      ends.clear();
+      check_body(lengths, symbols::code_bytes(kWidth, lengths.append_ends(0, ends).back()));
+      search.mark(lengths.body().data(), ends.as<std::uint32_t>(), words);
+      return true;
+    };
+  }
 
   std::size_t memory_bytes() const noexcept override {
     return decoder_.memory_bytes() + stored_table_.size();
@@ -74,42 +84,48 @@ class SymbolDecoder final : public StringDecoder {
 template <Width kWidth>
 class SymbolEncoder final : public StringEncoder {
  public:
-  explicit SymbolEncoder(Bytes parameters)
-      : encoding_(describe_encoding(name_of(kWidth), text_of(parameters))),
-        encoder_(table_of(parameters, kWidth)) {}
+  explicit SymbolEncoder(Buffer table) : table_(std::move(table)), encoder_(table_of(bytes_of(table_), kWidth)) {}
 
-  Stream write(Strings values, Rows rows, const Sharing* sharing) const override {
+  Stream write(Strings values, Rows rows, const Sharing* sharing, Executor& /*executor*/) const override {
     symbols::Encoded coded;
     encoder_.encode(values, coded);
-    return write_units({encoding_, kWidth, coded.codes.data(), coded.offsets.as<std::uint32_t>()}, rows,
+    return write_units({describe_encoding(name_of(kWidth), table_.view()), kWidth, coded.codes.data(), coded.offsets.as<std::uint32_t>()}, rows,
                        sharing);
   }
-  std::uint64_t code_bytes(Strings values) const override {
-    return symbols::code_bytes(kWidth, encoder_.count_units(values));
-  }
+
+  Bytes legacy() const override { return bytes_of(table_); }
 
  private:
-  Buffer encoding_;
+  Buffer table_;
   symbols::Encoder encoder_;
 };
 
 template <Width kWidth>
-Buffer train_table(Strings values, Effort effort, Bytes earlier) {
-  const symbols::Table start = earlier.empty() ? symbols::Table{} : table_of(earlier, kWidth);
-  Buffer parameters;
-  symbols::train(values, {kWidth, effort, earlier.empty() ? nullptr : &start}).write(parameters);
-  return parameters;
+std::unique_ptr<StringEncoder> symbol_encoder(const Training& training) {
+  Buffer table;
+  if (training.legacy.empty()) {
+    symbols::train(training.values, {kWidth, training.effort}).write(table);
+  } else if (training.improve) {
+    const symbols::Table start = table_of(training.legacy, kWidth);
+    symbols::train(training.values, {kWidth, training.effort, &start}).write(table);
+  } else {
+    table.append(text_of(training.legacy));
+  }
+  return std::make_unique<SymbolEncoder<kWidth>>(std::move(table));
 }
 
 template <Width kWidth>
-constexpr StringEncoding symbol_encoding(Codec codec) {
-  return {name_of(kWidth), codec, new_decoder<SymbolDecoder<kWidth>>, new_encoder<SymbolEncoder<kWidth>>,
-          train_table<kWidth>};
+constexpr StringEncoding symbol_encoding(Codec codec, unsigned trained_percent) {
+  return {.name = name_of(kWidth),
+          .codec = codec,
+          .decoder = new_decoder<SymbolDecoder<kWidth>>,
+          .encoder = symbol_encoder<kWidth>,
+          .trained_percent = trained_percent};
 }
 
 }  // namespace
 
-constinit const StringEncoding kOptfsst = symbol_encoding<Width::bits8>(Codec::optfsst);
-constinit const StringEncoding kOptfsst12 = symbol_encoding<Width::bits12>(Codec::optfsst12);
+constinit const StringEncoding kOptfsst = symbol_encoding<Width::bits8>(Codec::optfsst, 94);
+constinit const StringEncoding kOptfsst12 = symbol_encoding<Width::bits12>(Codec::optfsst12, 88);
 
 }  // namespace optcol

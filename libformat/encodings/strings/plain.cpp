@@ -35,9 +35,7 @@ class PlainDecoder final : public StringDecoder {
 };
 
 struct PlainEncoder final : StringEncoder {
-  explicit PlainEncoder(Bytes /*parameters*/) {}
-
-  Stream write(Strings values, Rows rows, const Sharing* sharing) const override {
+  Stream write(Strings values, Rows rows, const Sharing* sharing, Executor& /*executor*/) const override {
     return write_units({describe_encoding(kPlain.name), symbols::Width::bits8, values.data, values.offsets},
                        rows, sharing);
   }

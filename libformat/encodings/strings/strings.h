@@ -48,6 +48,7 @@ class PageTally {
 Stream write_units(const Units& units, Rows rows, const Sharing* sharing);
 
 std::unique_ptr<PageDecoder> shared_decoder(ByteReader& parameters, const ValueRules& rules);
+std::unique_ptr<StringEncoder> phrase_encoder(const Training& training);
 
 template <class Decoder>
 std::unique_ptr<PageDecoder> new_decoder(ByteReader& parameters, const ValueRules& rules) {
@@ -55,8 +56,8 @@ std::unique_ptr<PageDecoder> new_decoder(ByteReader& parameters, const ValueRule
 }
 
 template <class Encoder>
-std::unique_ptr<StringEncoder> new_encoder(Bytes parameters) {
-  return std::make_unique<Encoder>(parameters);
+std::unique_ptr<StringEncoder> new_encoder(const Training& /*training*/) {
+  return std::make_unique<Encoder>();
 }
 
 // What the decoders of strings share.

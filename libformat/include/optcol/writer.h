@@ -14,7 +14,7 @@
 namespace optcol {
 
 // The encoding of string and binary chunks. Any but `automatic` is used alone, on every chunk.
-enum class Codec : std::uint8_t { automatic, optfsst, optfsst12, plain, zstd, lz4 };
+enum class Codec : std::uint8_t { automatic, optfsst, optfsst12, plain, zstd, lz4, phrases };
 
 struct WriterOptions {
   Codec codec = Codec::automatic;

@@ -60,7 +60,8 @@ void bind_writers(nb::module_& module) {
       .value("optfsst12", Codec::optfsst12)
       .value("plain", Codec::plain)
       .value("zstd", Codec::zstd)
-      .value("lz4", Codec::lz4);
+      .value("lz4", Codec::lz4)
+      .value("phrases", Codec::phrases);
   nb::enum_<Effort>(module, "Effort")
       .value("fast", Effort::fast)
       .value("default", Effort::normal)

@@ -12,7 +12,7 @@ from typing import Any, Literal, Protocol
 from optcol import _core, _io
 from optcol._errors import CsvWarning, InputError, UsageError, require
 
-Codec = Literal["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4"]
+Codec = Literal["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4", "phrases"]
 Effort = Literal["fast", "default", "max"]
 
 

@@ -1,0 +1,125 @@
+// Writes the encoding "phrases" in three steps: it parses all the values, fits the classes to how often each code
+// came, and then packs the pages. Stretches of rows are parsed and packed side by side.
+#include "base/bits.h"
+#include "encodings/strings/strings.h"
+#include "symbols/phrases/code_book.h"
+#include "symbols/phrases/phrase_trainer.h"
+
+namespace optcol {
+namespace {
+
+// Rows that share no page with others. Where they end depends on the values alone.
+struct Stretch {
+  Strings values;
+  Rows rows;
+  std::vector<std::uint32_t> page_values{};  // How many each page has.
+  std::vector<std::uint32_t> offsets{0};     // Of the values, in `codes`.
+  Buffer codes{};
+  Stream stream{};
+};
+
+std::vector<Stretch> stretches_of(Strings values, Rows rows) {
+  constexpr std::size_t kStretchBytes = 1 << 20;
+  const std::size_t step = rows.validity == nullptr ? 1 : 8;  // A stretch starts at a byte of the bitmap.
+  std::vector<Stretch> stretches;
+  for (std::size_t row = 0, first = 0; row < rows.count;) {
+    const std::size_t first_row = row;
+    std::size_t end = first;
+    while (row < rows.count && values.offsets[end] - values.offsets[first] < kStretchBytes) {
+      const std::size_t more = std::min(step, rows.count - row);
+      end += rows.validity == nullptr ? more : count_bits(rows.validity, row, more);
+      row += more;
+    }
+    stretches.push_back({values.slice(first, end - first), {row - first_row, rows.validity == nullptr ? nullptr : rows.validity + first_row / 8}});
+    first = end;
+  }
+  return stretches;
+}
+
+class PhraseEncoder final : public StringEncoder {
+ public:
+  PhraseEncoder(Strings values, Effort effort)
+      : vocabulary_(phrases::train(values, effort)), parse_(kernels<phrases::Kernels>().parse[static_cast<int>(effort)]) {}
+
+  Stream write(Strings values, Rows rows, const Sharing* /*sharing*/, Executor& executor) const override {
+    std::vector<Stretch> stretches = stretches_of(values, rows);
+    executor.for_each(stretches.size(), stretches.size(), [&](std::size_t i) { parse(stretches[i]); });
+    phrases::CodeCounts counts(std::size_t{2} * phrases::kFirstRepeat);
+    for (const Stretch& stretch : stretches) {
+      for (const std::uint16_t code : stretch.codes.as<std::uint16_t>()) ++counts[code];
+    }
+    const phrases::CodeBook book(vocabulary_.symbols(), counts);
+    executor.for_each(stretches.size(), stretches.size(), [&](std::size_t i) { pack(stretches[i], book); });
+
+    Stream stream{describe_encoding(kPhrases.name, book.table().view()), {}, {}};
+    for (Stretch& stretch : stretches) {
+      const Stream part = std::move(stretch.stream);
+      stream.directory.insert(stream.directory.end(), part.directory.begin(), part.directory.end());
+      stream.pages.append(part.pages.view());
+    }
+    return stream;
+  }
+
+  // A sample uses only some of the symbols that all the values will.
+  std::size_t table_bytes() const override { return vocabulary_.symbols().all_bytes().size() * 2 / 3; }
+
+ private:
+  // Adds values from `first` on until the page is full, and returns how many.
+  std::uint32_t fill_page(Stretch& stretch, std::size_t first, std::uint32_t room, phrases::PageParse& page) const {
+    // About 5 KiB: more than other pages hold, since each has to spell out anew what it repeats. A length takes
+    // about a quarter of what a code does.
+    constexpr std::uint32_t kAim = 3200;
+    constexpr std::uint32_t kMost = 4200;
+    const std::uint32_t base = stretch.offsets.back();
+    const Strings values = stretch.values;
+    std::uint32_t count = 0;
+    for (page.count = 0; count < room && page.count + count / 4 < kAim; ++count) {
+      const std::uint32_t before = page.count;
+      if (count != 0 && before + values.length(first + count) / 8 > kMost) break;
+      parse_(page, values.offsets[first + count], values.offsets[first + count + 1]);
+      if (count != 0 && page.count > kMost) {
+        page.count = before;
+        break;
+      }
+      stretch.offsets.push_back(base + page.count);
+    }
+    stretch.codes.append(page.codes.data(), page.count * sizeof(std::uint16_t));
+    return count;
+  }
+
+  void parse(Stretch& stretch) const {
+    phrases::PageParse page(vocabulary_, stretch.values.data);
+    StreamWriter rehearsal({}, stretch.rows);  // It says how many values each page may take.
+    std::size_t first = 0;
+    for (std::uint32_t room = rehearsal.room(); room != 0; room = rehearsal.room()) {
+      first += stretch.page_values.emplace_back(fill_page(stretch, first, room, page));
+      rehearsal.add_page(stretch.page_values.back(), [](Buffer&) {});
+    }
+  }
+
+  static void pack(Stretch& stretch, const phrases::CodeBook& book) {
+    const Buffer codes = std::move(stretch.codes);
+    StreamWriter writer({}, stretch.rows);
+    writer.reserve(codes.size());
+    for (std::size_t page = 0, first = 0; writer.room() != 0; first += stretch.page_values[page++]) {
+      const auto offsets = std::span(stretch.offsets).subspan(first, stretch.page_values[page] + 1);
+      writer.add_page(stretch.page_values[page], [&](Buffer& out) {
+        Lengths::write(offsets, out);
+        put_varint(out, stretch.values.slice(first, stretch.page_values[page]).bytes());
+        book.pack(codes.as<std::uint16_t>().subspan(offsets.front(), offsets.back() - offsets.front()), out);
+      });
+    }
+    stretch.stream = std::move(writer).finish();
+  }
+
+  phrases::Vocabulary vocabulary_;
+  void (*parse_)(phrases::PageParse& page, std::uint32_t begin, std::uint32_t end);
+};
+
+}  // namespace
+
+std::unique_ptr<StringEncoder> phrase_encoder(const Training& training) {
+  return std::make_unique<PhraseEncoder>(training.values, training.effort);
+}
+
+}  // namespace optcol

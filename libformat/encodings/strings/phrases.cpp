@@ -1,0 +1,117 @@
+// The encoding "phrases": the parameters are a phrases::PhraseTable.
+//
+//   values = lengths  size:varint  codes            the lengths count codes, and `size` the bytes that they give
+#include "base/bits.h"
+#include "encodings/strings/strings.h"
+#include "symbols/phrases/phrase_search.h"
+
+namespace optcol {
+namespace {
+
+// The body of a page whose values have `count` codes.
+struct PhraseBody {
+  PhraseBody(const Lengths& lengths, std::uint32_t count) {
+    ByteReader in(lengths.body());
+    size = in.varint();
+    if (size > std::uint64_t{count} * phrases::kLongestRepeat) phrases::fail_page_size();
+    codes.classes = in.take(ceil_div(count, 2)).data();
+    codes.indices = in.rest();
+  }
+
+  std::uint64_t size;
+  phrases::StoredCodes codes;
+};
+
+class PhraseDecoder final : public StringDecoder {
+ public:
+  PhraseDecoder(ByteReader& parameters, const ValueRules& rules)
+      : StringDecoder(parameters, rules), table_bytes_(parameters.left()), table_(phrases::PhraseTable::parse(parameters)) {}
+
+  void check(PageValues page) const override {
+    const Lengths lengths(page);
+    checked_body(lengths, lengths.total());
+  }
+
+  Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
+    const Lengths lengths(page);
+    const auto [first, count] = lengths.locate(index, kernels_);
+    const Extent last = lengths.locate(page.count - 1, kernels_);
+    const std::uint64_t end = std::uint64_t{first} + count;
+    if (end > last.first + last.count) corrupt("a value overruns its page");
+    const PhraseBody body(lengths, last.first + last.count);
+    const std::size_t start = bytes.size();
+    // A code takes about four times as long alone as in its page.
+    if (end <= phrases::kMostCodesBefore && count <= std::max(first / 3, 16U)) {
+      bytes.reserve(start + std::size_t{count} * phrases::kLongestRepeat);
+      bytes.resize(start + phrase_kernels_.decode_one(table_, body.codes, first, first + count, bytes.data() + start));
+    } else {
+      std::uint32_t ends[] = {first, first + count};
+      decode_body(body, ends, 0, bytes);
+      std::memmove(bytes.data() + start, bytes.data() + start + ends[0], ends[1] - ends[0]);
+      bytes.resize(start + ends[1] - ends[0]);
+    }
+    check_size(bytes.size() - start);
+    return finish_value(bytes, start);
+  }
+
+  void decode(PageValues page, Column& out) const override {
+    const Lengths lengths(page);
+    const std::span<std::uint32_t> ends = lengths.append_ends(0, out.offsets);
+    const PhraseBody body = checked_body(lengths, ends.back());
+    const auto base = static_cast<std::uint32_t>(out.data.size());
+    decode_body(body, ends, base, out.data);
+    if (ends.back() - base != body.size) phrases::fail_page_size();
+    out.data.extend(body.size);
+    finish_page(out, page.count);
+  }
+
+  void report_parameters(ColumnReport& report) const override {
+    report_encoding(report, kPhrases.name);
+    report.table_bytes += table_bytes_;
+  }
+
+  PageSearch search(const symbols::Query& query) const override {
+    return [this, search = phrases::PhraseSearch(table_, query), ends = Buffer()](PageValues page, std::uint64_t* words) mutable {
+      const Lengths lengths(page);
+      ends.clear();
+      const std::uint32_t count = lengths.append_ends(0, ends).back();
+      return search.mark(checked_body(lengths, count).codes, ends.as<std::uint32_t>(), words);
+    };
+  }
+
+  std::size_t memory_bytes() const noexcept override { return sizeof *this + table_.symbols.memory_bytes(); }
+
+ private:
+  PhraseBody checked_body(const Lengths& lengths, std::uint32_t count) const {
+    const PhraseBody body(lengths, count);
+    check_size(body.size);
+    const std::uint64_t index_bytes = ceil_div(phrase_kernels_.index_bits(table_.classes, body.codes.classes, count), 8);
+    check_body(lengths, lengths.body().size() - body.codes.indices.size() + index_bytes);
+    return body;
+  }
+
+  // Puts the bytes past the end of `out`.
+  void decode_body(const PhraseBody& body, std::span<std::uint32_t> ends, std::uint32_t base, Buffer& out) const {
+    check_size(body.size);
+    out.reserve(out.size() + body.size + phrases::kDecodeSlack);
+    phrase_kernels_.decode(table_, body.codes, ends, base, out.data() + out.size(), body.size);
+  }
+
+  const phrases::Kernels& phrase_kernels_ = kernels<phrases::Kernels>();
+  std::size_t table_bytes_;
+  phrases::PhraseTable table_;
+};
+
+}  // namespace
+
+// It is the slowest of the symbol codes to read, and a small chunk cannot pay for its table.
+constinit const StringEncoding kPhrases{.name = "phrases",
+                                        .codec = Codec::phrases,
+                                        .decoder = new_decoder<PhraseDecoder>,
+                                        .encoder = phrase_encoder,
+                                        .can_share = false,
+                                        .handicap = 12,
+                                        .least_bytes = 32 << 10,
+                                        .trained_percent = 94};
+
+}  // namespace optcol

@@ -301,7 +301,9 @@ def refuse_required(sections: list[Section]) -> None:
 # Chunks
 
 ENCODINGS = {
-    **dict.fromkeys([b"plain", b"zstd", b"lz4", b"optfsst", b"optfsst12", b"shared"], STRING_TYPES),
+    **dict.fromkeys(
+        [b"plain", b"zstd", b"lz4", b"optfsst", b"optfsst12", b"phrases", b"shared"], STRING_TYPES
+    ),
     b"integers": set(NUMBER_RANGES),
     b"scaled": FLOAT_TYPES,
     b"wide": {b"decimal"},
@@ -313,6 +315,7 @@ ENCODINGS = {
 class Encoding:
     name: bytes
     symbols: list[bytes] = field(default_factory=list)
+    classes: list[tuple[int, int]] = field(default_factory=list)  # The first code and the width of each.
     pieces: Encoding | None = None
     exponent: int = 0
 
@@ -353,6 +356,8 @@ def read_encoding(name: bytes, parameters: Fields, column: Column) -> Encoding:
     encoding = Encoding(name)
     if name in (b"optfsst", b"optfsst12"):
         encoding.symbols = read_symbols(parameters, most=255 if name == b"optfsst" else 3840)
+    elif name == b"phrases":
+        encoding.classes, encoding.symbols = read_classes(parameters), read_phrase_symbols(parameters)
     elif name == b"shared":
         inner = parameters.blob()
         require(inner not in (b"shared", b"dictionary"), "A1", "the pieces are shared or a dictionary")
@@ -511,6 +516,9 @@ def read_strings(fields: Fields, n: int, encoding: Encoding, allowance: Allowanc
         return read_shared(fields, n, encoding.pieces, allowance)
     offsets = [0, *itertools.accumulate(read_lengths(fields, n))]
     spans, units, body = itertools.pairwise(offsets), offsets[-1], fields.rest()
+    if encoding.name == b"phrases":
+        phrases = read_phrases(Fields(body), units, encoding, allowance)
+        return [b"".join(phrases[start:end]) for start, end in spans]
     if encoding.name in (b"zstd", b"lz4"):
         allowance.spend(units)
         require(n == 1 or units <= 2**20, "V4", "a page of several values inflates past 1 MiB")
@@ -590,6 +598,59 @@ def decode_optfsst(units: bytes, symbols: list[bytes]) -> bytes:
 
 def decode_optfsst12(codes: list[int], symbols: list[bytes]) -> bytes:
     return b"".join(bytes([code]) if code < 256 else symbol_at(symbols, code - 256) for code in codes)
+
+
+def read_classes(parameters: Fields) -> list[tuple[int, int]]:
+    classes = [(parameters.unsigned(16), parameters.unsigned(8)) for _ in range(16)]
+    for first, width in classes:
+        require(width <= 15, "P1", f"a class has indices of {width} bits")
+        require(first + 2**width <= 2**16, "P1", "a class reaches past the last code")
+    return classes
+
+
+def read_phrase_symbols(parameters: Fields) -> list[bytes]:
+    count = parameters.varint()
+    require(1 <= count <= 32768, "P2", f"a table has {count} symbols")
+    symbols, before = [], b""
+    for sizes in parameters.take(count):
+        shared, tail = sizes // 16, sizes % 16 + 1
+        require(shared <= len(before), "P3", "a symbol shares more bytes than there are")
+        require(shared + tail <= 16, "P3", f"a symbol has {shared + tail} bytes")
+        before = before[:shared] + parameters.take(tail)
+        symbols.append(before)
+    return symbols
+
+
+def read_codes(body: Fields, m: int, classes: list[tuple[int, int]]) -> list[int]:
+    require(body.at + (m + 1) // 2 <= len(body.data), "P4", "the body is too short for its codes' classes")
+    chosen, indices = [classes[k] for k in body.packed(m, 4)], body.rest()
+    bits = sum(width for _, width in chosen)
+    require(len(indices) == (bits + 7) // 8, "P4", "the indices' size is not what their classes call for")
+    codes, bit = [], 0
+    for first, width in chosen:
+        index = int.from_bytes(indices[bit // 8 : bit // 8 + 3], "little") >> bit % 8 & (2**width - 1)
+        codes.append(first + index)
+        bit += width
+    return codes
+
+
+def read_phrases(body: Fields, m: int, encoding: Encoding, allowance: Allowance) -> list[bytes]:
+    """What each of a page's codes stands for."""
+    size = body.varint()
+    require(size <= 255 * m, "P7", "a page declares more bytes than its codes could give")
+    allowance.spend(size)
+    phrases: list[bytes] = []
+    for i, code in enumerate(read_codes(body, m, encoding.classes)):
+        if code < 32768:
+            require(code < len(encoding.symbols), "P5", "a code is past the end of the table")
+            phrases.append(encoding.symbols[code])
+        else:
+            gap, count = (code - 32768) // 8, 2 + code % 8
+            require(gap + count <= i, "P5", "a repeat reaches before its page")
+            phrases.append(b"".join(phrases[i - gap - count : i - gap]))
+            require(len(phrases[i]) <= 255, "P6", "a repeat stands for more than 255 bytes")
+    require(sum(map(len, phrases)) == size, "P7", "the codes do not give the bytes that their page declares")
+    return phrases
 
 
 def read_shared(fields: Fields, n: int, of_pieces: Encoding, allowance: Allowance) -> list[bytes]:

@@ -14,9 +14,11 @@ from pathlib import Path
 
 from generator import (
     invalid_pages,
+    invalid_phrases,
     invalid_structure,
     skipping,
     valid_numbers,
+    valid_phrases,
     valid_strings,
     valid_structure,
     valid_written,
@@ -26,7 +28,7 @@ from generator.layout import Case
 
 def all_cases() -> Iterator[Case]:
     valid = [valid_structure, valid_numbers, valid_strings, valid_written]
-    for module in (*valid, skipping, invalid_structure, invalid_pages):
+    for module in (*valid, skipping, invalid_structure, invalid_pages, valid_phrases, invalid_phrases):
         yield from module.cases()
 
 

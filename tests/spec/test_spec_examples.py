@@ -4,7 +4,7 @@ import re
 
 import reference_reader
 import xxhash
-from spec_support import SPEC, optcol, reference_lines
+from spec_support import SPEC, SUITE, optcol, reference_lines
 
 EXAMPLE = SPEC.split("## An example\n")[1]
 FIELDS = [
@@ -37,6 +37,24 @@ def test_the_examples_positions_and_seeds():
             seed, seeds = int(match[1], 16), seeds + 1
             assert xxhash.xxh3_64_digest(BYTES[seed % 2**32 : at], seed)[::-1] == data, text
     assert seeds == 3
+
+
+def test_the_example_of_phrases_is_a_conformance_file():
+    stored = {"parameters": b"", "page": b""}
+    for part, data, times in re.findall(
+        r"^\| (parameters|page) \| `([0-9A-F ]+)`(?: × (\d+))?", SPEC, re.MULTILINE
+    ):
+        stored[part] += bytes.fromhex(data) * int(times or 1)
+    path = SUITE / "valid/phrases_example.ocol"
+    with open(path, "rb") as source:
+        file = reference_reader.File(source)
+        chunk = reference_reader.open_table(file).groups[0].chunks[0]
+        header = reference_reader.Fields(file.read(chunk.position, chunk.header_size))
+        assert (header.blob(), header.blob()) == (b"phrases", stored["parameters"])
+        (page,) = reference_reader.read_header(file, chunk)[0].pages
+        assert file.read(page.position, page.size) == stored["page"]
+    words = re.findall(r'"\w+"', re.search("these parameters and this page hold (.*)", SPEC)[1])
+    assert reference_lines(path) == [*(f'{{"a":{word}}}' for word in words), ""]
 
 
 def test_the_bloom_filter_examples():

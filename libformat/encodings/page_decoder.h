@@ -20,8 +20,8 @@ struct ValueRules {
   std::uint32_t most_bytes = 0;  // Of all its strings together. Bounds what a page can make us allocate.
 };
 
-// Sets bit i of `words`, which are 0, if value i of a page matches. Returns false, with nothing set, if the page
-// has to be decoded after all. Belongs to one thread.
+// Sets bit i of `words`, which are 0, if value i of a page matches. Returns false, with nothing set, if the
+// page has to be decoded after all. Belongs to one thread.
 using PageSearch = std::function<bool(PageValues page, std::uint64_t* words)>;
 
 class PageDecoder {

@@ -89,14 +89,17 @@ void take_by_points(const FileState& file, std::span<const RowPlace> places, std
 }
 
 // Stops early if the column is full.
-Column take_column(const FileState& file, std::span<const RowPlace> places, const TakePlan& plan, std::size_t column) {
+Column take_column(const FileState& file, std::span<const RowPlace> places, const TakePlan& plan,
+                   std::size_t column) {
   Column out(file.field(column).type.id);
-  if (plan.parts.empty() || !take_by_chunks(file, plan, column, out)) take_by_points(file, places, column, out);
+  if (plan.parts.empty() || !take_by_chunks(file, plan, column, out))
+    take_by_points(file, places, column, out);
   return out;
 }
 
 // Threads divide the rows of a column whose long values are most of the work, and its parts are then joined.
-Column take_in_parts(const FileState& file, std::span<const RowPlace> places, std::size_t column, Executor& executor, std::size_t count) {
+Column take_in_parts(const FileState& file, std::span<const RowPlace> places, std::size_t column,
+                     Executor& executor, std::size_t count) {
   std::vector<Column> parts(count);
   const auto start = [&](std::size_t i) { return places.size() * i / count; };
   executor.for_each(count, count, [&](std::size_t i) {
@@ -105,7 +108,8 @@ Column take_in_parts(const FileState& file, std::span<const RowPlace> places, st
   });
   Column out = std::move(parts[0]);
   for (std::size_t i = 1; i < count && out.rows == start(i); ++i) {
-    if (out.data.size() + parts[i].data.size() > kMaxColumnBytes) return take_column(file, places, TakePlan(places), column);
+    if (out.data.size() + parts[i].data.size() > kMaxColumnBytes)
+      return take_column(file, places, TakePlan(places), column);
     out.append(parts[i], 0, parts[i].rows);
   }
   return out;
@@ -131,14 +135,17 @@ Batch take_batch(const FileState& file, std::span<const RowPlace> places,
   std::vector<std::uint64_t> bytes;
   for (const std::size_t column : columns) bytes.push_back(likely_bytes(file, places, column));
   const std::uint64_t all_bytes = std::accumulate(bytes.begin(), bytes.end(), std::uint64_t{0});
-  const std::size_t useful = std::max<std::size_t>(places.size() * columns.size() / per_thread, all_bytes / kThreadBytes);
+  const std::size_t useful =
+      std::max<std::size_t>(places.size() * columns.size() / per_thread, all_bytes / kThreadBytes);
   Executor executor(useful < 2 ? 1 : threads);
   const TakePlan plan(places);
   Batch batch{places.size(), std::vector<Column>(columns.size())};
   executor.for_each(columns.size(), useful, [&](std::size_t i) {
     const bool dominates = bytes[i] * 3 > all_bytes * 2 && bytes[i] < kMaxColumnBytes / 2;
-    const std::size_t parts = dominates ? std::min<std::uint64_t>({bytes[i] / kThreadBytes, executor.threads(), places.size()}) : 1;
-    batch.columns[i] = parts > 1 ? take_in_parts(file, places, columns[i], executor, parts) : take_column(file, places, plan, columns[i]);
+    const std::size_t parts =
+        dominates ? std::min<std::uint64_t>({bytes[i] / kThreadBytes, executor.threads(), places.size()}) : 1;
+    batch.columns[i] = parts > 1 ? take_in_parts(file, places, columns[i], executor, parts)
+                                 : take_column(file, places, plan, columns[i]);
   });
   for (const Column& column : batch.columns) batch.rows = std::min(batch.rows, column.rows);
   for (Column& column : batch.columns) {

@@ -27,13 +27,15 @@ void add_tested_columns(const filter::Condition& condition, std::vector<std::siz
 
 }  // namespace
 
-// Threads take a row group each, or else a column each. If there are too few of the first and one of the second is
-// most of the work, they divide its rows. Each then reads the chunks' headers, and would report their damage again.
+// Threads take a row group each, or else a column each. If there are too few of the first and one of the
+// second is most of the work, they divide its rows. Each then reads the chunks' headers, and would report
+// their damage again.
 RowRange ScanPlan::part_from(std::uint64_t row, unsigned threads) const {
   constexpr std::uint64_t kLeastPartBytes = 160 << 10;
   const RowIndex& groups = file->groups();
   const std::size_t group = groups.find(row);
-  const RowRange whole{std::max(rows.begin, groups.start(group)), std::min(rows.end, groups.start(group + 1))};
+  const RowRange whole{std::max(rows.begin, groups.start(group)),
+                       std::min(rows.end, groups.start(group + 1))};
   if (skip_damaged || groups.find(rows.end - 1) - groups.find(rows.begin) >= threads) return {row, whole.end};
   std::vector<std::size_t> used;
   where ? add_tested_columns(*where, used) : void(used = columns);
@@ -44,7 +46,8 @@ RowRange ScanPlan::part_from(std::uint64_t row, unsigned threads) const {
     all += file->entry({group, column}).pages_size;
   }
   const std::uint64_t count = whole.end - whole.begin;
-  const std::uint64_t bytes = where || largest * 3 > all * 2 ? largest / (file->group_rows(group) / count) : 0;
+  const std::uint64_t bytes =
+      where || largest * 3 > all * 2 ? largest / (file->group_rows(group) / count) : 0;
   const std::uint64_t parts = std::clamp<std::uint64_t>(bytes / kLeastPartBytes, 1, threads);
   return {row, std::min(whole.end, row + ceil_div(count, parts))};
 }

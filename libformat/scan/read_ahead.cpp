@@ -17,8 +17,8 @@ std::size_t size_of(const ScanStep& step) {
 
 }  // namespace
 
-// Rows of a row group that have been opened and not yet handed over. No task waits for the consumer: it ends when the
-// budget is spent, and the consumer starts another.
+// Rows of a row group that have been opened and not yet handed over. No task waits for the consumer: it ends
+// when the budget is spent, and the consumer starts another.
 struct ReadAhead::Lane {
   std::unique_ptr<GroupScan> scan;  // Null when it is done or has failed.
   std::deque<ScanStep> steps{};

@@ -29,7 +29,7 @@ class ReadAhead {
 
   const ScanPlan& plan_;
   Executor& executor_;
-  std::uint64_t next_row_;  // The first that no lane has.
+  std::uint64_t next_row_;        // The first that no lane has.
   std::shared_ptr<Lanes> lanes_;  // Shared with the tasks.
 };
 

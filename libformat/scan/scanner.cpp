@@ -33,7 +33,8 @@ class Scanner::Impl {
     if (rows.begin >= rows.end || left_ == 0) return;
     if (!plan_.skip_damaged && !plan_.where) rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
     unread_ = rows;
-    if (executor_.threads() > 1 && plan_.part_from(rows.begin, executor_.threads()) != rows) ahead_.emplace(plan_, executor_);
+    if (executor_.threads() > 1 && plan_.part_from(rows.begin, executor_.threads()) != rows)
+      ahead_.emplace(plan_, executor_);
   }
 
   const Schema& schema() const noexcept { return schema_; }

@@ -108,7 +108,8 @@ class Writer::Impl {
             const auto announce = [&](const std::optional<Recipe>& recipe) {
               if (!std::exchange(announced, true)) result.set_value(recipe);
             };
-            ChunkWriter chunk(column, schema_.fields[i], {options_, executor_, start ? &*start : nullptr, announce});
+            ChunkWriter chunk(column, schema_.fields[i],
+                              {options_, executor_, start ? &*start : nullptr, announce});
             announce(chunk.recipe() != nullptr ? *chunk.recipe() : start);
             return chunk;
           });

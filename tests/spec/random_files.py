@@ -4,8 +4,9 @@ The committed files are too short for those, and our writer makes only a few of 
 """
 
 import random
+from functools import partial
 
-from generator import fields, page_encodings
+from generator import fields, page_encodings, phrases
 from generator.layout import Column, File, chunk, dictionary
 from generator.valid_strings import ESCAPED, LZ4, ZSTD
 
@@ -45,7 +46,18 @@ def number_column(rng, name, rows):
     return Column(name, f"{sign}int{bits}", [chunk(with_nulls(rng, values), encoding, page_rows(rng))])
 
 
-def string_column(rng, name, rows):
+def random_phrases(rng, letters, symbols):
+    """Two classes have every code. The others are narrower, and overlap them."""
+    classes = [(0, 15), (phrases.FIRST_REPEAT, 15)]
+    for _ in range(14):
+        first = rng.choice([0, phrases.FIRST_REPEAT]) + rng.randrange(rng.choice([9, 40, 999]))
+        classes.append((first, rng.randrange(15)))
+    symbols = [*symbols, *(bytes([byte]) for byte in letters)]
+    table = phrases.Table(rng.sample(symbols, len(symbols)), rng.sample(classes, 16))
+    return phrases.parsed(table, rng.choice([phrases.longest, rng.choice]))
+
+
+def string_column(rng, name, rows, of_phrases=False):
     type_name, letters = rng.choice([("string", "abc"), ("string", "ab é東"), ("binary", "a\0\xfe\xff")])
 
     def text(longest):
@@ -60,7 +72,10 @@ def string_column(rng, name, rows):
     encoding = rng.choice(
         [*coded, *coded, page_encodings.plain(least=0, width=rng.randint(9, 16)), ZSTD, LZ4]
     )
-    longest = rng.choice([2, 12])
+    if of_phrases:
+        alphabet = letters.encode("utf-8" if type_name == "string" else "latin-1")
+        encoding = random_phrases(rng, alphabet, [*symbols, *(text(16)[:16] or b"a" for _ in range(9))])
+    longest = rng.choice([2, 12, 40] if of_phrases else [2, 12])
     values = [text(longest) for _ in range(rows)]
     values = [value.decode() for value in values] if type_name == "string" else values
     if rng.random() < 0.4:
@@ -87,5 +102,5 @@ def with_anchors(rng, pieces):
 def random_file(seed):
     rng = random.Random(seed)
     rows = rng.randrange(600, 1300)
-    makers = [number_column] * 12 + [string_column] * 6
+    makers = [number_column] * 12 + [string_column] * 6 + [partial(string_column, of_phrases=True)] * 2
     return File([make(rng, f"c{i}", rows) for i, make in enumerate(makers)])

@@ -13,7 +13,9 @@ from spec_support import INVALID, MANIFEST, SUITE, kernels, optcol
 
 ORDERS = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, ">=": operator.ge}
 SEARCHES = {"contains": operator.contains, "starts with": bytes.startswith, "ends with": bytes.endswith}
-UNUSUAL = re.compile("valid/(optfsst|shared|dictionary|bounds|bloom|lengths|unused|zstd|lz4|row_groups)")
+UNUSUAL = re.compile(
+    "valid/(optfsst|phrases|shared|dictionary|bounds|bloom|lengths|unused|zstd|lz4|row_groups)"
+)
 
 
 def key(value, type_name):

@@ -44,6 +44,12 @@ def test_get_gives_the_right_row_of_an_invalid_file_or_an_error():
             )
 
 
+@by_file([case for case in INVALID if case.rules == ["P6"]])
+def test_get_refuses_a_long_repeat_from_its_top(case):
+    """Each of these files has two rows, and the second is the worst repeat alone."""
+    assert "more than 255 bytes" in optcol("get", SUITE / case.file, 1, status=1).err
+
+
 def test_inspect_does_not_crash():
     for case in CASES:
         outcome = run.execute([*optcol.command, "inspect", SUITE / case.file], 300)

@@ -110,7 +110,7 @@ def test_it_reads_the_writers_numbers(tmp_path):
     assert reference_lines(path) == optcol_lines("scan", path)
 
 
-@pytest.mark.parametrize("codec", ["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4"])
+@pytest.mark.parametrize("codec", ["auto", "optfsst", "optfsst12", "phrases", "plain", "zstd", "lz4"])
 def test_it_reads_the_writers_strings(tmp_path, codec):
     path = write_seeded(tmp_path, string_makers, "--codec", codec)
     assert reference_lines(path) == optcol_lines("scan", path)

@@ -210,7 +210,8 @@ class TreeSearch {
     return others <= kProbes / 8 ? usual : 0;
   }
 
-  static std::uint64_t residual(std::int64_t value, std::uint64_t i, std::uint64_t slope, std::uint16_t part) {
+  static std::uint64_t residual(std::int64_t value, std::uint64_t i, std::uint64_t slope,
+                                std::uint16_t part) {
     return static_cast<std::uint64_t>(value) - i * slope - (i * part >> 16);
   }
 
@@ -218,10 +219,12 @@ class TreeSearch {
     out.push(BlockKind::line);
     put_varint(out, zigzag(static_cast<std::int64_t>(slope)));
     out.push(part);
-    child(mapped([=](std::int64_t value, std::size_t i) { return residual(value, i, slope, part); }), ~(kLine | kStep), out);
+    child(mapped([=](std::int64_t value, std::size_t i) { return residual(value, i, slope, part); }),
+          ~(kLine | kStep), out);
   }
 
-  // The line through the first and last values, if they span most of the range and it leaves under `width` bits.
+  // The line through the first and last values, if they span most of the range and it leaves under `width`
+  // bits.
   bool write_line(unsigned width, Buffer& out) const {
     const Int128 rise = Int128{values_.back()} - values_.front();
     if ((rise < 0 ? -rise : rise) * 4 < Int128{minus(range_.most, range_.least)} * 3) return false;

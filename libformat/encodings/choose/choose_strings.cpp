@@ -1,6 +1,7 @@
-// The search for strings narrows in three steps. It ranks the *arrangements* (values or a dictionary in some order,
-// shared or not) by what a quickly trained 8-bit table makes of a sample. On the best few it tries each encoding
-// in the same way. Only the *candidates* that then lie near the lead are fully trained and written.
+// The search for strings narrows in three steps. It ranks the *arrangements* (values or a dictionary in some
+// order, shared or not) by what a quickly trained 8-bit table makes of a sample. On the best few it tries
+// each encoding in the same way. Only the *candidates* that then lie near the lead are fully trained and
+// written.
 #include <algorithm>
 
 #include "encodings/choose/stored_strings.h"
@@ -53,7 +54,11 @@ std::uint64_t with_handicaps(std::uint64_t size, const Recipe& recipe) {
 class StringSearch {
  public:
   StringSearch(Strings values, Rows rows, const ChunkJob& job)
-      : values_(values), rows_(rows), job_(job), options_(job.options), redundancy_(redundancy_percent(values)) {}
+      : values_(values),
+        rows_(rows),
+        job_(job),
+        options_(job.options),
+        redundancy_(redundancy_percent(values)) {}
 
   EncodedChunk forced(const StringEncoding& encoding, const Recipe* earlier) {
     StoredStrings source(values_, rows_);
@@ -125,7 +130,8 @@ class StringSearch {
 
   // Follows the recipe, and trains its table further if that no longer does as well as it did.
   EncodedChunk reuse(StoredStrings& source, const Recipe& earlier) const {
-    Training training{source.pieces(earlier.shared), options_.effort, earlier.legacy ? bytes_of(*earlier.legacy) : Bytes{}, false};
+    Training training{source.pieces(earlier.shared), options_.effort,
+                      earlier.legacy ? bytes_of(*earlier.legacy) : Bytes{}, false};
     EncodedChunk chunk = source.write(earlier.shared, Coder(*earlier.encoding, training), job_.executor);
     chunk.recipe = earlier;
     const std::uint64_t was = earlier.trained_rate;
@@ -154,7 +160,8 @@ class StringSearch {
   }
 
   EncodedChunk finish() {
-    if (StoredStrings source(values_, rows_); !best_ || best_->size() > values_.bytes()) offer_plain(source, false);
+    if (StoredStrings source(values_, rows_); !best_ || best_->size() > values_.bytes())
+      offer_plain(source, false);
     return std::move(*best_);
   }
 
@@ -181,8 +188,11 @@ class StringSearch {
       if (order != Order::none && !has_dictionary()) break;
       // Where most of many values are new, the order in which they come keeps the indices smallest.
       constexpr std::size_t kManyEntries = 40'000;
-      if (order == Order::sorted && options_.effort != Effort::max && dictionary_->size() > std::max(kManyEntries, values_.size() / 3)) break;
-      rank(*sources_.emplace_back(make_source(order)), order == Order::none ? value_coder : entry_coder, ranking);
+      if (order == Order::sorted && options_.effort != Effort::max &&
+          dictionary_->size() > std::max(kManyEntries, values_.size() / 3))
+        break;
+      rank(*sources_.emplace_back(make_source(order)), order == Order::none ? value_coder : entry_coder,
+           ranking);
     }
     const std::uint64_t as_they_are = ranking.front().estimate;
     std::stable_sort(ranking.begin(), ranking.end(),
@@ -203,14 +213,17 @@ class StringSearch {
     std::vector<Candidate> candidates;
     const auto add = [&](Candidate next) {
       const bool has_table = next.encoding->trained_percent != 0;
-      if (fits(*next.encoding, next.stored->values()) && (!has_table || worth_a_table(next.stored->sample().pieces(next.shared))) &&
+      if (fits(*next.encoding, next.stored->values()) &&
+          (!has_table || worth_a_table(next.stored->sample().pieces(next.shared))) &&
           std::ranges::none_of(candidates, [&](const Candidate& c) { return c.is(next.recipe()); }))
         candidates.push_back(std::move(next));
     };
     for (const StringEncoding* encoding : kStringEncodings) {
       if (!encoding->is_candidate) continue;
-      for (const Arrangement& each : arrangements) add({each.stored, each.shared && encoding->can_share, encoding, each.estimate});
-      if (!encoding->can_share && may_do_without_dictionary_) add({sources_.front().get(), false, encoding, 0});
+      for (const Arrangement& each : arrangements)
+        add({each.stored, each.shared && encoding->can_share, encoding, each.estimate});
+      if (!encoding->can_share && may_do_without_dictionary_)
+        add({sources_.front().get(), false, encoding, 0});
     }
     return candidates;
   }
@@ -231,18 +244,23 @@ class StringSearch {
           each.size = each.rough;
           continue;
         }
-        const bool untold = percent == 0 ? values.bytes() > kLongValue * values.size() : weight(values) < kFewBytes;
+        const bool untold =
+            percent == 0 ? values.bytes() > kLongValue * values.size() : weight(values) < kFewBytes;
         if (untold) continue;
-        each.quick = Coder(*each.encoding, {each.shared ? each.stored->sample().pieces(true) : values, Effort::fast});
+        each.quick =
+            Coder(*each.encoding, {each.shared ? each.stored->sample().pieces(true) : values, Effort::fast});
         const std::uint64_t indices = each.stored->index_bytes();
-        const std::uint64_t strings = each.stored->estimate(each.shared, *each.quick, job_.executor) - indices;
+        const std::uint64_t strings =
+            each.stored->estimate(each.shared, *each.quick, job_.executor) - indices;
         each.size = indices + (fast || percent == 0 ? strings : strings * percent / 100);
         if (strings >= each.encoding->least_value_bytes * values.size())
           least = std::min(least, with_handicaps(each.size, each.recipe()));
       }
     }
     const std::uint64_t allowance = fast ? 0 : options_.effort == Effort::max ? least / 4 : least / 25;
-    std::erase_if(candidates, [&](const Candidate& each) { return with_handicaps(each.size, each.recipe()) > least + allowance; });
+    std::erase_if(candidates, [&](const Candidate& each) {
+      return with_handicaps(each.size, each.recipe()) > least + allowance;
+    });
   }
 
   void search() {
@@ -254,8 +272,11 @@ class StringSearch {
       if (candidates.size() == 1 && each.quick && each.quick->encoder->legacy().empty())
         job_.announce(as_new(each.recipe(), each.size));
       const Strings pieces = each.stored->pieces(each.shared);
-      if (each.encoding == &kPlain && best_ && best_->size() <= pieces.bytes() + each.stored->index_bytes()) continue;
-      const Coder coder = each.quick && options_.effort == Effort::fast ? *each.quick : Coder(*each.encoding, {pieces, options_.effort});
+      if (each.encoding == &kPlain && best_ && best_->size() <= pieces.bytes() + each.stored->index_bytes())
+        continue;
+      const Coder coder = each.quick && options_.effort == Effort::fast
+                              ? *each.quick
+                              : Coder(*each.encoding, {pieces, options_.effort});
       offer(each.stored->write(each.shared, coder, job_.executor), each.stored->values().size());
     }
   }

@@ -6,7 +6,8 @@
 
 namespace optcol {
 
-StoredStrings::StoredStrings(Strings values, Rows rows, Dictionary<Strings>& dictionary, Order order) : order_(order) {
+StoredStrings::StoredStrings(Strings values, Rows rows, Dictionary<Strings>& dictionary, Order order)
+    : order_(order) {
   Dictionary<Strings>::Numbered numbered = dictionary.number(order, rows);
   for (const std::uint32_t i : numbered.entries) entries_.push(values[i]);
   indices_ = std::move(numbered.indices);
@@ -42,7 +43,8 @@ EncodedChunk StoredStrings::write(bool shared, const Coder& coder, Executor& exe
 
 std::uint64_t StoredStrings::estimate(bool shared, const Coder& coder, Executor& executor) {
   const Stream stream = sample().write(shared, coder, executor).values;
-  const std::uint64_t pages = (stream.size() - stream.encoding.size()) * weight(values_) / weight(sample().values_);
+  const std::uint64_t pages =
+      (stream.size() - stream.encoding.size()) * weight(values_) / weight(sample().values_);
   const bool whole = sample().values_.data == values_.data;
   return index_bytes() + std::max(stream.encoding.size(), whole ? 0 : coder.encoder->table_bytes()) + pages;
 }

@@ -8,7 +8,8 @@ namespace optcol {
 
 // An encoding that is ready to write.
 struct Coder {
-  Coder(const StringEncoding& kind, const Training& training) : encoding(&kind), encoder(kind.encoder(training)) {}
+  Coder(const StringEncoding& kind, const Training& training)
+      : encoding(&kind), encoder(kind.encoder(training)) {}
 
   const StringEncoding* encoding;
   std::shared_ptr<const StringEncoder> encoder;

@@ -63,7 +63,8 @@ class SymbolDecoder final : public StringDecoder {
   PageSearch search(const symbols::Query& query) const override {
     // 8-bit codes are decoded and searched with vectors in half the time that stepping through them takes.
     if (query.kind == symbols::Query::Kind::contains && kWidth == Width::bits8) return nullptr;
-    return [search = symbols::CodeSearch(table_of(stored_table_, kWidth), query), ends = Buffer()](PageValues page, std::uint64_t* words) mutable {
+    return [search = symbols::CodeSearch(table_of(stored_table_, kWidth), query), ends = Buffer()](
+               PageValues page, std::uint64_t* words) mutable {
       const Lengths lengths(page);
       ends.clear();
       check_body(lengths, symbols::code_bytes(kWidth, lengths.append_ends(0, ends).back()));
@@ -84,13 +85,15 @@ class SymbolDecoder final : public StringDecoder {
 template <Width kWidth>
 class SymbolEncoder final : public StringEncoder {
  public:
-  explicit SymbolEncoder(Buffer table) : table_(std::move(table)), encoder_(table_of(bytes_of(table_), kWidth)) {}
+  explicit SymbolEncoder(Buffer table)
+      : table_(std::move(table)), encoder_(table_of(bytes_of(table_), kWidth)) {}
 
   Stream write(Strings values, Rows rows, const Sharing* sharing, Executor& /*executor*/) const override {
     symbols::Encoded coded;
     encoder_.encode(values, coded);
-    return write_units({describe_encoding(name_of(kWidth), table_.view()), kWidth, coded.codes.data(), coded.offsets.as<std::uint32_t>()}, rows,
-                       sharing);
+    return write_units({describe_encoding(name_of(kWidth), table_.view()), kWidth, coded.codes.data(),
+                        coded.offsets.as<std::uint32_t>()},
+                       rows, sharing);
   }
 
   Bytes legacy() const override { return bytes_of(table_); }

@@ -1,5 +1,5 @@
-// Writes the encoding "phrases" in three steps: it parses all the values, fits the classes to how often each code
-// came, and then packs the pages. Stretches of rows are parsed and packed side by side.
+// Writes the encoding "phrases" in three steps: it parses all the values, fits the classes to how often each
+// code came, and then packs the pages. Stretches of rows are parsed and packed side by side.
 #include "base/bits.h"
 #include "encodings/strings/strings.h"
 #include "symbols/phrases/code_book.h"
@@ -30,7 +30,9 @@ std::vector<Stretch> stretches_of(Strings values, Rows rows) {
       end += rows.validity == nullptr ? more : count_bits(rows.validity, row, more);
       row += more;
     }
-    stretches.push_back({values.slice(first, end - first), {row - first_row, rows.validity == nullptr ? nullptr : rows.validity + first_row / 8}});
+    stretches.push_back(
+        {values.slice(first, end - first),
+         {row - first_row, rows.validity == nullptr ? nullptr : rows.validity + first_row / 8}});
     first = end;
   }
   return stretches;
@@ -39,7 +41,8 @@ std::vector<Stretch> stretches_of(Strings values, Rows rows) {
 class PhraseEncoder final : public StringEncoder {
  public:
   PhraseEncoder(Strings values, Effort effort)
-      : vocabulary_(phrases::train(values, effort)), parse_(kernels<phrases::Kernels>().parse[static_cast<int>(effort)]) {}
+      : vocabulary_(phrases::train(values, effort)),
+        parse_(kernels<phrases::Kernels>().parse[static_cast<int>(effort)]) {}
 
   Stream write(Strings values, Rows rows, const Sharing* /*sharing*/, Executor& executor) const override {
     std::vector<Stretch> stretches = stretches_of(values, rows);
@@ -65,9 +68,10 @@ class PhraseEncoder final : public StringEncoder {
 
  private:
   // Adds values from `first` on until the page is full, and returns how many.
-  std::uint32_t fill_page(Stretch& stretch, std::size_t first, std::uint32_t room, phrases::PageParse& page) const {
-    // About 5 KiB: more than other pages hold, since each has to spell out anew what it repeats. A length takes
-    // about a quarter of what a code does.
+  std::uint32_t fill_page(Stretch& stretch, std::size_t first, std::uint32_t room,
+                          phrases::PageParse& page) const {
+    // About 5 KiB: more than other pages hold, since each has to spell out anew what it repeats. A length
+    // takes about a quarter of what a code does.
     constexpr std::uint32_t kAim = 3200;
     constexpr std::uint32_t kMost = 4200;
     const std::uint32_t base = stretch.offsets.back();

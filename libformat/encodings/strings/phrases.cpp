@@ -1,6 +1,7 @@
 // The encoding "phrases": the parameters are a phrases::PhraseTable.
 //
-//   values = lengths  size:varint  codes            the lengths count codes, and `size` the bytes that they give
+//   values = lengths  size:varint  codes            the lengths count codes, and `size` the bytes that they
+//   give
 #include "base/bits.h"
 #include "encodings/strings/strings.h"
 #include "symbols/phrases/phrase_search.h"
@@ -25,7 +26,9 @@ struct PhraseBody {
 class PhraseDecoder final : public StringDecoder {
  public:
   PhraseDecoder(ByteReader& parameters, const ValueRules& rules)
-      : StringDecoder(parameters, rules), table_bytes_(parameters.left()), table_(phrases::PhraseTable::parse(parameters)) {}
+      : StringDecoder(parameters, rules),
+        table_bytes_(parameters.left()),
+        table_(phrases::PhraseTable::parse(parameters)) {}
 
   void check(PageValues page) const override {
     const Lengths lengths(page);
@@ -43,7 +46,8 @@ class PhraseDecoder final : public StringDecoder {
     // A code takes about four times as long alone as in its page.
     if (end <= phrases::kMostCodesBefore && count <= std::max(first / 3, 16U)) {
       bytes.reserve(start + std::size_t{count} * phrases::kLongestRepeat);
-      bytes.resize(start + phrase_kernels_.decode_one(table_, body.codes, first, first + count, bytes.data() + start));
+      bytes.resize(
+          start + phrase_kernels_.decode_one(table_, body.codes, first, first + count, bytes.data() + start));
     } else {
       std::uint32_t ends[] = {first, first + count};
       decode_body(body, ends, 0, bytes);
@@ -71,7 +75,8 @@ class PhraseDecoder final : public StringDecoder {
   }
 
   PageSearch search(const symbols::Query& query) const override {
-    return [this, search = phrases::PhraseSearch(table_, query), ends = Buffer()](PageValues page, std::uint64_t* words) mutable {
+    return [this, search = phrases::PhraseSearch(table_, query), ends = Buffer()](
+               PageValues page, std::uint64_t* words) mutable {
       const Lengths lengths(page);
       ends.clear();
       const std::uint32_t count = lengths.append_ends(0, ends).back();
@@ -85,13 +90,15 @@ class PhraseDecoder final : public StringDecoder {
   PhraseBody checked_body(const Lengths& lengths, std::uint32_t count) const {
     const PhraseBody body(lengths, count);
     check_size(body.size);
-    const std::uint64_t index_bytes = ceil_div(phrase_kernels_.index_bits(table_.classes, body.codes.classes, count), 8);
+    const std::uint64_t index_bytes =
+        ceil_div(phrase_kernels_.index_bits(table_.classes, body.codes.classes, count), 8);
     check_body(lengths, lengths.body().size() - body.codes.indices.size() + index_bytes);
     return body;
   }
 
   // Puts the bytes past the end of `out`.
-  void decode_body(const PhraseBody& body, std::span<std::uint32_t> ends, std::uint32_t base, Buffer& out) const {
+  void decode_body(const PhraseBody& body, std::span<std::uint32_t> ends, std::uint32_t base,
+                   Buffer& out) const {
     check_size(body.size);
     out.reserve(out.size() + body.size + phrases::kDecodeSlack);
     phrase_kernels_.decode(table_, body.codes, ends, base, out.data() + out.size(), body.size);

@@ -53,6 +53,7 @@ struct StringEncoding {
 extern const StringEncoding kPlain, kOptfsst, kOptfsst12, kPhrases, kZstd, kLz4;
 
 // Of two that give the same size, the writer takes the earlier.
-inline constexpr const StringEncoding* kStringEncodings[] = {&kZstd, &kLz4, &kOptfsst, &kOptfsst12, &kPhrases, &kPlain};
+inline constexpr const StringEncoding* kStringEncodings[] = {&kZstd,      &kLz4,     &kOptfsst,
+                                                             &kOptfsst12, &kPhrases, &kPlain};
 
 }  // namespace optcol

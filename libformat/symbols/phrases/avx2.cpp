@@ -40,7 +40,8 @@ inline std::uint32_t symbol_lengths(const Vocabulary& index, const std::uint8_t*
                                                _mm256_permute2x128_si256(whole_high, whole_high, 0x08));
   const auto matches = [&](__m256i last, __m256i before, std::uint32_t first) {
     const auto seed = [first](std::uint32_t k) { return static_cast<int>(finish_hash(0, first + k)); };
-    const __m256i seeds = _mm256_setr_epi32(seed(0), seed(1), seed(2), seed(3), seed(4), seed(5), seed(6), seed(7));
+    const __m256i seeds =
+        _mm256_setr_epi32(seed(0), seed(1), seed(2), seed(3), seed(4), seed(5), seed(6), seed(7));
     const __m256i hashes = _mm256_add_epi32(_mm256_add_epi32(last, seeds), before);
     const __m256i buckets = _mm256_i32gather_epi32(reinterpret_cast<const int*>(index.tags()),
                                                    _mm256_srlv_epi32(hashes, each_32(index.shift())), 4);
@@ -54,7 +55,8 @@ inline std::uint32_t symbol_lengths(const Vocabulary& index, const std::uint8_t*
 }
 
 inline std::uint32_t common_bytes(const std::uint8_t* a, const std::uint8_t* b) {
-  return _tzcnt_u32(~static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(load_256(a), load_256(b)))));
+  return _tzcnt_u32(
+      ~static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(load_256(a), load_256(b)))));
 }
 
 inline std::uint32_t count_within(const std::uint32_t* eight, std::uint32_t most) {
@@ -73,13 +75,15 @@ inline __m256i in_both_halves(const void* from) {
 inline std::uint32_t sum_widths(const Classes& classes, const std::uint8_t* stored, std::uint32_t count) {
   const __m256i widths = in_both_halves(classes.width.data());
   const __m256i pairs = load_256(stored);
-  const __m256i evens = _mm256_setr_epi64x(0x0E0C0A0806040200, 0x1E1C1A1816141210, 0x2E2C2A2826242220, 0x3E3C3A3836343230);
+  const __m256i evens =
+      _mm256_setr_epi64x(0x0E0C0A0806040200, 0x1E1C1A1816141210, 0x2E2C2A2826242220, 0x3E3C3A3836343230);
   const auto widths_of = [&](__m256i nibbles, std::uint32_t below) {
     return _mm256_and_si256(_mm256_shuffle_epi8(widths, _mm256_and_si256(nibbles, _mm256_set1_epi8(15))),
                             _mm256_cmpgt_epi8(_mm256_set1_epi8(static_cast<char>(below)), evens));
   };
   const __m256i sums = _mm256_sad_epu8(
-      _mm256_add_epi8(widths_of(pairs, count), widths_of(_mm256_srli_epi16(pairs, 4), count - 1)), _mm256_setzero_si256());
+      _mm256_add_epi8(widths_of(pairs, count), widths_of(_mm256_srli_epi16(pairs, 4), count - 1)),
+      _mm256_setzero_si256());
   const __m128i two = _mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1));
   return static_cast<std::uint32_t>(_mm_cvtsi128_si32(_mm_add_epi32(two, _mm_unpackhi_epi64(two, two))));
 }
@@ -91,7 +95,8 @@ inline std::uint32_t look_up_32(const std::uint16_t* flags, std::uint32_t symbol
     const auto* table = reinterpret_cast<const int*>(flags);
     const __m256i evens = _mm256_i32gather_epi32(table, _mm256_and_si256(entries, each_32(0xFFFF)), 2);
     const __m256i odds = _mm256_i32gather_epi32(table, _mm256_srli_epi32(entries, 16), 2);
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(at), _mm256_blend_epi16(evens, _mm256_slli_epi32(odds, 16), 0xAA));
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(at),
+                        _mm256_blend_epi16(evens, _mm256_slli_epi32(odds, 16), 0xAA));
     return _mm256_cmpeq_epi16(entries, most);
   };
   const __m256i low = sixteen(codes);
@@ -104,7 +109,8 @@ class Unpacker {
  public:
   explicit Unpacker(const Classes& classes) : widths_(in_both_halves(classes.width.data())) {
     const __m256i split = _mm256_shuffle_epi8(
-        load_256(classes.first.data()), _mm256_setr_epi64x(0x0E0C0A0806040200, 0x0F0D0B0907050301, 0x0E0C0A0806040200, 0x0F0D0B0907050301));
+        load_256(classes.first.data()),
+        _mm256_setr_epi64x(0x0E0C0A0806040200, 0x0F0D0B0907050301, 0x0E0C0A0806040200, 0x0F0D0B0907050301));
     low_firsts_ = _mm256_permute4x64_epi64(split, 0x88);
     high_firsts_ = _mm256_permute4x64_epi64(split, 0xDD);
     std::uint8_t masks[2][kClasses];
@@ -116,11 +122,13 @@ class Unpacker {
     high_masks_ = in_both_halves(masks[1]);
   }
 
-  [[gnu::always_inline]] void unpack(const std::uint8_t* stored, const std::uint8_t* indices, std::uint64_t& bit,
-                                     std::uint16_t* out) const {
+  [[gnu::always_inline]] void unpack(const std::uint8_t* stored, const std::uint8_t* indices,
+                                     std::uint64_t& bit, std::uint16_t* out) const {
     // A class in each byte. Eighths 0 and 2 go to the low half, so that unpacking restores the order.
-    const __m256i pairs = _mm256_cvtepu8_epi16(_mm_shuffle_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(stored)), 0xD8));
-    const __m256i classes = _mm256_and_si256(_mm256_or_si256(pairs, _mm256_slli_epi16(pairs, 4)), _mm256_set1_epi8(15));
+    const __m256i pairs = _mm256_cvtepu8_epi16(
+        _mm_shuffle_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(stored)), 0xD8));
+    const __m256i classes =
+        _mm256_and_si256(_mm256_or_si256(pairs, _mm256_slli_epi16(pairs, 4)), _mm256_set1_epi8(15));
     const __m256i widths = _mm256_shuffle_epi8(widths_, classes);
     __m256i ends = _mm256_add_epi8(widths, _mm256_slli_epi64(widths, 8));
     ends = _mm256_add_epi8(ends, _mm256_slli_epi64(ends, 16));
@@ -140,20 +148,26 @@ class Unpacker {
     const __m256i bytes = _mm256_and_si256(_mm256_srli_epi16(offsets, 3), _mm256_set1_epi8(15));
     const __m256i seconds = _mm256_add_epi8(bytes, _mm256_set1_epi8(1));
     const __m256i thirds = _mm256_add_epi8(bytes, _mm256_set1_epi8(2));
-    const __m256i halved = _mm256_shuffle_epi8(_mm256_set1_epi64x(0x0102040810204080), _mm256_and_si256(offsets, _mm256_set1_epi8(7)));
+    const __m256i halved = _mm256_shuffle_epi8(_mm256_set1_epi64x(0x0102040810204080),
+                                               _mm256_and_si256(offsets, _mm256_set1_epi8(7)));
     const __m256i low_firsts = _mm256_shuffle_epi8(low_firsts_, classes);
     const __m256i high_firsts = _mm256_shuffle_epi8(high_firsts_, classes);
     const __m256i low_masks = _mm256_shuffle_epi8(low_masks_, classes);
     const __m256i high_masks = _mm256_shuffle_epi8(high_masks_, classes);
     const auto sixteen = [&](auto join, unsigned shift) {
-      const auto at = [&](unsigned k) { return reinterpret_cast<const __m128i*>(from + (starts >> (k + 3) & 0xFF)); };
+      const auto at = [&](unsigned k) {
+        return reinterpret_cast<const __m128i*>(from + (starts >> (k + 3) & 0xFF));
+      };
       const __m256i packed = _mm256_loadu2_m128i(at(shift + 16), at(shift));
       // Multiplying by 256 >> (offset % 8) shifts the first two bytes down, and the last two up.
       const __m256i half = join(halved, _mm256_setzero_si256());
       const __m256i factors = _mm256_add_epi16(half, half);
-      const __m256i low = _mm256_srli_epi16(_mm256_mullo_epi16(_mm256_shuffle_epi8(packed, join(bytes, seconds)), factors), 8);
+      const __m256i low = _mm256_srli_epi16(
+          _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, join(bytes, seconds)), factors), 8);
       const __m256i high = _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, join(seconds, thirds)), factors);
-      _mm256_storeu_si256(reinterpret_cast<__m256i*>(out + shift / 2), _mm256_add_epi16(_mm256_and_si256(_mm256_or_si256(low, high), join(low_masks, high_masks)),
+      _mm256_storeu_si256(
+          reinterpret_cast<__m256i*>(out + shift / 2),
+          _mm256_add_epi16(_mm256_and_si256(_mm256_or_si256(low, high), join(low_masks, high_masks)),
                            join(low_firsts, high_firsts)));
     };
     sixteen(JoinLow{}, 0);

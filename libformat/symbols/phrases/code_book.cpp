@@ -26,7 +26,8 @@ class Cover {
     for (std::size_t i = starts_.size() - 1; i-- != 0;) {
       for (unsigned width = 0; width <= kMostWidth; ++width) {
         const auto next = static_cast<std::uint32_t>(
-            std::upper_bound(starts_.begin(), starts_.end(), starts_[i] + (1U << width)) - starts_.begin() - 1);
+            std::upper_bound(starts_.begin(), starts_.end(), starts_[i] + (1U << width)) - starts_.begin() -
+            1);
         const std::uint64_t bits = (before[starts_[next]] - before[starts_[i]]) * width;
         for (std::size_t classes = 1; next != i && classes <= kClasses; ++classes) {
           const std::uint64_t total = bits + steps_[next][classes - 1].bits;
@@ -82,13 +83,15 @@ CodeBook::CodeBook(const SymbolList& symbols, const CodeCounts& counts) : entrie
     symbol_counts.push_back(counts[code]);
   }
   auto repeat_counts = std::span(counts).subspan(kFirstRepeat);
-  while (!repeat_counts.empty() && repeat_counts.back() == 0) repeat_counts = repeat_counts.first(repeat_counts.size() - 1);
+  while (!repeat_counts.empty() && repeat_counts.back() == 0)
+    repeat_counts = repeat_counts.first(repeat_counts.size() - 1);
 
   const Cover of_symbols(symbol_counts);
   const Cover of_repeats(repeat_counts);
   const auto bits = [&](std::size_t k) { return of_symbols.bits(k) + of_repeats.bits(kClasses - k); };
   std::size_t symbol_classes = 1;
-  for (std::size_t k = 2; k <= kClasses; ++k) symbol_classes = bits(k) < bits(symbol_classes) ? k : symbol_classes;
+  for (std::size_t k = 2; k <= kClasses; ++k)
+    symbol_classes = bits(k) < bits(symbol_classes) ? k : symbol_classes;
 
   Classes classes{};
   std::uint8_t next = 0;

@@ -1,5 +1,5 @@
-// Numbers the symbols that a chunk uses, and divides the codes into classes so that they take the fewest bits.
-// Immutable: safe to share between threads.
+// Numbers the symbols that a chunk uses, and divides the codes into classes so that they take the fewest
+// bits. Immutable: safe to share between threads.
 #pragma once
 
 #include <span>

@@ -1,8 +1,8 @@
 // The decoders, compiled once for each instruction set. The including file defines
 //
 //   void copy_32(std::uint8_t* to, const std::uint8_t* from)
-//   std::uint32_t sum_widths(const Classes&, const std::uint8_t* stored, std::uint32_t count)    of up to 64 codes
-//   std::uint32_t look_up_32(const std::uint16_t* flags, std::uint32_t symbols, std::uint16_t* codes)
+//   std::uint32_t sum_widths(const Classes&, const std::uint8_t* stored, std::uint32_t count)    of up to 64
+//   codes std::uint32_t look_up_32(const std::uint16_t* flags, std::uint32_t symbols, std::uint16_t* codes)
 //       replaces each code with its flags, and sets its bit if it is no symbol
 //   class Unpacker, made from Classes, whose unpack(stored, indices, bit, out) gives 32 codes and moves `bit`
 
@@ -13,8 +13,9 @@ inline std::uint64_t index_bits(const Classes& classes, const std::uint8_t* stor
 }
 
 // `out` has room for `count` rounded up to 32.
-[[gnu::always_inline]] inline void unpack_some(const Unpacker& unpacker, StoredCodes stored, std::size_t first,
-                                               std::size_t count, std::uint64_t& bit, std::uint16_t* out) {
+[[gnu::always_inline]] inline void unpack_some(const Unpacker& unpacker, StoredCodes stored,
+                                               std::size_t first, std::size_t count, std::uint64_t& bit,
+                                               std::uint16_t* out) {
   for (std::size_t i = 0; i < count; i += 32) {
     if (bit / 8 > stored.indices.size()) fail_code();
     unpacker.unpack(stored.classes + (first + i) / 2, stored.indices.data(), bit, out + i);
@@ -82,8 +83,10 @@ class Expander {
   }
 
   // `limit` is the end of the room for the outermost repeat, or null outside one.
-  std::uint8_t* expand(std::uint32_t first, std::uint32_t end, std::uint8_t* out, const std::uint8_t* limit) const {
-    std::uint64_t bit = group_bits_[first / 64] + sum_widths(table_.classes, codes_.classes + first / 64 * 32, first % 64);
+  std::uint8_t* expand(std::uint32_t first, std::uint32_t end, std::uint8_t* out,
+                       const std::uint8_t* limit) const {
+    std::uint64_t bit =
+        group_bits_[first / 64] + sum_widths(table_.classes, codes_.classes + first / 64 * 32, first % 64);
     for (std::uint32_t i = first; i < end; ++i) {
       if (bit / 8 > codes_.indices.size()) fail_code();
       const std::uint32_t code = take_code(table_.classes, codes_.classes, codes_.indices.data(), i, bit);
@@ -110,8 +113,8 @@ class Expander {
   std::uint32_t group_bits_[kMostCodesBefore / 64 + 1];  // Where the indices of each 64 codes start.
 };
 
-inline std::size_t decode_one(const PhraseTable& table, StoredCodes codes, std::uint32_t first, std::uint32_t end,
-                              std::uint8_t* out) {
+inline std::size_t decode_one(const PhraseTable& table, StoredCodes codes, std::uint32_t first,
+                              std::uint32_t end, std::uint8_t* out) {
   return Expander(table, codes, end).expand(first, end, out, nullptr) - out;
 }
 
@@ -140,5 +143,9 @@ inline bool crosses(const std::uint16_t* flags, std::uint32_t symbols, std::span
   return any != 0;
 }
 
-inline constexpr Kernels kThisSet{
-    {parse_value<1>, parse_value<2>, parse_value<kLongestSymbol>}, index_bits, unpack_page, decode_page, decode_one, crosses};
+inline constexpr Kernels kThisSet{{parse_value<1>, parse_value<2>, parse_value<kLongestSymbol>},
+                                  index_bits,
+                                  unpack_page,
+                                  decode_page,
+                                  decode_one,
+                                  crosses};

@@ -33,15 +33,16 @@ struct Kernels {
 
   // Decodes the codes up to ends.back(), and turns each of `ends`, which rise, from a number of codes into
   // `base` plus a number of bytes. More than `most` bytes are an error.
-  void (*decode)(const PhraseTable& table, StoredCodes codes, std::span<std::uint32_t> ends, std::uint32_t base,
-                 std::uint8_t* out, std::size_t most);
+  void (*decode)(const PhraseTable& table, StoredCodes codes, std::span<std::uint32_t> ends,
+                 std::uint32_t base, std::uint8_t* out, std::size_t most);
 
   // Decodes codes [first, end), with room for kLongestRepeat bytes for each. Returns the number of bytes.
-  std::size_t (*decode_one)(const PhraseTable& table, StoredCodes codes, std::uint32_t first, std::uint32_t end,
-                            std::uint8_t* out);
+  std::size_t (*decode_one)(const PhraseTable& table, StoredCodes codes, std::uint32_t first,
+                            std::uint32_t end, std::uint8_t* out);
 
-  // Each symbol has flags for its start, in the low byte, and for its end. Two entries of 0 follow them. Returns
-  // whether some code starts with a flag with which the one before ends, or with bit 0. Overwrites the padded codes.
+  // Each symbol has flags for its start, in the low byte, and for its end. Two entries of 0 follow them.
+  // Returns whether some code starts with a flag with which the one before ends, or with bit 0. Overwrites
+  // the padded codes.
   bool (*crosses)(const std::uint16_t* flags, std::uint32_t symbols, std::span<std::uint16_t> codes);
 
   OPTCOL_KERNEL_TABLE(Kernels);

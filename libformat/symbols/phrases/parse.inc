@@ -1,12 +1,13 @@
 // The parser, compiled once for each instruction set. The including file defines
 //
-//   std::uint32_t symbol_lengths(const Vocabulary&, const std::uint8_t* text)    bit n: one of n bytes may start here
-//   std::uint32_t common_bytes(const std::uint8_t* a, const std::uint8_t* b)     how many of the first 32 agree
-//   std::uint32_t count_within(const std::uint32_t* eight, std::uint32_t most)   how many lead with at most `most`
+//   std::uint32_t symbol_lengths(const Vocabulary&, const std::uint8_t* text)    bit n: one of n bytes may
+//   start here std::uint32_t common_bytes(const std::uint8_t* a, const std::uint8_t* b)     how many of the
+//   first 32 agree std::uint32_t count_within(const std::uint32_t* eight, std::uint32_t most)   how many lead
+//   with at most `most`
 //
 // It looks for the path with the fewest edges, so the dynamic programme can go by *levels*: the places that k
-// codes reach give those that k + 1 do. Only the farthest few of a level are followed. When they all come from
-// one place, the path up to it is certain and joins the page, where later repeats can find it.
+// codes reach give those that k + 1 do. Only the farthest few of a level are followed. When they all come
+// from one place, the path up to it is certain and joins the page, where later repeats can find it.
 
 template <unsigned kWidth>
 class Parser {
@@ -57,9 +58,10 @@ class Parser {
     const std::uint32_t source = starts_[first];
     const std::uint32_t most = std::min(std::min(end_ - at, kLongestRepeat), starts_[count_] - source);
     std::uint32_t common = common_bytes(text_ + source, text_ + at);
-    for (std::uint32_t step = common; step == 32 && common < most; common += step) [[unlikely]]
-      step = common_bytes(text_ + source + common, text_ + at + common);
-    const std::uint32_t count = std::min(1 + count_within(starts_ + first + 2, source + std::min(common, most)), count_ - first);
+    for (std::uint32_t step = common; step == 32 && common < most; common += step)
+      [[unlikely]] step = common_bytes(text_ + source + common, text_ + at + common);
+    const std::uint32_t count =
+        std::min(1 + count_within(starts_ + first + 2, source + std::min(common, most)), count_ - first);
     const bool usable = (count >= 2) & (next - first - count < Repeat::kWindow);
     return edge(starts_[first + count] - source, first + count, count) & (0 - Edge{usable});
   }
@@ -78,7 +80,8 @@ class Parser {
     node.repeat = std::max(repeat_from(few.last, at, next), repeat_from(few.other, at, next));
     if constexpr (kWidth > 1) {
       const PageParse::Hint many = page_.by_many[node.many];
-      node.repeat = std::max({node.repeat, repeat_from(many.last, at, next), repeat_from(many.other, at, next)});
+      node.repeat =
+          std::max({node.repeat, repeat_from(many.last, at, next), repeat_from(many.other, at, next)});
     }
   }
 
@@ -88,7 +91,9 @@ class Parser {
     const auto end = static_cast<std::uint32_t>(from.repeat >> 8);
     const auto count = static_cast<std::uint8_t>(from.repeat);
     codes_[count_] = static_cast<std::uint16_t>(Repeat{count, count_ - end}.code() & repeats);
-    const auto note = [&](PageParse::Hint& hint) { hint = {count_, ((end - count) & repeats) | (hint.last & ~repeats)}; };
+    const auto note = [&](PageParse::Hint& hint) {
+      hint = {count_, ((end - count) & repeats) | (hint.last & ~repeats)};
+    };
     note(page_.by_few[from.few]);
     if constexpr (kWidth > 1) note(page_.by_many[from.many]);
     starts_[++count_] = to;
@@ -117,7 +122,8 @@ class Parser {
   [[gnu::always_inline]] void add_path(std::uint32_t root, std::uint32_t level, std::uint32_t last) {
     std::uint32_t path[kMostLevels];
     for (std::uint32_t i = level; i != root; last = nodes_[i--][last].parent) path[i] = last;
-    for (std::uint32_t i = root; i != level; last = path[++i]) add_edge(nodes_[i][last], nodes_[i + 1][path[i + 1]].at);
+    for (std::uint32_t i = root; i != level; last = path[++i])
+      add_edge(nodes_[i][last], nodes_[i + 1][path[i + 1]].at);
   }
 
   // Adds up to kMostLevels codes, from `at` on.

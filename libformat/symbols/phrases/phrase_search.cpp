@@ -1,8 +1,8 @@
 // A value that equals the text starts with a symbol that agrees with its start, and ends likewise. Few do.
 //
-// The first place in a page that contains the text cannot lie inside a repeat, which copies an earlier place. So it
-// lies inside a symbol, or across the border of two codes: the first ends as the text starts, and the second goes on
-// as the text does. A page with neither is not decoded.
+// The first place in a page that contains the text cannot lie inside a repeat, which copies an earlier place.
+// So it lies inside a symbol, or across the border of two codes: the first ends as the text starts, and the
+// second goes on as the text does. A page with neither is not decoded.
 #include "symbols/phrases/phrase_search.h"
 
 #include <algorithm>
@@ -30,7 +30,8 @@ std::uint32_t outer_symbol(std::span<const std::uint16_t> codes, std::uint32_t i
 
 }  // namespace
 
-PhraseSearch::PhraseSearch(const PhraseTable& table, symbols::Query query) : table_(table), query_(std::move(query)) {
+PhraseSearch::PhraseSearch(const PhraseTable& table, symbols::Query query)
+    : table_(table), query_(std::move(query)) {
   query_.kind == symbols::Query::Kind::contains ? flag_contained() : flag_anchored();
 }
 
@@ -41,7 +42,8 @@ void PhraseSearch::flag_anchored() {
   const bool whole = query_.kind == symbols::Query::Kind::equals;
   for (std::uint32_t code = 0; code < table_.symbols.size(); ++code) {
     const std::string_view symbol = table_.symbols[code];
-    const bool starts = symbol.front() == text.front() && (text.starts_with(symbol) || (!whole && symbol.starts_with(text)));
+    const bool starts =
+        symbol.front() == text.front() && (text.starts_with(symbol) || (!whole && symbol.starts_with(text)));
     const bool ends = !whole || (symbol.back() == text.back() && text.ends_with(symbol));
     flags_[code] = static_cast<std::uint16_t>((starts ? kMayStart : 0) | (ends ? kMayEnd : 0));
   }
@@ -55,10 +57,14 @@ void PhraseSearch::flag_contained() {
   std::uint8_t after[kDepth][256];
   std::uint8_t before[kDepth][256];
   for (std::size_t depth = 0; depth < kDepth; ++depth) {
-    std::memset(after[depth], static_cast<int>(low_bits(text.size()) & ~low_bits(text.size() - std::min(depth, text.size())) & ~1U), 256);
+    std::memset(
+        after[depth],
+        static_cast<int>(low_bits(text.size()) & ~low_bits(text.size() - std::min(depth, text.size())) & ~1U),
+        256);
     std::memset(before[depth], static_cast<int>(low_bits(std::min(depth + 1, text.size())) & ~1U), 256);
     for (std::size_t border = 1; border < text.size(); ++border) {
-      if (border + depth < text.size()) after[depth][static_cast<std::uint8_t>(text[border + depth])] |= 1U << border;
+      if (border + depth < text.size())
+        after[depth][static_cast<std::uint8_t>(text[border + depth])] |= 1U << border;
       if (depth < border) before[depth][static_cast<std::uint8_t>(text[border - 1 - depth])] |= 1U << border;
     }
   }
@@ -90,7 +96,8 @@ std::span<const std::uint16_t> PhraseSearch::unpack(StoredCodes stored, std::siz
   return codes_.as<std::uint16_t>();
 }
 
-bool PhraseSearch::mark_anchored(StoredCodes stored, std::span<const std::uint32_t> ends, std::uint64_t* words) {
+bool PhraseSearch::mark_anchored(StoredCodes stored, std::span<const std::uint32_t> ends,
+                                 std::uint64_t* words) {
   const bool whole = query_.kind == symbols::Query::Kind::equals;
   const std::size_t size = query_.text.size();
   const std::span<const std::uint16_t> codes = unpack(stored, ends.back());
@@ -112,13 +119,16 @@ bool PhraseSearch::mark_anchored(StoredCodes stored, std::span<const std::uint32
            (flags(outer_symbol<false>(codes, first_of(i))) & kMayStart) == 0;
   });
   constexpr std::size_t kReadsInAPage = 32;  // About how many values take as long alone as a page does.
-  if (candidates_.size() > kReadsInAPage || (!candidates_.empty() && ends.back() > kMostCodesBefore)) return false;
+  if (candidates_.size() > kReadsInAPage || (!candidates_.empty() && ends.back() > kMostCodesBefore))
+    return false;
   for (const std::uint32_t i : candidates_) {
     const std::uint32_t first = first_of(i);
     const auto end = static_cast<std::uint32_t>(std::min<std::size_t>(ends[i], first + size));
     bytes_.reserve(std::size_t{end - first} * kLongestRepeat);
-    const std::string_view value(bytes_.view().data(), kernels_.decode_one(table_, stored, first, end, bytes_.data()));
-    if (whole ? value == query_.text : value.starts_with(query_.text)) words[i / 64] |= std::uint64_t{1} << i % 64;
+    const std::string_view value(bytes_.view().data(),
+                                 kernels_.decode_one(table_, stored, first, end, bytes_.data()));
+    if (whole ? value == query_.text : value.starts_with(query_.text))
+      words[i / 64] |= std::uint64_t{1} << i % 64;
   }
   return true;
 }

@@ -1,5 +1,5 @@
-// Rules out pages and values by their codes, without decoding them. It looks at what the codes stand for, never
-// at which were chosen, so it is right for any parse. Belongs to one thread.
+// Rules out pages and values by their codes, without decoding them. It looks at what the codes stand for,
+// never at which were chosen, so it is right for any parse. Belongs to one thread.
 #pragma once
 
 #include "symbols/code_search.h"

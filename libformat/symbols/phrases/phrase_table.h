@@ -48,7 +48,8 @@ struct StoredCodes {
 };
 
 // Code i, whose index starts at `bit`, which moves past it.
-[[gnu::always_inline]] inline std::uint32_t take_code(const Classes& classes, const std::uint8_t* stored, const std::uint8_t* indices, std::size_t i,
+[[gnu::always_inline]] inline std::uint32_t take_code(const Classes& classes, const std::uint8_t* stored,
+                                                      const std::uint8_t* indices, std::size_t i,
                                                       std::uint64_t& bit) noexcept {
   const unsigned k = stored[i / 2] >> i % 2 * 4 & 15;
   const std::uint32_t bits = load<std::uint32_t>(indices + bit / 8) >> bit % 8;

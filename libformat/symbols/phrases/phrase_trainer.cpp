@@ -1,7 +1,7 @@
-// Training parses short runs of text from across the values, each as a page of its own. Two neighbouring codes
-// that have been seen together a few times become a symbol at once, so one pass builds long symbols. What
-// repeats cover is not counted: the table learns only what pages cannot tell themselves. After each round,
-// the symbols that would not pay for their bytes go.
+// Training parses short runs of text from across the values, each as a page of its own. Two neighbouring
+// codes that have been seen together a few times become a symbol at once, so one pass builds long symbols.
+// What repeats cover is not counted: the table learns only what pages cannot tell themselves. After each
+// round, the symbols that would not pay for their bytes go.
 #include "symbols/phrases/phrase_trainer.h"
 
 #include <algorithm>
@@ -17,7 +17,8 @@ struct Plan {
   Beam beam;
 };
 
-constexpr Plan kPlans[] = {{6, 128 << 10, 2, Beam::one}, {20, 640 << 10, 3, Beam::one}, {100, 4 << 20, 6, Beam::two}};
+constexpr Plan kPlans[] = {
+    {6, 128 << 10, 2, Beam::one}, {20, 640 << 10, 3, Beam::one}, {100, 4 << 20, 6, Beam::two}};
 
 class Trainer {
  public:
@@ -58,7 +59,8 @@ class Trainer {
     }
     std::sort(ranked.begin(), ranked.end());
     ranked.resize(std::min(ranked.size(), most));
-    const Vocabulary old = std::exchange(vocabulary_, Vocabulary(most < kFirstRepeat ? total_ / 64 : ranked.size()));
+    const Vocabulary old =
+        std::exchange(vocabulary_, Vocabulary(most < kFirstRepeat ? total_ / 64 : ranked.size()));
     const std::vector<Evidence> known = std::exchange(evidence_, std::vector<Evidence>(kByteCodes));
     for (const std::uint64_t each : ranked) {
       const auto code = static_cast<std::uint32_t>(each);
@@ -95,7 +97,8 @@ class Trainer {
   }
 
   void count_uses_and_pairs(const PageParse& run) {
-    for (std::uint32_t i = 0; i < run.count; ++i) ++evidence_[run.codes[i] < kFirstRepeat ? run.codes[i] : 0].uses;
+    for (std::uint32_t i = 0; i < run.count; ++i)
+      ++evidence_[run.codes[i] < kFirstRepeat ? run.codes[i] : 0].uses;
     for (std::size_t value = 0; value + 1 < firsts_.size(); ++value) {
       for (std::uint32_t i = firsts_[value]; i + 1 < firsts_[value + 1]; ++i) {
         const std::uint32_t length = run.starts[i + 2] - run.starts[i];
@@ -119,7 +122,8 @@ class Trainer {
   Vocabulary vocabulary_;
   std::vector<Evidence> evidence_ = std::vector<Evidence>(kByteCodes);  // For each symbol.
   unsigned pair_bits_;
-  std::vector<std::uint16_t> pairs_;  // By hash: 12 more of its bits << 4 | a count. A newcomer takes the slot.
+  std::vector<std::uint16_t>
+      pairs_;  // By hash: 12 more of its bits << 4 | a count. A newcomer takes the slot.
   std::uint64_t threshold_;
   std::vector<std::uint32_t> firsts_;  // The first code of each value in a run.
   std::uint32_t phase_ = 0;
@@ -132,7 +136,8 @@ Vocabulary train(Strings values, Effort effort) {
   const Plan plan = kPlans[static_cast<int>(effort)];
   const std::uint64_t total = values.bytes();
   if (total == 0) return Vocabulary(0);
-  const std::uint64_t budget = std::max(total * plan.percent / 100, std::min(total * plan.rounds, plan.least_bytes));
+  const std::uint64_t budget =
+      std::max(total * plan.percent / 100, std::min(total * plan.rounds, plan.least_bytes));
   Trainer trainer(values, plan.beam, budget);
   std::uint64_t shares = 0;
   for (std::uint64_t round = 0, share = 64; round < plan.rounds; ++round, share += share / 2) shares += share;

@@ -38,11 +38,14 @@ inline std::uint32_t count_within(const std::uint32_t* eight, std::uint32_t most
 }
 
 // The two may overlap.
-inline void copy_32(std::uint8_t* to, const std::uint8_t* from) { store(to, load<std::array<std::uint64_t, 4>>(from)); }
+inline void copy_32(std::uint8_t* to, const std::uint8_t* from) {
+  store(to, load<std::array<std::uint64_t, 4>>(from));
+}
 
 inline std::uint32_t sum_widths(const Classes& classes, const std::uint8_t* stored, std::uint32_t count) {
   std::uint32_t sum = count % 2 == 0 ? 0 : classes.width[stored[count / 2] & 15];
-  for (std::uint32_t i = 0; i < count / 2; ++i) sum += classes.width[stored[i] & 15] + classes.width[stored[i] >> 4];
+  for (std::uint32_t i = 0; i < count / 2; ++i)
+    sum += classes.width[stored[i] & 15] + classes.width[stored[i] >> 4];
   return sum;
 }
 
@@ -59,9 +62,11 @@ class Unpacker {
  public:
   explicit Unpacker(const Classes& classes) : classes_(classes) {}
 
-  void unpack(const std::uint8_t* stored, const std::uint8_t* indices, std::uint64_t& bit, std::uint16_t* out) const {
+  void unpack(const std::uint8_t* stored, const std::uint8_t* indices, std::uint64_t& bit,
+              std::uint16_t* out) const {
 #pragma GCC unroll 2
-    for (std::size_t i = 0; i < 32; ++i) out[i] = static_cast<std::uint16_t>(take_code(classes_, stored, indices, i, bit));
+    for (std::size_t i = 0; i < 32; ++i)
+      out[i] = static_cast<std::uint16_t>(take_code(classes_, stored, indices, i, bit));
   }
 
  private:

@@ -63,7 +63,8 @@ class Vocabulary {
       : shift_(32 - std::bit_width(std::clamp<std::size_t>(expected, 256, kFirstRepeat - 1) * 2)),
         tags_(std::size_t{2} << (32 - shift_)),
         codes_(tags_.size()) {
-    for (std::uint32_t byte = 0; byte < kByteCodes; ++byte) symbols_.push(std::string(1, static_cast<char>(byte)));
+    for (std::uint32_t byte = 0; byte < kByteCodes; ++byte)
+      symbols_.push(std::string(1, static_cast<char>(byte)));
   }
 
   const SymbolList& symbols() const noexcept { return symbols_; }
@@ -71,7 +72,9 @@ class Vocabulary {
   const std::uint16_t* tags() const noexcept { return tags_.data(); }
 
   // Never 0, which marks a free slot.
-  static std::uint16_t tag_of(std::uint32_t hash) noexcept { return static_cast<std::uint16_t>(hash | 0x8000); }
+  static std::uint16_t tag_of(std::uint32_t hash) noexcept {
+    return static_cast<std::uint16_t>(hash | 0x8000);
+  }
 
   bool may_have(std::uint32_t hash) const noexcept {
     return (tags_[first_slot(hash)] == tag_of(hash)) | (tags_[first_slot(hash) + 1] == tag_of(hash));
@@ -83,7 +86,8 @@ class Vocabulary {
 
   // `symbol` is padded, and has two bytes or more. Returns false if it does not fit, or is there already.
   bool add(std::string_view symbol) {
-    const std::uint32_t hash = hash_symbol(bytes_of(symbol).data(), static_cast<std::uint32_t>(symbol.size()));
+    const std::uint32_t hash =
+        hash_symbol(bytes_of(symbol).data(), static_cast<std::uint32_t>(symbol.size()));
     const std::size_t slot = first_slot(hash) + (tags_[first_slot(hash)] == 0 ? 0 : 1);
     if (tags_[slot] != 0 || may_have(hash) || symbols_.size() == kFirstRepeat) return false;
     tags_[slot] = tag_of(hash);

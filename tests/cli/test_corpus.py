@@ -11,7 +11,7 @@ from cli_support import SHARED, needs_shared, parse_csv, to_csv
 pytestmark = needs_shared
 
 CORPUS = SHARED / "corpus"
-CODECS = ["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4"]
+CODECS = ["auto", "optfsst", "optfsst12", "phrases", "plain", "zstd", "lz4"]
 
 
 def each_file(folder):

@@ -32,7 +32,7 @@ def test_version(optcol):
         ("write in.csv out extra", '"extra"'),
         ("write in.csv -", "OUT cannot be -"),
         ("write in.csv out --fast", 'no option "--fast"'),
-        ("write in.csv out --codec gzip", "auto, optfsst, optfsst12, plain, zstd or lz4"),
+        ("write in.csv out --codec gzip", "auto, optfsst, optfsst12, plain, zstd, lz4 or phrases"),
         ("write in.csv out --effort", "--effort"),
         ("write in.csv out --row-group-rows 0", "--row-group-rows: 0 is too small"),
         ("write in.csv out --threads=-1", '--threads: "-1" is not a whole number'),

@@ -142,7 +142,7 @@ def test_a_value_that_does_not_fit_its_type_is_named(optcol):
     assert message.startswith("optcol: t.csv:3: ") and "size" in message and "300" in message
 
 
-@pytest.mark.parametrize("codec", ["optfsst", "optfsst12", "plain", "zstd", "lz4"])
+@pytest.mark.parametrize("codec", ["optfsst", "optfsst12", "phrases", "plain", "zstd", "lz4"])
 def test_a_forced_codec_is_used_alone(optcol, codec):
     optcol("write", EXAMPLE, "t.ocol", "--codec", codec, "--row-group-rows", 100, "--effort", "fast")
     columns = json.loads(optcol("inspect", "t.ocol", "--json").out)["columns"]
@@ -176,7 +176,7 @@ def test_more_effort_gives_a_smaller_file(convert):
     assert most < fast
 
 
-@pytest.mark.parametrize("codec", ["auto", "optfsst", "optfsst12"])
+@pytest.mark.parametrize("codec", ["auto", "optfsst", "optfsst12", "phrases"])
 def test_the_same_bytes_for_any_threads_kernel_and_build(optcol, codec):
     Path("t.csv").write_text(mixed_table(4000), newline="")
     arguments = ["write", "t.csv", "t.ocol", "--codec", codec, "--row-group-rows", 1500]

@@ -114,7 +114,7 @@ def test_duckdb(table):
     assert_same(pa.table(database.from_arrow(file.dataset())), expected)
 
 
-@pytest.mark.parametrize("codec", ["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4"])
+@pytest.mark.parametrize("codec", ["auto", "optfsst", "optfsst12", "phrases", "plain", "zstd", "lz4"])
 def test_codecs(codec):
     assert_same(stored(TABLES["nulls"], codec=codec, effort="fast", threads=1).to_arrow(), TABLES["nulls"])
 

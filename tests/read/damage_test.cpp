@@ -103,6 +103,7 @@ TEST_CASE("every flipped bit and every truncation shows, in each encoding") {
   check_all_damage(text(TextShape::words, 5), Codec::plain, "plain");
   check_all_damage(text(TextShape::words, 8), Codec::optfsst, "optfsst");
   check_all_damage(text(TextShape::words, 8), Codec::optfsst12, "optfsst12");
+  check_all_damage(text(TextShape::words, 8), Codec::phrases, "phrases");
   check_all_damage(text(TextShape::words, 5), Codec::zstd, "zstd");
   check_all_damage(text(TextShape::words, 5), Codec::lz4, "lz4");
   check_all_damage(text(TextShape::paths, 12), Codec::automatic, "shared");

@@ -230,12 +230,12 @@ TEST_CASE("random predicates keep what decoding and comparing keeps, in every ty
     }
     for (unsigned shape = 0; shape < static_cast<unsigned>(TextShape::count); ++shape) {
       for (const Codec codec :
-           {Codec::automatic, Codec::optfsst, Codec::optfsst12, Codec::plain, Codec::zstd, Codec::lz4}) {
+           kCodecs) {
         for (const TypeId type : {TypeId::string, TypeId::binary}) check(type, shape, codec, with_nulls);
       }
     }
   }
-  for (const char* name : {"plain", "optfsst", "optfsst12", "zstd", "lz4", "shared", "dictionary", "constant",
+  for (const char* name : {"plain", "optfsst", "optfsst12", "phrases", "zstd", "lz4", "shared", "dictionary", "constant",
                            "packed", "line", "runs", "scaled", "wide"}) {
     CAPTURE(std::string(name));
     CHECK(encodings.contains(name));

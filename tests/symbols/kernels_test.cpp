@@ -10,15 +10,6 @@
 namespace optcol::symbols {
 namespace {
 
-// A copy with exactly the padding that a kernel is promised, so that a sanitizer sees it go further.
-// The padding is hostile: all escapes, or codes past the table.
-template <class T, class Range>
-std::vector<T> tight_copy(const Range& range) {
-  std::vector<T> copy(range.size() + kPadding / sizeof(T), static_cast<T>(-1));
-  std::copy(range.begin(), range.end(), copy.begin());
-  return copy;
-}
-
 bool is_ascii(std::string_view text) {
   return std::all_of(text.begin(), text.end(), [](char c) { return (c & 128) == 0; });
 }

@@ -1,1 +1,1 @@
-suites += {'symbols': files('codec_test.cpp', 'kernels_test.cpp', 'train_test.cpp')}
+suites += {'symbols': files('codec_test.cpp', 'kernels_test.cpp', 'phrases_test.cpp', 'train_test.cpp')}

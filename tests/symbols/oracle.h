@@ -79,6 +79,15 @@ class Oracle {
   std::map<std::string, unsigned, std::less<>> codes_;
 };
 
+// A copy with exactly the padding that a kernel is promised, so that a sanitizer sees it go further.
+// The padding is hostile: all escapes, or codes past the table.
+template <class T, class Range>
+std::vector<T> tight_copy(const Range& range) {
+  std::vector<T> copy(range.size() + kPadding / sizeof(T), static_cast<T>(-1));
+  std::copy(range.begin(), range.end(), copy.begin());
+  return copy;
+}
+
 inline std::string random_text(std::mt19937& random, std::size_t size, std::string_view alphabet) {
   std::string text(size, '\0');
   for (char& c : text)

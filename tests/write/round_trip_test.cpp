@@ -9,8 +9,7 @@
 namespace optcol::test {
 namespace {
 
-constexpr Codec kCodecs[] = {Codec::automatic, Codec::optfsst, Codec::optfsst12,
-                             Codec::plain,     Codec::zstd,    Codec::lz4};
+
 
 // By scan, by get and by take, from a source that is read and from one that is used in place.
 Reader check_round_trip(const Batch& batch, const WriterOptions& options) {
@@ -82,7 +81,7 @@ TEST_CASE("small tables of random shapes and row groups come back") {
     const auto shape = static_cast<unsigned>(random() % 30);
     const auto nulls = static_cast<NullShape>(random() % 6);
     const Batch batch = batch_of({make_column(random, type, shape, nulls, rows)});
-    check_round_trip(batch, {.codec = kCodecs[random() % 6],
+    check_round_trip(batch, {.codec = kCodecs[random() % std::size(kCodecs)],
                              .effort = Effort::fast,
                              .row_group_rows = 20 + random() % 200,
                              .threads = 1});

@@ -1,7 +1,6 @@
 // The encoding "phrases": the parameters are a phrases::PhraseTable.
 //
-//   values = lengths  size:varint  codes            the lengths count codes, and `size` the bytes that they
-//   give
+//   values = lengths  size:varint  codes     the lengths count codes, and `size` the bytes that they give
 #include "base/bits.h"
 #include "encodings/strings/strings.h"
 #include "symbols/phrases/phrase_search.h"

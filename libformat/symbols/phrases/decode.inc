@@ -1,8 +1,9 @@
 // The decoders, compiled once for each instruction set. The including file defines
 //
 //   void copy_32(std::uint8_t* to, const std::uint8_t* from)
-//   std::uint32_t sum_widths(const Classes&, const std::uint8_t* stored, std::uint32_t count)    of up to 64
-//   codes std::uint32_t look_up_32(const std::uint16_t* flags, std::uint32_t symbols, std::uint16_t* codes)
+//   std::uint32_t sum_widths(const Classes&, const std::uint8_t* stored, std::uint32_t count)
+//       of up to 64 codes
+//   std::uint32_t look_up_32(const std::uint16_t* flags, std::uint32_t symbols, std::uint16_t* codes)
 //       replaces each code with its flags, and sets its bit if it is no symbol
 //   class Unpacker, made from Classes, whose unpack(stored, indices, bit, out) gives 32 codes and moves `bit`
 

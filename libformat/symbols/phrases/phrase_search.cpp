@@ -30,8 +30,8 @@ std::uint32_t outer_symbol(std::span<const std::uint16_t> codes, std::uint32_t i
 
 }  // namespace
 
-PhraseSearch::PhraseSearch(const PhraseTable& table, symbols::Query query)
-    : table_(table), query_(std::move(query)) {
+PhraseSearch::PhraseSearch(const PhraseTable& table, symbols::Query query, Kernel kernel)
+    : table_(table), query_(std::move(query)), kernels_(kernels<Kernels>(kernel)) {
   query_.kind == symbols::Query::Kind::contains ? flag_contained() : flag_anchored();
 }
 

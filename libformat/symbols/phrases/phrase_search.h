@@ -10,7 +10,7 @@ namespace optcol::phrases {
 class PhraseSearch {
  public:
   // `table` outlives the search.
-  PhraseSearch(const PhraseTable& table, symbols::Query query);
+  PhraseSearch(const PhraseTable& table, symbols::Query query, Kernel kernel = active_kernel());
 
   // As CodeSearch::mark. Returns false, with nothing marked, if the page is better decoded.
   bool mark(StoredCodes stored, std::span<const std::uint32_t> ends, std::uint64_t* words);
@@ -23,7 +23,7 @@ class PhraseSearch {
 
   const PhraseTable& table_;
   symbols::Query query_;
-  const Kernels& kernels_ = kernels<Kernels>();
+  const Kernels& kernels_;
   std::vector<std::uint16_t> flags_;  // For each symbol.
   Buffer codes_;
   Buffer bytes_;

@@ -39,6 +39,41 @@ TEST_CASE("the columns of a single row group are read on several threads") {
   CHECK(difference(read_all(reader.scan({.threads = 3})), table) == "");
 }
 
+TEST_CASE("threads divide the rows of a single large chunk") {
+  Random random(1);
+  const Batch table = batch_of({make_prose(random, 1 << 20, 200)});
+  const auto source = std::make_shared<WatchedSource>(write_file(table, {.codec = Codec::plain}));
+  const Reader reader(source, {.cache_bytes = 0});
+  std::optional<std::latch> all_reading;
+  std::atomic<int> reads = 0;
+  const auto expect_three_readers = [&] {
+    all_reading.emplace(3);
+    reads = 0;
+    source->on_read = [&](std::uint64_t) { reads++ < 3 ? all_reading->arrive_and_wait() : void(); };
+  };
+  const Column& column = table.columns[0];
+  Batch expected = batch_of({Column(TypeId::string)});
+  expect_three_readers();
+  SUBCASE("in a scan") {
+    expected.columns[0].append(column, 7, expected.rows = table.rows - 20);
+    CHECK(difference(read_all(reader.scan({.rows = {7, table.rows - 13}, .threads = 3})), expected) == "");
+  }
+  SUBCASE("in a filter") {
+    for (std::size_t row = 0; row < table.rows; ++row) {
+      if (!column.is_null(row) && std::get<std::string_view>(column.value(row)).find("ab") != std::string::npos)
+        expected.columns[0].append(column, row, 1);
+    }
+    expected.rows = expected.columns[0].rows;
+    const Predicate where = Predicate::parse("c0 contains 'ab'");
+    CHECK(difference(read_all(reader.scan({.where = where, .threads = 3})), expected) == "");
+  }
+  SUBCASE("in a take") {
+    std::vector<std::uint64_t> rows(expected.rows = 701);
+    for (std::uint64_t& row : rows) expected.columns[0].append(column, row = random() % table.rows, 1);
+    CHECK(difference(reader.take(rows, {}, 3).at(0), expected) == "");
+  }
+}
+
 TEST_CASE("a slow consumer is read ahead of by a bounded number of bytes") {
   constexpr std::size_t kGroupBytes = 16 << 20;
   constexpr std::size_t kGroups = 24;

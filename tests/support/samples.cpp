@@ -68,6 +68,24 @@ Value typed(TypeId type, NumberShape shape, std::int64_t number) {
 
 }  // namespace
 
+Column make_prose(Random& random, std::size_t bytes, std::size_t most_words) {
+  std::vector<std::string> words(8000, " ");
+  for (std::string& word : words) {
+    for (std::size_t left = 3 + random() % 9; left != 0; --left) word += static_cast<char>('a' + random() % 26);
+  }
+  Column column(TypeId::string);
+  std::string line;
+  while (column.data.size() < bytes) {
+    line.erase(0, random() % 2 == 0 ? line.size() : line.size() / 2);
+    for (std::size_t left = random() % most_words; left != 0; --left) {
+      const std::size_t among = 1 + random() % words.size();
+      line += words[random() % among];
+    }
+    column.append(random() % 10 == 0 ? Value() : Value(std::string_view(line)));
+  }
+  return column;
+}
+
 std::string random_bytes(Random& random, std::size_t size) {
   std::string bytes(size, '\0');
   for (char& byte : bytes) byte = static_cast<char>(random());

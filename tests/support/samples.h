@@ -34,6 +34,9 @@ std::vector<std::int64_t> make_numbers(Random& random, NumberShape shape, std::s
 // `shape` is a TextShape or a NumberShape, as the type needs, taken modulo their number.
 Column make_column(Random& random, TypeId type, unsigned shape, NullShape nulls, std::size_t rows);
 
+// Lines of words from a large vocabulary, many of which quote a recent line. One row in ten is null.
+Column make_prose(Random& random, std::size_t bytes, std::size_t most_words);
+
 std::string random_bytes(Random& random, std::size_t size);
 
 inline constexpr unsigned kTypeCount = static_cast<unsigned>(TypeId::unknown);

@@ -67,6 +67,17 @@ TEST_CASE("the automatic codec is never larger than one that it could have chose
   }
 }
 
+TEST_CASE("large text becomes phrases, with the same bytes on any number of threads") {
+  Random random(8);
+  const Column column = make_prose(random, 1200 << 10, 20);
+  const Batch batch = batch_of({column});
+  const std::string file = write_file(batch, {.threads = 1});
+  const Reader reader = read_file(file);
+  CHECK(reader.inspect(0).encodings == std::vector<std::string>{"phrases"});
+  CHECK(difference(read_all(reader.scan()), batch) == "");
+  CHECK((write_file(batch, {.threads = 3}) == file));
+}
+
 TEST_CASE("random bytes stay plain, and text after them does not") {
   Random random(3);
   std::vector<std::string> values;

@@ -1,9 +1,11 @@
 // The parser, compiled once for each instruction set. The including file defines
 //
-//   std::uint32_t symbol_lengths(const Vocabulary&, const std::uint8_t* text)    bit n: one of n bytes may
-//   start here std::uint32_t common_bytes(const std::uint8_t* a, const std::uint8_t* b)     how many of the
-//   first 32 agree std::uint32_t count_within(const std::uint32_t* eight, std::uint32_t most)   how many lead
-//   with at most `most`
+//   std::uint32_t symbol_lengths(const Vocabulary&, const std::uint8_t* text)
+//       bit n: one of n bytes may start here
+//   std::uint32_t common_bytes(const std::uint8_t* a, const std::uint8_t* b)
+//       how many of the first 32 agree
+//   std::uint32_t count_within(const std::uint32_t* eight, std::uint32_t most)
+//       how many lead with at most `most`
 //
 // It looks for the path with the fewest edges, so the dynamic programme can go by *levels*: the places that k
 // codes reach give those that k + 1 do. Only the farthest few of a level are followed. When they all come

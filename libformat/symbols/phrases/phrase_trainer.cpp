@@ -122,8 +122,8 @@ class Trainer {
   Vocabulary vocabulary_;
   std::vector<Evidence> evidence_ = std::vector<Evidence>(kByteCodes);  // For each symbol.
   unsigned pair_bits_;
-  std::vector<std::uint16_t>
-      pairs_;  // By hash: 12 more of its bits << 4 | a count. A newcomer takes the slot.
+  // By hash: 12 more of its bits << 4 | a count. A newcomer takes the slot.
+  std::vector<std::uint16_t> pairs_;
   std::uint64_t threshold_;
   std::vector<std::uint32_t> firsts_;  // The first code of each value in a run.
   std::uint32_t phase_ = 0;

@@ -88,28 +88,32 @@ void take_by_points(const FileState& file, std::span<const RowPlace> places, std
   }
 }
 
-// Stops early if the column is full.
+// Stops early if the column is full. `bytes` is what its strings are likely to take, and `room` what to make
+// room for.
 Column take_column(const FileState& file, std::span<const RowPlace> places, const TakePlan& plan,
-                   std::size_t column) {
+                   std::size_t column, std::uint64_t bytes, std::uint64_t room) {
   Column out(file.field(column).type.id);
-  if (plan.parts.empty() || !take_by_chunks(file, plan, column, out))
+  // Few such values share a page, so a pool would only copy them once more.
+  const bool long_values = bytes > places.size() * kPageBytes / 2;
+  if (long_values) out.data.reserve(std::min<std::uint64_t>(room + room / 4, 64 << 20));
+  if (long_values || plan.parts.empty() || !take_by_chunks(file, plan, column, out))
     take_by_points(file, places, column, out);
   return out;
 }
 
 // Threads divide the rows of a column whose long values are most of the work, and its parts are then joined.
 Column take_in_parts(const FileState& file, std::span<const RowPlace> places, std::size_t column,
-                     Executor& executor, std::size_t count) {
+                     std::uint64_t bytes, Executor& executor, std::size_t count) {
   std::vector<Column> parts(count);
   const auto start = [&](std::size_t i) { return places.size() * i / count; };
   executor.for_each(count, count, [&](std::size_t i) {
     const auto some = places.subspan(start(i), start(i + 1) - start(i));
-    parts[i] = take_column(file, some, TakePlan(some), column);
+    parts[i] = take_column(file, some, TakePlan(some), column, bytes / count, i == 0 ? bytes : bytes / count);
   });
   Column out = std::move(parts[0]);
   for (std::size_t i = 1; i < count && out.rows == start(i); ++i) {
     if (out.data.size() + parts[i].data.size() > kMaxColumnBytes)
-      return take_column(file, places, TakePlan(places), column);
+      return take_column(file, places, TakePlan(places), column, 0, 0);
     out.append(parts[i], 0, parts[i].rows);
   }
   return out;
@@ -144,8 +148,8 @@ Batch take_batch(const FileState& file, std::span<const RowPlace> places,
     const bool dominates = bytes[i] * 3 > all_bytes * 2 && bytes[i] < kMaxColumnBytes / 2;
     const std::size_t parts =
         dominates ? std::min<std::uint64_t>({bytes[i] / kThreadBytes, executor.threads(), places.size()}) : 1;
-    batch.columns[i] = parts > 1 ? take_in_parts(file, places, columns[i], executor, parts)
-                                 : take_column(file, places, plan, columns[i]);
+    batch.columns[i] = parts > 1 ? take_in_parts(file, places, columns[i], bytes[i], executor, parts)
+                                 : take_column(file, places, plan, columns[i], bytes[i], bytes[i]);
   });
   for (const Column& column : batch.columns) batch.rows = std::min(batch.rows, column.rows);
   for (Column& column : batch.columns) {

@@ -11,7 +11,7 @@ using filter::Verdict;
 
 GroupFilter::GroupFilter(const FileState& file, std::size_t group, const Condition& condition,
                          DamageList damage)
-    : file_(file), group_(group), root_{&condition} {
+    : GroupFilter(file, group) {
   // The footer alone may settle it, and then no Bloom filter is read.
   std::vector<Damage> met;
   root_ = plan(condition, false, damage == nullptr ? nullptr : &met);
@@ -19,6 +19,14 @@ GroupFilter::GroupFilter(const FileState& file, std::size_t group, const Conditi
     root_ = plan(condition, true, damage);
   } else if (damage != nullptr) {
     damage->insert(damage->end(), met.begin(), met.end());
+  }
+}
+
+bool GroupFilter::rules_out(const FileState& file, std::size_t group, const Condition& condition) {
+  try {
+    return GroupFilter(file, group).plan(condition, false, nullptr).verdict == Verdict::never;
+  } catch (const Error&) {
+    return false;  // The scan meets it again, in its turn.
   }
 }
 

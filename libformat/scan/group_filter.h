@@ -13,6 +13,9 @@ class GroupFilter {
   GroupFilter(const FileState& file, std::size_t group, const filter::Condition& condition,
               DamageList damage);
 
+  // Whether the footer alone, and no damaged part of it, shows that no row matches.
+  static bool rules_out(const FileState& file, std::size_t group, const filter::Condition& condition);
+
   filter::Verdict verdict() const noexcept { return root_.verdict; }
 
   // Removes the rows that do not match. Rows that damage hides may stay.
@@ -30,6 +33,8 @@ class GroupFilter {
     std::uint64_t cost = 0;                               // Bytes to read.
     std::vector<Step> parts{};                            // The cheapest first.
   };
+
+  GroupFilter(const FileState& file, std::size_t group) : file_(file), group_(group), root_{nullptr} {}
 
   Step plan(const filter::Condition& condition, bool probe, DamageList damage) const;
   Step plan_test(const filter::Condition& test, bool probe, DamageList damage) const;

@@ -27,6 +27,19 @@ void add_tested_columns(const filter::Condition& condition, std::vector<std::siz
 
 }  // namespace
 
+void ScanPlan::survey(unsigned threads) {
+  const RowIndex& groups = file->groups();
+  RowRange left{rows.end, rows.end};
+  unsigned count = 0;
+  for (std::size_t group = groups.find(rows.begin); groups.start(group) < rows.end; ++group) {
+    if (where && GroupFilter::rules_out(*file, group, *where)) continue;
+    left = {std::min(left.begin, groups.start(group)), groups.start(group + 1)};
+    if (++count > threads) break;
+  }
+  few_groups = count <= threads;
+  rows = {std::max(rows.begin, left.begin), few_groups ? std::min(rows.end, left.end) : rows.end};
+}
+
 // Threads take a row group each, or else a column each. If there are too few of the first and one of the
 // second is most of the work, they divide its rows. Each then reads the chunks' headers, and would report
 // their damage again.
@@ -36,7 +49,7 @@ RowRange ScanPlan::part_from(std::uint64_t row, unsigned threads) const {
   const std::size_t group = groups.find(row);
   const RowRange whole{std::max(rows.begin, groups.start(group)),
                        std::min(rows.end, groups.start(group + 1))};
-  if (skip_damaged || groups.find(rows.end - 1) - groups.find(rows.begin) >= threads) return {row, whole.end};
+  if (skip_damaged || !few_groups || (where && GroupFilter::rules_out(*file, group, *where))) return {row, whole.end};
   std::vector<std::size_t> used;
   where ? add_tested_columns(*where, used) : void(used = columns);
   std::uint64_t largest = 0;

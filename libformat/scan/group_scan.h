@@ -21,6 +21,10 @@ struct ScanPlan {
   bool skip_damaged;
   bool row_numbers;
   std::optional<filter::Condition> where{};
+  bool few_groups = false;  // No more than there are threads, of those that `where` leaves.
+
+  // Sets few_groups, and may drop from `rows` some that cannot match.
+  void survey(unsigned threads);
 
   // The rows from `row` on that one GroupScan should take, if `threads` are at work.
   RowRange part_from(std::uint64_t row, unsigned threads) const;

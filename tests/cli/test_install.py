@@ -72,7 +72,8 @@ def test_the_library_exports_only_what_the_headers_declare(installed):
 def test_the_program_takes_private_headers_in_one_place():
     private = re.compile(r'#include "(?!cli/|optcol/)')
     users = [path.name for path in (ROOT / "tools/cli").iterdir() if private.search(path.read_text())]
-    assert users == ["internals.h"]
+    # The second is the extension's entry point, and no part of the program.
+    assert sorted(users) == ["internals.h", "python_module.cpp"]
 
 
 def test_meson_finds_it_as_a_subproject():

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 #include "base/bits.h"
 #include "base/kernels/x86.h"
@@ -49,9 +50,94 @@ void add_up(BitPlanes planes, std::uint32_t least, std::uint32_t start, std::uin
   }
 }
 
+__m256i load_256(const void* from) { return _mm256_loadu_si256(static_cast<const __m256i*>(from)); }
+void store_256(void* to, __m256i vector) { _mm256_storeu_si256(static_cast<__m256i*>(to), vector); }
+
+// Two numbers of up to 28 bits lie within one word, wherever in a byte they start.
+void unpack(const std::uint8_t* bits, unsigned width, std::uint64_t base, std::span<std::uint64_t> out) {
+  if (width > 28) return generic::unpack(bits, width, base, out);
+  const __m256i mask = _mm256_set1_epi64x(static_cast<std::int64_t>(low_bits(width)));
+  const __m256i bases = _mm256_set1_epi64x(static_cast<std::int64_t>(base));
+  const auto four = [&](unsigned first) {
+    const unsigned low = first * width;
+    const unsigned high = low + 2 * width;
+    const __m256i words = _mm256_blend_epi32(_mm256_set1_epi64x(load<std::int64_t>(bits + low / 8)),
+                                             _mm256_set1_epi64x(load<std::int64_t>(bits + high / 8)), 0xF0);
+    const __m256i shifts = _mm256_setr_epi64x(low % 8, low % 8 + width, high % 8, high % 8 + width);
+    return _mm256_add_epi64(_mm256_and_si256(_mm256_srlv_epi64(words, shifts), mask), bases);
+  };
+  for (std::size_t i = 0; i < out.size(); i += 8, bits += width) {
+    store_256(out.data() + i, four(0));
+    store_256(out.data() + i + 4, four(4));
+  }
+}
+
+// For four bits, the permutation that gives each of four words the one whose place is the number of set bits
+// before its own. Its lanes are negative where that bit is set.
+constexpr auto kRanks = [] {
+  std::array<std::array<std::uint32_t, 8>, 16> ranks{};
+  for (unsigned bits = 0; bits < 16; ++bits) {
+    for (unsigned lane = 0; lane < 8; ++lane)
+      ranks[bits][lane] = (2 * std::popcount(bits % (1U << lane / 2)) + lane % 2) | bits >> lane / 2 << 31;
+  }
+  return ranks;
+}();
+
+__m256i by_rank(const std::uint64_t* words, unsigned bits) {
+  return _mm256_permutevar8x32_epi32(load_256(words), load_256(&kRanks[bits]));
+}
+
+void merge(const std::uint8_t* bits, const std::uint64_t* others, const std::uint64_t* members,
+           std::span<std::uint64_t> out) {
+  for (std::size_t i = 0; i < out.size(); i += 4) {
+    const unsigned four = bits[i / 8] >> i % 8 & 15;
+    const __m256i is_member = _mm256_srai_epi32(load_256(&kRanks[four]), 31);
+    store_256(out.data() + i,
+              _mm256_blendv_epi8(by_rank(others, four ^ 15), by_rank(members, four), is_member));
+    members += std::popcount(four);
+    others += 4 - std::popcount(four);
+  }
+}
+
+void repeat(const std::uint8_t* bits, const std::uint64_t* values, std::span<std::uint64_t> out) {
+  std::size_t started = 0;
+  for (std::size_t i = 0; i < out.size(); i += 8) {
+    const unsigned byte = bits[i / 8];
+    const auto four = [&](unsigned some) {
+      const __m256i words = by_rank(values + (started + some % 2 - 1), some / 2);
+      started += std::popcount(some);
+      return words;
+    };
+    store_256(out.data() + i, four(byte % 16));
+    store_256(out.data() + i + 4, four(byte / 16));
+  }
+}
+
+std::uint32_t differing(const char* a, const char* b) {
+  return ~static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(load_256(a), load_256(b))));
+}
+
+void overlaps(std::string_view value, std::span<const std::string_view> others, Overlap* out) {
+  for (const std::string_view other : others) {
+    const std::size_t most = std::min(value.size(), other.size());
+    const std::size_t window = std::min<std::size_t>(most, 32);
+    const std::size_t prefix = std::min<std::size_t>(_tzcnt_u32(differing(value.data(), other.data())), most);
+    const std::uint64_t tails =
+        differing(value.data() + value.size() - window, other.data() + other.size() - window);
+    const std::size_t suffix = window - std::bit_width(_bzhi_u64(tails, window));
+    *out++ = (prefix | suffix) >= 32 ? generic::overlap(value, other)
+                                     : Overlap{static_cast<std::uint16_t>(prefix),
+                                               static_cast<std::uint16_t>(std::min(suffix, most - prefix))};
+  }
+}
+
 constexpr PageKernels all_kernels() {
   PageKernels kernels = generic::kAll;
   kernels.add_up = add_up;
+  kernels.unpack = unpack;
+  kernels.merge = merge;
+  kernels.repeat = repeat;
+  kernels.overlaps = overlaps;
   return kernels;
 }
 

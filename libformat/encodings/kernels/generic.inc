@@ -120,11 +120,11 @@ inline void assemble(const Links& links, std::uint8_t* out) {
     const std::size_t head = prefix[i];
     const std::uint32_t middle = pieces.length(anchors + i);
     copy_padded(out, pieces.data + bounds[0], head);
-    copy_padded(out + head, pieces.data + pieces.offsets[anchors + i], middle);
+    copy_padded<32>(out + head, pieces.data + pieces.offsets[anchors + i], middle);
     out += head + middle;
     if (suffix == nullptr) continue;
     const std::size_t tail = suffix[i];
-    copy_padded(out, pieces.data + bounds[1] - tail, tail);
+    copy_padded<32>(out, pieces.data + bounds[1] - tail, tail);
     out += tail;
   }
 }

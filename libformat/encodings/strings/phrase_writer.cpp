@@ -79,6 +79,8 @@ class PhraseEncoder final : public StringEncoder {
     std::uint32_t count = 0;
     for (page.count = 0; count < room && page.count + count / 4 < kAim; ++count) {
       const std::uint32_t before = page.count;
+      static const unsigned kA = atoi(getenv("KA") ?: "99999"), kB = atoi(getenv("KB") ?: "0");
+      if (before > kA && before > count * kB) break;
       if (count != 0 && before + values.length(first + count) / 8 > kMost) break;
       parse_(page, values.offsets[first + count], values.offsets[first + count + 1]);
       if (count != 0 && page.count > kMost) {

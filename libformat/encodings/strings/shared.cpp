@@ -63,35 +63,43 @@ class SharedDecoder final : public StringDecoder {
       out.rows -= page.count;
       return finish_page(out, page.count);
     }
-    const std::size_t count = page.count;
-    Buffer links(3 * count * sizeof(std::uint64_t));
-    for (std::size_t k = 0; k < 3; ++k) read_block(in, links.as<std::uint64_t>().subspan(k * count, count));
-    const std::uint64_t* anchor = links.as<std::uint64_t>().data();
-    const std::uint64_t* prefix = anchor + count;
-    const std::uint64_t* suffix = prefix + count;
-    Column decoded(TypeId::binary);
-    pieces_->decode({in.rest(), anchors + page.count}, decoded);
-    if (decoded.data.size() > most_piece_bytes_)
-      corrupt("the pieces hold more than {} bytes", most_piece_bytes_);
-    const Strings pieces{decoded.data.data(), decoded.offsets.as<std::uint32_t>()};
-    const std::uint32_t* starts = pieces.offsets.data();
-    const std::uint32_t* middles = starts + anchors;
-
+    Scratch scratch;
+    const Links links = read_links(in, anchors, page.count, scratch);
     const std::size_t base = out.data.size();
-    auto* ends = out.offsets.extend<std::uint32_t>(count);
+    auto* ends = out.offsets.extend<std::uint32_t>(page.count);
     std::uint64_t size = 0;
-    std::uint64_t any_suffix = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-      check_anchor(anchor[i], anchors);
-      check_overlap(prefix[i], suffix[i], starts[anchor[i] + 1] - starts[anchor[i]]);
-      size += prefix[i] + suffix[i] + (middles[i + 1] - middles[i]);
-      any_suffix |= suffix[i];
+    for (std::size_t i = 0, count = page.count; i < count; ++i) {
+      size += checked_length(links, i);
       ends[i] = static_cast<std::uint32_t>(base + size);
     }
     check_size(size);
-    kernels_.assemble({pieces, anchors, anchor, prefix, any_suffix != 0 ? suffix : nullptr},
-                      out.data.extend(size));
+    kernels_.assemble(links, out.data.extend(size));
     finish_page(out, page.count);
+  }
+
+  // Values are not put together. Few have the right length, and take from their anchor what the text does.
+  PageSearch search(const symbols::Query& query) const override {
+    if (query.kind == symbols::Query::Kind::contains) return nullptr;
+    return [this, query, scratch = Scratch(), agreeing = std::vector<std::size_t>()](
+               PageValues page, std::uint64_t* words) mutable {
+      ByteReader in(page.bytes);
+      const std::uint32_t anchors = anchor_count(in, page);
+      if (anchors == 0) return false;
+      const Links links = read_links(in, anchors, page.count, scratch);
+      const std::string_view text = query.text;
+      agreeing.resize(anchors);
+      for (std::uint32_t k = 0; k < anchors; ++k) {
+        const auto end = std::ranges::mismatch(text, links.pieces[k]).in1;
+        agreeing[k] = end == text.end() ? kMaxColumnBytes : end - text.begin();
+      }
+      const std::uint64_t most_spare = query.kind == symbols::Query::Kind::equals ? 0 : ~std::uint64_t{0} / 2;
+      for (std::size_t i = 0, count = page.count; i < count; ++i) {
+        const bool fits = checked_length(links, i) - text.size() <= most_spare;
+        if ((links.prefix[i] <= agreeing[links.anchor[i]] ? fits : false) && goes_on_as(links, i, text))
+          words[i / 64] |= std::uint64_t{1} << i % 64;
+      }
+      return true;
+    };
   }
 
   void report_page(PageValues page, ColumnReport& report) const override {
@@ -108,6 +116,48 @@ class SharedDecoder final : public StringDecoder {
   std::size_t memory_bytes() const noexcept override { return sizeof *this + pieces_->memory_bytes(); }
 
  private:
+  struct Scratch {
+    Buffer links;
+    Column pieces{TypeId::binary};
+  };
+
+  // The links are not checked yet.
+  Links read_links(ByteReader& in, std::uint32_t anchors, std::size_t count, Scratch& scratch) const {
+    scratch.links.resize(3 * count * sizeof(std::uint64_t));
+    const auto numbers = scratch.links.as<std::uint64_t>();
+    for (std::size_t k = 0; k < 3; ++k) read_block(in, numbers.subspan(k * count, count));
+    Column& pieces = scratch.pieces;
+    pieces.reset(TypeId::binary);
+    pieces_->decode({in.rest(), static_cast<std::uint32_t>(anchors + count)}, pieces);
+    if (pieces.data.size() > most_piece_bytes_)
+      corrupt("the pieces hold more than {} bytes", most_piece_bytes_);
+    std::uint64_t any_suffix = 0;
+    for (const std::uint64_t suffix : numbers.last(count)) any_suffix |= suffix;
+    return {{pieces.data.data(), pieces.offsets.as<std::uint32_t>()},
+            anchors,
+            numbers.data(),
+            &numbers[count],
+            any_suffix != 0 ? &numbers[2 * count] : nullptr};
+  }
+
+  [[gnu::always_inline]] static std::uint64_t checked_length(const Links& links, std::size_t i) {
+    const std::uint64_t suffix = links.suffix == nullptr ? 0 : links.suffix[i];
+    check_anchor(links.anchor[i], links.anchors);
+    check_overlap(links.prefix[i], suffix, links.pieces.length(links.anchor[i]));
+    return links.prefix[i] + suffix + links.pieces.length(links.anchors + i);
+  }
+
+  // Whether value i, which is no shorter than the text, agrees with it after its prefix.
+  static bool goes_on_as(const Links& links, std::size_t i, std::string_view text) {
+    if (links.prefix[i] >= text.size()) return true;
+    text.remove_prefix(links.prefix[i]);
+    const std::string_view middle = links.pieces[links.anchors + i];
+    if (middle.size() >= text.size()) return middle.starts_with(text);
+    const std::string_view anchor = links.pieces[links.anchor[i]];
+    return text.starts_with(middle) &&
+           anchor.substr(anchor.size() - links.suffix[i]).starts_with(text.substr(middle.size()));
+  }
+
   static std::uint32_t anchor_count(ByteReader& in, PageValues page) {
     return static_cast<std::uint32_t>(in.varint("the number of anchors", 0, page.count));
   }

@@ -88,19 +88,15 @@ inline std::uint32_t sum_widths(const Classes& classes, const std::uint8_t* stor
   return static_cast<std::uint32_t>(_mm_cvtsi128_si32(_mm_add_epi32(two, _mm_unpackhi_epi64(two, two))));
 }
 
-inline std::uint32_t look_up_32(const std::uint16_t* flags, std::uint32_t symbols, std::uint16_t* codes) {
+inline std::uint32_t clamp_32(const std::uint16_t* codes, std::uint32_t symbols, std::uint16_t* out) {
   const __m256i most = _mm256_set1_epi16(static_cast<short>(symbols));
-  const auto sixteen = [&](std::uint16_t* at) {
-    const __m256i entries = _mm256_min_epu16(load_256(at), most);
-    const auto* table = reinterpret_cast<const int*>(flags);
-    const __m256i evens = _mm256_i32gather_epi32(table, _mm256_and_si256(entries, each_32(0xFFFF)), 2);
-    const __m256i odds = _mm256_i32gather_epi32(table, _mm256_srli_epi32(entries, 16), 2);
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(at),
-                        _mm256_blend_epi16(evens, _mm256_slli_epi32(odds, 16), 0xAA));
+  const auto sixteen = [&](std::size_t at) {
+    const __m256i entries = _mm256_min_epu16(load_256(codes + at), most);
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(out + at), entries);
     return _mm256_cmpeq_epi16(entries, most);
   };
-  const __m256i low = sixteen(codes);
-  const __m256i others = _mm256_permute4x64_epi64(_mm256_packs_epi16(low, sixteen(codes + 16)), 0xD8);
+  const __m256i low = sixteen(0);
+  const __m256i others = _mm256_permute4x64_epi64(_mm256_packs_epi16(low, sixteen(16)), 0xD8);
   return static_cast<std::uint32_t>(_mm256_movemask_epi8(others));
 }
 
@@ -185,9 +181,9 @@ class Unpacker {
   __m256i widths_, low_firsts_, high_firsts_, low_masks_, high_masks_;
 };
 
-#include "symbols/phrases/parse.inc"
-// After the parser, since it makes the table of both.
 #include "symbols/phrases/decode.inc"
+#include "symbols/phrases/parse.inc"
+#include "symbols/phrases/search.inc"
 
 }  // namespace
 

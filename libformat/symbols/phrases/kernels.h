@@ -19,6 +19,21 @@ inline constexpr std::size_t kDecodeSlack = kTileCodes * 64 + 64;
 // A value is read alone only if it ends within this many codes of its page's start.
 inline constexpr std::uint32_t kMostCodesBefore = 8192;
 
+// A text, and what each symbol of a table has to do with it. Belongs to one thread.
+struct Sought {
+  // For mark_anchored: where in a matching value the symbol may stand. One more entry has them all.
+  enum Place : std::uint8_t { kMayStart = 1, kMayEnd = 2, kMayOccur = 4 };
+
+  const PhraseTable& table;
+  bool whole;     // The value equals the text.
+  Buffer text{};  // For may_contain, up to 8 bytes.
+  // For may_contain, bit k: the symbol may follow the text's first k bytes. Bit 8 + k: it may end them.
+  // Bit 0: it holds the text. An entry of 0 follows.
+  std::vector<std::uint16_t> flags{};
+  Buffer codes{};  // Scratch, as is the next.
+  Buffer found{};
+};
+
 struct Kernels {
   // For each Beam: adds the codes of text[begin, end), which follows the page's earlier text if it has any.
   void (*parse[3])(PageParse& page, std::uint32_t begin, std::uint32_t end);
@@ -27,9 +42,6 @@ struct Kernels {
   std::uint64_t (*index_bits)(const Classes& classes, const std::uint8_t* stored, std::uint32_t count);
 
   // The others throw Error::Kind::corrupt, and never read far past `codes.indices`.
-
-  // Fills `out`, which is padded, with the first codes.
-  void (*unpack)(const Classes& classes, StoredCodes codes, std::span<std::uint16_t> out);
 
   // Decodes the codes up to ends.back(), and turns each of `ends`, which rise, from a number of codes into
   // `base` plus a number of bytes. More than `most` bytes are an error.
@@ -40,10 +52,13 @@ struct Kernels {
   std::size_t (*decode_one)(const PhraseTable& table, StoredCodes codes, std::uint32_t first,
                             std::uint32_t end, std::uint8_t* out);
 
-  // Each symbol has flags for its start, in the low byte, and for its end. Two entries of 0 follow them.
-  // Returns whether some code starts with a flag with which the one before ends, or with bit 0. Overwrites
-  // the padded codes.
-  bool (*crosses)(const std::uint16_t* flags, std::uint32_t symbols, std::span<std::uint16_t> codes);
+  // Marks the values that equal the text or start with it. Returns false, with nothing marked, if so many
+  // might that the page is better decoded.
+  bool (*mark_anchored)(Sought& sought, StoredCodes codes, std::span<const std::uint32_t> ends,
+                        std::uint64_t* words);
+
+  // False only if the text is nowhere in what the first `count` codes stand for.
+  bool (*may_contain)(Sought& sought, StoredCodes codes, std::uint32_t count);
 
   OPTCOL_KERNEL_TABLE(Kernels);
 };

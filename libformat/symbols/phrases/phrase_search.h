@@ -10,7 +10,7 @@ namespace optcol::phrases {
 class PhraseSearch {
  public:
   // `table` outlives the search.
-  PhraseSearch(const PhraseTable& table, symbols::Query query, Kernel kernel = active_kernel());
+  PhraseSearch(const PhraseTable& table, const symbols::Query& query, Kernel kernel = active_kernel());
 
   // As CodeSearch::mark. Returns false, with nothing marked, if the page is better decoded.
   bool mark(StoredCodes stored, std::span<const std::uint32_t> ends, std::uint64_t* words);
@@ -18,16 +18,10 @@ class PhraseSearch {
  private:
   void flag_anchored();
   void flag_contained();
-  std::span<const std::uint16_t> unpack(StoredCodes stored, std::size_t count);
-  bool mark_anchored(StoredCodes stored, std::span<const std::uint32_t> ends, std::uint64_t* words);
 
-  const PhraseTable& table_;
-  symbols::Query query_;
   const Kernels& kernels_;
-  std::vector<std::uint16_t> flags_;  // For each symbol.
-  Buffer codes_;
-  Buffer bytes_;
-  std::vector<std::uint32_t> candidates_;
+  bool contains_;
+  Sought sought_;
   int credit_ = 8;  // Falls when looking first was in vain.
 };
 

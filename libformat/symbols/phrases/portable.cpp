@@ -49,11 +49,11 @@ inline std::uint32_t sum_widths(const Classes& classes, const std::uint8_t* stor
   return sum;
 }
 
-inline std::uint32_t look_up_32(const std::uint16_t* flags, std::uint32_t symbols, std::uint16_t* codes) {
+inline std::uint32_t clamp_32(const std::uint16_t* codes, std::uint32_t symbols, std::uint16_t* out) {
   std::uint32_t others = 0;
   for (std::size_t i = 0; i < 32; ++i) {
     others |= std::uint32_t{codes[i] >= symbols} << i;
-    codes[i] = flags[std::min<std::uint32_t>(codes[i], symbols)];
+    out[i] = static_cast<std::uint16_t>(std::min<std::uint32_t>(codes[i], symbols));
   }
   return others;
 }
@@ -73,9 +73,9 @@ class Unpacker {
   Classes classes_;
 };
 
-#include "symbols/phrases/parse.inc"
-// After the parser, since it makes the table of both.
 #include "symbols/phrases/decode.inc"
+#include "symbols/phrases/parse.inc"
+#include "symbols/phrases/search.inc"
 
 }  // namespace
 

@@ -78,7 +78,7 @@ EncodedChunk encode_chunk(const Column& column, const ChunkJob& job) {
     }
   }
   const Buffer numbers = numbers_of(column);
-  return encode_numbers(column.type, numbers.as<std::int64_t>(), rows, job.earlier);
+  return encode_numbers(column.type, numbers.as<std::int64_t>(), rows, job);
 }
 
 }  // namespace optcol

@@ -56,7 +56,7 @@ struct ChunkJob {
 EncodedChunk encode_chunk(const Column& column, const ChunkJob& job);
 
 EncodedChunk encode_strings(Strings values, Rows rows, const ChunkJob& job);
-EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const Recipe* earlier);
+EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const ChunkJob& job);
 
 // Below this share of repeats, a dictionary is not tried.
 inline constexpr unsigned kLeastRepeatPercent = 4;

@@ -28,7 +28,8 @@ EncodedChunk write_dictionary(TypeId type, Numbers values, Rows rows, Dictionary
 
 }  // namespace
 
-EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const Recipe* earlier) {
+EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const ChunkJob& job) {
+  const Recipe* const earlier = job.earlier;
   const unsigned repeats = repeat_percent(values);
   const auto rate = [&](const EncodedChunk& chunk) {
     return (std::uint64_t{chunk.size()} << 16) / values.size_bytes();
@@ -56,7 +57,7 @@ EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const Recipe
   // A dictionary costs a point read a second page, so it has to save more than a trifle.
   std::size_t goal = best.size() - best.size() / 32;
   for (const Order order : {Order::sorted, Order::frequent, Order::first_seen}) {
-    if (!dictionary) break;
+    if (!dictionary || (order != Order::sorted && job.options.effort == Effort::fast)) break;
     EncodedChunk chunk = write_dictionary(type, values, rows, *dictionary, order);
     if (chunk.size() >= goal) continue;
     goal = chunk.size();

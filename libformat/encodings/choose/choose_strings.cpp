@@ -61,7 +61,7 @@ class StringSearch {
         redundancy_(redundancy_percent(values)) {}
 
   EncodedChunk forced(const StringEncoding& encoding, const Recipe* earlier) {
-    StoredStrings source(values_, rows_);
+    StoredStrings source(values_, rows_, options_.effort);
     if (may_follow(earlier) && earlier->legacy) return reuse(source, *earlier);
     const Coder coder(encoding, {values_, options_.effort});
     if (coder.encoder->legacy().empty()) job_.announce({});
@@ -124,8 +124,8 @@ class StringSearch {
   }
 
   std::unique_ptr<StoredStrings> make_source(Order order) {
-    if (order == Order::none) return std::make_unique<StoredStrings>(values_, rows_);
-    return std::make_unique<StoredStrings>(values_, rows_, *dictionary_, order);
+    if (order == Order::none) return std::make_unique<StoredStrings>(values_, rows_, options_.effort);
+    return std::make_unique<StoredStrings>(values_, rows_, options_.effort, *dictionary_, order);
   }
 
   // Follows the recipe, and trains its table further if that no longer does as well as it did.
@@ -160,7 +160,7 @@ class StringSearch {
   }
 
   EncodedChunk finish() {
-    if (StoredStrings source(values_, rows_); !best_ || best_->size() > values_.bytes())
+    if (StoredStrings source(values_, rows_, options_.effort); !best_ || best_->size() > values_.bytes())
       offer_plain(source, false);
     return std::move(*best_);
   }
@@ -180,25 +180,34 @@ class StringSearch {
     }
   }
 
+  bool is_worth_ranking(Order order) {
+    if (order == Order::none && !has_dictionary()) return true;
+    if (!has_dictionary()) return false;
+    if (options_.effort == Effort::max) return true;
+    // Values that come this often take more as codes than as indices.
+    constexpr std::size_t kManyRepeats = 16;
+    if (order == Order::none) return dictionary_->size() * kManyRepeats > values_.size();
+    if (order == Order::first_seen) return true;
+    // Where most of many values are new, the order in which they come keeps the indices smallest.
+    constexpr std::size_t kManyEntries = 40'000;
+    if (dictionary_->size() > std::max(kManyEntries, values_.size() / 3)) return false;
+    return options_.effort != Effort::fast || (order == Order::sorted && dictionary_->size() * kManyRepeats > values_.size());
+  }
+
   std::vector<Arrangement> best_arrangements() {
     std::vector<Arrangement> ranking;
     std::optional<Coder> value_coder;
     std::optional<Coder> entry_coder;
     for (const Order order : {Order::none, Order::first_seen, Order::sorted, Order::frequent}) {
-      if (order != Order::none && !has_dictionary()) break;
-      // Where most of many values are new, the order in which they come keeps the indices smallest.
-      constexpr std::size_t kManyEntries = 40'000;
-      if (order == Order::sorted && options_.effort != Effort::max &&
-          dictionary_->size() > std::max(kManyEntries, values_.size() / 3))
-        break;
+      if (!is_worth_ranking(order)) continue;
       rank(*sources_.emplace_back(make_source(order)), order == Order::none ? value_coder : entry_coder,
            ranking);
     }
-    const std::uint64_t as_they_are = ranking.front().estimate;
+    const Arrangement first = ranking.front();
     std::stable_sort(ranking.begin(), ranking.end(),
                      [](const Arrangement& a, const Arrangement& b) { return a.estimate < b.estimate; });
     const std::uint64_t leader = ranking.front().estimate;
-    may_do_without_dictionary_ = as_they_are <= 2 * leader;
+    may_do_without_dictionary_ = !first.has_dictionary() && first.estimate <= 2 * leader;
     std::vector<Arrangement> best;
     for (const Arrangement& next : ranking) {
       if (next.estimate <= leader + next.allowance(leader, options_.effort) &&
@@ -219,7 +228,7 @@ class StringSearch {
         candidates.push_back(std::move(next));
     };
     for (const StringEncoding* encoding : kStringEncodings) {
-      if (!encoding->is_candidate) continue;
+      if (!encoding->is_candidate || options_.effort < encoding->least_effort) continue;
       for (const Arrangement& each : arrangements)
         add({each.stored, each.shared && encoding->can_share, encoding, each.estimate});
       if (!encoding->can_share && may_do_without_dictionary_)
@@ -289,7 +298,7 @@ class StringSearch {
   unsigned repeats_ = 0;
   bool looked_ = false;
   std::optional<Dictionary<Strings>> dictionary_;
-  std::vector<std::unique_ptr<StoredStrings>> sources_;  // The values as they are come first.
+  std::vector<std::unique_ptr<StoredStrings>> sources_;  // The values as they are come first, if at all.
   bool may_do_without_dictionary_ = true;
   std::optional<EncodedChunk> best_;
 };

@@ -6,8 +6,8 @@
 
 namespace optcol {
 
-StoredStrings::StoredStrings(Strings values, Rows rows, Dictionary<Strings>& dictionary, Order order)
-    : order_(order) {
+StoredStrings::StoredStrings(Strings values, Rows rows, Effort effort, Dictionary<Strings>& dictionary, Order order)
+    : effort_(effort), order_(order) {
   Dictionary<Strings>::Numbered numbered = dictionary.number(order, rows);
   for (const std::uint32_t i : numbered.entries) entries_.push(values[i]);
   indices_ = std::move(numbered.indices);
@@ -22,8 +22,8 @@ Strings StoredStrings::pieces(bool shared) {
 
 StoredStrings& StoredStrings::sample() {
   if (!sample_) {
-    const Strings values = sample_of(values_, sampled_);
-    sample_ = std::make_unique<StoredStrings>(values, Rows{values.size()});
+    const Strings values = sample_of(values_, effort_, sampled_);
+    sample_ = std::make_unique<StoredStrings>(values, Rows{values.size()}, effort_);
   }
   return *sample_;
 }

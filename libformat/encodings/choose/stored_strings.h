@@ -17,8 +17,8 @@ struct Coder {
 
 class StoredStrings {
  public:
-  StoredStrings(Strings values, Rows rows) : values_(values), rows_(rows) {}
-  StoredStrings(Strings values, Rows rows, Dictionary<Strings>& dictionary, Order order);
+  StoredStrings(Strings values, Rows rows, Effort effort) : effort_(effort), values_(values), rows_(rows) {}
+  StoredStrings(Strings values, Rows rows, Effort effort, Dictionary<Strings>& dictionary, Order order);
 
   Order order() const { return order_; }
   Strings values() const { return values_; }
@@ -34,6 +34,7 @@ class StoredStrings {
   std::uint64_t estimate(bool shared, const Coder& coder, Executor& executor);
 
  private:
+  Effort effort_;
   Order order_ = Order::none;
   std::optional<Stream> indices_;
   StringList entries_;

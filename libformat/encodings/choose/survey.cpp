@@ -9,14 +9,14 @@
 
 namespace optcol {
 
-Strings sample_of(Strings values, StringList& storage) {
-  constexpr std::size_t kRuns = 16;
+Strings sample_of(Strings values, Effort effort, StringList& storage) {
+  const std::size_t runs = effort == Effort::fast ? 5 : 16;
   constexpr std::size_t kRunBytes = 16 << 10;
-  if (weight(values) <= kRuns * kRunBytes) return values;
+  if (weight(values) <= runs * kRunBytes) return values;
   std::size_t i = 0;
-  for (std::size_t run = 0; run < kRuns; ++run) {
+  for (std::size_t run = 0; run < runs; ++run) {
     // Runs start at even steps of bytes, so that a few long values are not missed.
-    const std::uint64_t from = values.offsets[0] + values.bytes() * (2 * run + 1) / (2 * kRuns);
+    const std::uint64_t from = values.offsets[0] + values.bytes() * (2 * run + 1) / (2 * runs);
     const std::size_t holder =
         std::upper_bound(values.offsets.begin(), values.offsets.end(), from) - values.offsets.begin() - 1;
     if (values.bytes() != 0 && values.length(holder) > kRunBytes) {

@@ -4,13 +4,14 @@
 #include <cstdint>
 
 #include "base/strings.h"
+#include "optcol/writer.h"
 
 namespace optcol {
 
 inline std::uint64_t weight(Strings values) { return values.bytes() + values.size(); }
 
 // Runs of neighbours from across the values, since sharing works between neighbours.
-Strings sample_of(Strings values, StringList& storage);
+Strings sample_of(Strings values, Effort effort, StringList& storage);
 
 // Whether pairs of bytes repeat no more than by chance, in which case no table can help.
 bool looks_random(Strings values);

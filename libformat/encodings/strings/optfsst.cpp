@@ -123,6 +123,8 @@ constexpr StringEncoding symbol_encoding(Codec codec, unsigned trained_percent) 
           .codec = codec,
           .decoder = new_decoder<SymbolDecoder<kWidth>>,
           .encoder = symbol_encoder<kWidth>,
+          // A quickly trained table of 12 bits takes five times as long, and seldom does better.
+          .least_effort = kWidth == Width::bits8 ? Effort::fast : Effort::normal,
           .trained_percent = trained_percent};
 }
 

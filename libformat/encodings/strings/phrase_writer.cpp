@@ -74,13 +74,14 @@ class PhraseEncoder final : public StringEncoder {
     // takes about a quarter of what a code does.
     constexpr std::uint32_t kAim = 3200;
     constexpr std::uint32_t kMost = 4200;
+    // Reading a long value decodes all before it in its page, and they teach it little.
+    constexpr std::uint32_t kAimOfLongValues = 400;
     const std::uint32_t base = stretch.offsets.back();
     const Strings values = stretch.values;
+    const std::uint32_t aim = values.bytes() > values.size() * kPageBytes / 2 ? kAimOfLongValues : kAim;
     std::uint32_t count = 0;
-    for (page.count = 0; count < room && page.count + count / 4 < kAim; ++count) {
+    for (page.count = 0; count < room && page.count + count / 4 < aim; ++count) {
       const std::uint32_t before = page.count;
-      static const unsigned kA = atoi(getenv("KA") ?: "99999"), kB = atoi(getenv("KB") ?: "0");
-      if (before > kA && before > count * kB) break;
       if (count != 0 && before + values.length(first + count) / 8 > kMost) break;
       parse_(page, values.offsets[first + count], values.offsets[first + count + 1]);
       if (count != 0 && page.count > kMost) {

@@ -43,6 +43,7 @@ struct StringEncoding {
   // How Codec::automatic treats it.
   bool is_candidate = true;
   bool can_share = true;
+  Effort least_effort = Effort::fast;
   unsigned handicap = 0;              // It has to save 1 / handicap, because it is slower to read.
   std::size_t least_bytes = 0;        // Of all the values.
   std::size_t least_value_bytes = 0;  // Of the mean value, both before and after encoding.

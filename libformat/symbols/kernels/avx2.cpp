@@ -3,6 +3,8 @@
 #if defined(__x86_64__)
 #include <immintrin.h>
 
+#include <array>
+
 OPTCOL_AVX2_BEGIN
 #include "symbols/kernels/assemble.h"
 
@@ -45,6 +47,19 @@ struct Avx2 {
       count += _mm_popcnt_u32(high);
     }
     return count;
+  }
+
+  // Unaligned stores set the pace of decoding, so a shuffle that saves one pays.
+  static void store_joined(std::uint8_t* out, const std::uint64_t* first, std::size_t length,
+                           const std::uint64_t* second) {
+    alignas(64) static constexpr auto kJoins = [] {
+      std::array<std::uint8_t, 9 * 16> joins{};
+      for (std::size_t i = 0; i < joins.size(); ++i)
+        joins[i] = static_cast<std::uint8_t>(i % 16 < i / 16 ? i % 16 : i % 16 + 8 - i / 16);
+      return joins;
+    }();
+    const __m128 both = _mm_loadh_pi(_mm_castsi128_ps(_mm_loadu_si64(first)), reinterpret_cast<const __m64*>(second));
+    store16(out, _mm_shuffle_epi8(_mm_castps_si128(both), load16(&kJoins[length * 16])));
   }
 
   static void unpack12(const std::uint8_t* codes, std::uint16_t* out) {

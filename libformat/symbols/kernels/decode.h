@@ -1,4 +1,4 @@
-// Decoding with one 8-byte store a code. See lanes.h for how to include this.
+// Decoding with one store for a code, or for two. See lanes.h for how to include this.
 //
 // A block is decoded a tile at a time: vectors turn its codes into checked table entries, so the loop
 // that copies symbols has no branch and is the same for both widths.
@@ -148,6 +148,17 @@ struct WordDecoder {
     if (static_cast<std::size_t>(needed) > DecodeTable::kFirstSymbol + table.symbols()) fail_unknown_code();
   }
 
+  // Writes `length` bytes of one word, and then another.
+  static void store_two(std::uint8_t* out, const std::uint64_t* first, std::size_t length,
+                        const std::uint64_t* second) {
+    if constexpr (requires { Isa::store_joined(out, first, length, second); }) {
+      Isa::store_joined(out, first, length, second);
+    } else {
+      store(out, *first);
+      store(out + length, *second);
+    }
+  }
+
   // Returns the bytes written. With kPlaces, places[i] gets those before entry i, up to i = count.
   // Loads and stores set the pace, so entries are read in twos and places written in fours.
   template <bool kPlaces>
@@ -162,12 +173,15 @@ struct WordDecoder {
     for (; i < count; i += 4) {
       const std::uint32_t pairs[2] = {load<std::uint32_t>(entries + i), load<std::uint32_t>(entries + i + 2)};
       std::uint64_t ends = 0;
-#pragma GCC unroll 4
-      for (std::size_t k = 0; k < 4; ++k) {
-        const std::size_t entry = static_cast<std::uint16_t>(pairs[k / 2] >> 16 * (k % 2));
-        store(out + size, words[entry]);
-        size += lengths[entry];
-        ends |= size << 16 * k;
+#pragma GCC unroll 2
+      for (std::size_t k = 0; k < 2; ++k) {
+        const std::size_t first = pairs[k] & 0xFFFF;
+        const std::size_t second = pairs[k] >> 16;
+        const std::size_t middle = lengths[first];
+        const std::size_t end = size + middle + lengths[second];
+        store_two(out + size, words + first, middle, words + second);
+        ends |= (size + middle) << 32 * k | end << (32 * k + 16);
+        size = end;
       }
       if (kPlaces) store(places + i + 1, ends);
     }

@@ -133,7 +133,20 @@ std::size_t GroupBuilder::add(const Batch& batch, std::size_t first) {
     group_.columns[i].append(batch.columns[i], first, count);
   bytes_ += bytes_of_rows(batch, first, count);
   group_.rows += count;
+  if (!has_room_ && bytes_ > 1 << 20) make_room();
   return count;
+}
+
+// For a first row group that goes on as it began.
+void GroupBuilder::make_room() {
+  constexpr std::uint64_t kMostAhead = 64 << 20;
+  const std::uint64_t sixteenths =
+      std::min(18 * most_rows_ / group_.rows, 18 * std::min(most_bytes_, kMostAhead) / bytes_);
+  for (Column& column : group_.columns) {
+    column.data.reserve(column.data.size() * sixteenths / 16);
+    column.offsets.reserve(column.offsets.size() * sixteenths / 16);
+  }
+  has_room_ = true;
 }
 
 Batch GroupBuilder::finish() {
@@ -147,6 +160,7 @@ Batch GroupBuilder::finish() {
     fresh.offsets.reserve(column.offsets.size() + column.offsets.size() / 16);
   }
   bytes_ = 0;
+  has_room_ = true;
   return std::exchange(group_, std::move(next));
 }
 

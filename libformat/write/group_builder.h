@@ -24,6 +24,7 @@ class GroupBuilder {
   Batch finish();
 
  private:
+  void make_room();
   std::uint64_t bytes_of_rows(const Batch& batch, std::size_t first, std::size_t count) const;
 
   std::uint64_t most_rows_;
@@ -31,6 +32,7 @@ class GroupBuilder {
   std::uint64_t row_bytes_ = 0;  // What a row takes besides the bytes of its strings.
   std::uint64_t bytes_ = 0;
   Batch group_;
+  bool has_room_ = false;  // For the whole row group, as far as can be told.
 };
 
 }  // namespace optcol

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <deque>
+#include <mutex>
 
 #include "base/executor.h"
 #include "io/sink.h"
@@ -17,7 +18,35 @@ namespace {
 // of a single column can be encoded side by side.
 constexpr std::size_t kRecipeDistance = 4;
 
-using FutureRecipe = std::shared_future<std::optional<Recipe>>;
+// Hands a chunk's recipe to those that start from it. They take no thread until then, so that all can help
+// with the chunk that they wait for.
+class RecipeRelay {
+ public:
+  using Follower = std::function<void(const std::optional<Recipe>&)>;
+
+  void then(Follower follower) {
+    std::unique_lock lock(mutex_);
+    if (!known_) return followers_.push_back(std::move(follower));
+    lock.unlock();
+    follower(recipe_);
+  }
+
+  // Only the first call counts.
+  void set(const std::optional<Recipe>& recipe) {
+    std::unique_lock lock(mutex_);
+    if (known_) return;
+    recipe_ = recipe;
+    known_ = true;
+    lock.unlock();
+    for (const Follower& follower : std::exchange(followers_, {})) follower(recipe_);
+  }
+
+ private:
+  std::mutex mutex_;
+  bool known_ = false;
+  std::optional<Recipe> recipe_;
+  std::vector<Follower> followers_;
+};
 
 using PendingChunk = std::future<ChunkWriter>;
 
@@ -44,7 +73,7 @@ class Writer::Impl {
         fail(Error::Kind::usage, "column {} has no type that can be written", in_quotes(field.name));
     }
     for (const std::string& name : options_.bloom_columns) schema_.index_of(name);
-    for (std::vector<FutureRecipe>& recipes : recipes_) recipes.resize(schema_.fields.size());
+    for (auto& recipes : recipes_) recipes.resize(schema_.fields.size());
     sink_->write(kMagic);
   }
 
@@ -94,25 +123,23 @@ class Writer::Impl {
     PendingGroup& pending =
         pending_.emplace_back(PendingGroup{group.rows, std::vector<PendingChunk>(group.columns.size())});
     for (std::size_t i = 0; i < group.columns.size(); ++i) {
-      std::promise<std::optional<Recipe>> promise;
-      FutureRecipe earlier = recipes_[groups_ < kRecipeDistance ? 0 : groups_ % kRecipeDistance][i];
-      recipes_[groups_ % kRecipeDistance][i] = promise.get_future().share();
-      pending.chunks[i] =
-          executor_.submit([this, i, earlier = std::move(earlier), promise = std::move(promise),
-                            held = std::move(group.columns[i])]() mutable {
-            // A task's captures live until its chunk is written; these go as soon as it is encoded.
-            const Column column = std::move(held);
-            std::promise<std::optional<Recipe>> result = std::move(promise);
-            const std::optional<Recipe> start = earlier.valid() ? earlier.get() : std::nullopt;
-            bool announced = false;
-            const auto announce = [&](const std::optional<Recipe>& recipe) {
-              if (!std::exchange(announced, true)) result.set_value(recipe);
-            };
+      const auto earlier = recipes_[groups_ < kRecipeDistance ? 0 : groups_ % kRecipeDistance][i];
+      const auto own = recipes_[groups_ % kRecipeDistance][i] = std::make_shared<RecipeRelay>();
+      const auto task = std::make_shared<std::packaged_task<ChunkWriter(const std::optional<Recipe>&)>>(
+          [this, i, own, held = std::move(group.columns[i])](const std::optional<Recipe>& start) mutable {
+            const Column column = std::move(held);  // A task's captures live until its chunk is written.
             ChunkWriter chunk(column, schema_.fields[i],
-                              {options_, executor_, start ? &*start : nullptr, announce});
-            announce(chunk.recipe() != nullptr ? *chunk.recipe() : start);
+                              {options_, executor_, start ? &*start : nullptr,
+                               [&](const Recipe& recipe) { own->set(recipe); }});
+            own->set(chunk.recipe() != nullptr ? *chunk.recipe() : start);
             return chunk;
           });
+      pending.chunks[i] = task->get_future();
+      // If the earlier chunk fails, this one never starts, and the writer stops at the earlier.
+      const auto start = [this, task](const std::optional<Recipe>& recipe) {
+        executor_.submit([task, recipe] { (*task)(recipe); });
+      };
+      earlier ? earlier->then(start) : start(std::nullopt);
     }
     ++groups_;
   }
@@ -139,7 +166,7 @@ class Writer::Impl {
   std::uint64_t rows_ = 0;
   std::uint64_t groups_ = 0;
   bool closed_ = false;
-  std::array<std::vector<FutureRecipe>, kRecipeDistance> recipes_;
+  std::array<std::vector<std::shared_ptr<RecipeRelay>>, kRecipeDistance> recipes_;
   std::deque<PendingGroup> pending_;
   Executor executor_;  // Last, so that its tasks end before what they use.
 };

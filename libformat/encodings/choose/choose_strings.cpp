@@ -237,8 +237,8 @@ class StringSearch {
     return candidates;
   }
 
-  // Drops the candidates that a sample shows to be well behind. Training them would take most of the time.
-  void screen(std::vector<Candidate>& candidates) const {
+  // Finds the candidates' sizes from a sample, since training all would take most of the time. Returns the least.
+  std::uint64_t estimate(std::vector<Candidate>& candidates) const {
     constexpr std::uint64_t kFewBytes = 96 << 10;
     constexpr std::uint64_t kLongValue = 16 << 10;  // A sample has only parts of such values.
     const bool fast = options_.effort == Effort::fast;
@@ -261,32 +261,52 @@ class StringSearch {
         const std::uint64_t indices = each.stored->index_bytes();
         const std::uint64_t strings =
             each.stored->estimate(each.shared, *each.quick, job_.executor) - indices;
-        each.size = indices + (fast || percent == 0 ? strings : strings * percent / 100);
+        // A table for shared pieces has seen the sample alone, and does worse on much that it has not.
+        const bool flattered = each.shared && weight(values) > 16 * weight(each.stored->sample().values());
+        each.size = indices + (fast || flattered || percent == 0 ? strings : strings * percent / 100);
         if (strings >= each.encoding->least_value_bytes * values.size())
           least = std::min(least, with_handicaps(each.size, each.recipe()));
       }
     }
-    const std::uint64_t allowance = fast ? 0 : options_.effort == Effort::max ? least / 4 : least / 25;
-    std::erase_if(candidates, [&](const Candidate& each) {
-      return with_handicaps(each.size, each.recipe()) > least + allowance;
-    });
+    return least;
+  }
+
+  // By how much a candidate's estimate may trail the least. A large chunk takes too long to write for a trifle.
+  std::uint64_t allowance(std::uint64_t least) const {
+    constexpr std::uint64_t kManyBytes = 4 << 20;
+    if (options_.effort == Effort::normal) return least / (values_.bytes() > kManyBytes ? 100 : 25);
+    return options_.effort == Effort::max ? least / 4 : 0;
+  }
+
+  void write(const Candidate& each) {
+    const Strings pieces = each.stored->pieces(each.shared);
+    if (each.encoding == &kPlain && best_ && best_->size() <= pieces.bytes() + each.stored->index_bytes())
+      return;
+    const Coder coder = each.quick && options_.effort == Effort::fast
+                            ? *each.quick
+                            : Coder(*each.encoding, {pieces, options_.effort});
+    offer(each.stored->write(each.shared, coder, job_.executor), each.stored->values().size());
   }
 
   void search() {
     std::vector<Candidate> candidates = candidates_for(best_arrangements());
-    screen(candidates);
+    const std::uint64_t least = estimate(candidates);
+    const auto expected = [](const Candidate& each) { return with_handicaps(each.size, each.recipe()); };
+    const auto is_near = [&](const Candidate& each) { return expected(each) <= least + allowance(least); };
+    const bool only_one = std::ranges::count_if(candidates, is_near) == 1;
     const Recipe written = best_ ? best_->recipe : Recipe{};
+    std::erase_if(candidates, [&](const Candidate& each) { return each.is(written) && !written.legacy; });
     for (const Candidate& each : candidates) {
-      if (each.is(written) && !written.legacy) continue;
-      if (candidates.size() == 1 && each.quick && each.quick->encoder->legacy().empty())
+      if (!is_near(each)) continue;
+      if (only_one && each.quick && each.quick->encoder->legacy().empty())
         job_.announce(as_new(each.recipe(), each.size));
-      const Strings pieces = each.stored->pieces(each.shared);
-      if (each.encoding == &kPlain && best_ && best_->size() <= pieces.bytes() + each.stored->index_bytes())
-        continue;
-      const Coder coder = each.quick && options_.effort == Effort::fast
-                              ? *each.quick
-                              : Coder(*each.encoding, {pieces, options_.effort});
-      offer(each.stored->write(each.shared, coder, job_.executor), each.stored->values().size());
+      write(each);
+    }
+    // The sample may have flattered the leader.
+    for (const Candidate& each : candidates) {
+      if (!is_near(each) && each.quick && best_ &&
+          expected(each) + expected(each) / 16 < with_handicaps(best_->size(), best_->recipe))
+        write(each);
     }
   }
 

@@ -18,7 +18,7 @@ struct Plan {
 };
 
 constexpr Plan kPlans[] = {
-    {6, 128 << 10, 2, Beam::one}, {20, 640 << 10, 3, Beam::one}, {100, 4 << 20, 6, Beam::two}};
+    {4, 128 << 10, 2, Beam::one}, {12, 640 << 10, 3, Beam::one}, {100, 4 << 20, 6, Beam::two}};
 
 class Trainer {
  public:

@@ -60,7 +60,7 @@ class Vocabulary {
  public:
   // It is quickest with about `expected` symbols.
   explicit Vocabulary(std::size_t expected)
-      : shift_(32 - std::bit_width(std::clamp<std::size_t>(expected, 256, kFirstRepeat - 1) * 2)),
+      : shift_(32 - std::bit_width(std::clamp<std::size_t>(expected * 2, 512, kFirstRepeat - 1))),
         tags_(std::size_t{2} << (32 - shift_)),
         codes_(tags_.size()) {
     for (std::uint32_t byte = 0; byte < kByteCodes; ++byte)

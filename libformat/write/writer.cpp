@@ -1,8 +1,10 @@
 #include "optcol/writer.h"
 
+#include <algorithm>
 #include <chrono>
 #include <deque>
 #include <mutex>
+#include <numeric>
 
 #include "base/executor.h"
 #include "io/sink.h"
@@ -122,7 +124,11 @@ class Writer::Impl {
     Batch group = builder_.finish();
     PendingGroup& pending =
         pending_.emplace_back(PendingGroup{group.rows, std::vector<PendingChunk>(group.columns.size())});
-    for (std::size_t i = 0; i < group.columns.size(); ++i) {
+    // Small chunks come last, so that the threads end together.
+    std::vector<std::size_t> largest_first(group.columns.size());
+    std::iota(largest_first.begin(), largest_first.end(), 0);
+    std::ranges::stable_sort(largest_first, std::greater(), [&](std::size_t i) { return group.columns[i].data.size(); });
+    for (const std::size_t i : largest_first) {
       const auto earlier = recipes_[groups_ < kRecipeDistance ? 0 : groups_ % kRecipeDistance][i];
       const auto own = recipes_[groups_ % kRecipeDistance][i] = std::make_shared<RecipeRelay>();
       const auto task = std::make_shared<std::packaged_task<ChunkWriter(const std::optional<Recipe>&)>>(

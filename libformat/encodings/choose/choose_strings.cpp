@@ -171,7 +171,7 @@ class StringSearch {
     for (const bool shared : {false, true}) {
       const Strings pieces = source.sample().pieces(shared);
       if (shared && pieces.bytes() + pieces.size() / 2 + 16 >= sample.bytes() - sample.bytes() / 16) break;
-      std::optional<Coder> coder = shared ? std::nullopt : whole;
+      std::optional<Coder> coder = shared && options_.effort != Effort::fast ? std::nullopt : whole;
       if (!coder && worth_a_table(pieces)) coder = Coder(kOptfsst, {pieces, Effort::fast});
       if (!shared) whole = coder;
       std::uint64_t size = source.estimate(shared, Coder(kPlain, {}), job_.executor);
@@ -200,7 +200,7 @@ class StringSearch {
     std::optional<Coder> entry_coder;
     for (const Order order : {Order::none, Order::first_seen, Order::sorted, Order::frequent}) {
       if (!is_worth_ranking(order)) continue;
-      rank(*sources_.emplace_back(make_source(order)), order == Order::none ? value_coder : entry_coder,
+      rank(*sources_.emplace_back(make_source(order)), order == Order::none || options_.effort == Effort::fast ? value_coder : entry_coder,
            ranking);
     }
     const Arrangement first = ranking.front();

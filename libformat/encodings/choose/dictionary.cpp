@@ -4,6 +4,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <numeric>
 
@@ -36,10 +37,19 @@ class Numbering {
   Numbering(Values values, std::vector<std::uint32_t>& firsts)
       : values_(values), firsts_(firsts), slots_(64) {}
 
+  // Whether its slots no longer stay in the CPU's cache.
+  bool is_large() const { return slots_.size() > 16'384; }
+
+  // The hash of value i. Its slot is fetched meanwhile.
+  std::uint32_t hash(std::size_t i) const {
+    const std::uint32_t hash = hash_of(values_[i], seed_);
+    __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]);
+    return hash;
+  }
+
   // The entry of value i, which is new if no earlier call met that value.
-  std::uint32_t entry(std::size_t i) {
+  std::uint32_t entry(std::size_t i, std::uint32_t hash) {
     const auto value = values_[i];
-    const std::uint32_t hash = hash_of(value, seed_);
     const std::size_t mask = slots_.size() - 1;
     std::size_t at = hash & mask;
     for (; slots_[at].number != 0; at = (at + 1) & mask) {
@@ -49,7 +59,7 @@ class Numbering {
     firsts_.push_back(static_cast<std::uint32_t>(i));
     const auto number = static_cast<std::uint32_t>(firsts_.size());
     slots_[at] = {hash, number};
-    if (number > mask / 3) grow();
+    if (number > mask / (is_large() ? 2 : 3)) grow();
     return number - 1;
   }
 
@@ -60,7 +70,7 @@ class Numbering {
   };
 
   void grow() {
-    std::vector<Slot> slots(slots_.size() * (slots_.size() < 65'536 ? 4 : 2));
+    std::vector<Slot> slots(slots_.size() * (slots_.size() < 262'144 ? 4 : 2));
     for (const Slot slot : slots_) {
       if (slot.number == 0) continue;
       std::size_t at = slot.hash & (slots.size() - 1);
@@ -126,7 +136,7 @@ unsigned repeat_percent(Values values) {
   for (std::size_t start = 0; start < values.size(); start += stride) {
     const std::size_t first = start + (start * 0x9E3779B97F4A7C15 >> 40) % (stride - kRun + 1);
     for (std::size_t i = first; i < std::min(first + kRun, values.size()); ++i) {
-      const std::uint32_t entry = numbering.entry(i);
+      const std::uint32_t entry = numbering.entry(i, numbering.hash(i));
       const std::uint64_t weight = weight_of(values[i]);
       total += weight;
       if (firsts[entry] != i) (firsts[entry] >= first ? near : far) += weight;
@@ -144,10 +154,17 @@ std::optional<Dictionary<Values>> Dictionary<Values>::of(Values values) {
   std::uint64_t total = 0;
   std::uint64_t repeated = 0;
   bool in_run = false;  // Then comparing with the last value is likely to spare the hash.
+  std::array<std::uint32_t, 32> hashes;
+  std::size_t hashed = 0;  // The values from i to here have their hashes.
   for (std::size_t i = 0; i < values.size(); ++i) {
+    if (i >= hashed && numbering.is_large()) {
+      for (hashed = i; hashed < std::min(i + hashes.size(), values.size()); ++hashed)
+        hashes[hashed % hashes.size()] = numbering.hash(hashed);
+    }
     const std::size_t known = dictionary.firsts_.size();
     const bool runs_on = in_run && values[i] == values[i - 1];
-    dictionary.indices_[i] = runs_on ? dictionary.indices_[i - 1] : numbering.entry(i);
+    dictionary.indices_[i] = runs_on ? dictionary.indices_[i - 1]
+                                     : numbering.entry(i, i < hashed ? hashes[i % hashes.size()] : numbering.hash(i));
     in_run = i != 0 && dictionary.indices_[i] == dictionary.indices_[i - 1];
     if (dictionary.firsts_.size() > kMaxEntries) return std::nullopt;
     total += weight_of(values[i]);

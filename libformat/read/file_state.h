@@ -67,7 +67,7 @@ class FileState {
   const Chunk* resident_chunk(ChunkId id) const noexcept {
     return resident_[id.group * columns_ + id.column].load(std::memory_order_acquire);
   }
-  // A chunk that is not all null. A scan passes keep = false, so that it does not fill the cache.
+  // A chunk that is not all null. What reads it only once passes keep = false.
   std::shared_ptr<const Chunk> chunk(ChunkId id, bool keep) const;
 
   // Throws `error` again as Damage, with the file, row group, column and `part` in front.

@@ -53,8 +53,12 @@ void narrow_pages(PageFilter& filter, const PageList& pages, const PageTest& tes
 
 }  // namespace
 
+// The header is kept: a column is often searched again, and its table can take as long as its pages.
 ChunkFilter::ChunkFilter(const FileState& file, ChunkId id)
-    : file_(file), id_(id), reader_(file, id, Caching::pass_by), row_pages_(reader_.row_pages()) {}
+    : file_(file),
+      id_(id),
+      reader_(file, id, Caching::pass_by, file.all_null(id) ? nullptr : file.chunk(id, true)),
+      row_pages_(reader_.row_pages()) {}
 
 const filter::ValueSet* ChunkFilter::passing_entries(const filter::Condition& test, DamageList damage) {
   const auto [known, is_new] = passing_.try_emplace(&test);

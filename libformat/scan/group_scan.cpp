@@ -49,7 +49,8 @@ RowRange ScanPlan::part_from(std::uint64_t row, unsigned threads) const {
   const std::size_t group = groups.find(row);
   const RowRange whole{std::max(rows.begin, groups.start(group)),
                        std::min(rows.end, groups.start(group + 1))};
-  if (skip_damaged || !few_groups || (where && GroupFilter::rules_out(*file, group, *where))) return {row, whole.end};
+  if (skip_damaged || !few_groups || (where && GroupFilter::rules_out(*file, group, *where)))
+    return {row, whole.end};
   std::vector<std::size_t> used;
   where ? add_tested_columns(*where, used) : void(used = columns);
   std::uint64_t largest = 0;

@@ -34,7 +34,8 @@ class Scanner::Impl {
     if (!plan_.skip_damaged && !plan_.where) rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
     plan_.survey(executor_.threads());
     unread_ = rows;
-    if (executor_.threads() > 1 && rows.begin != rows.end && plan_.part_from(rows.begin, executor_.threads()) != rows)
+    if (executor_.threads() > 1 && rows.begin != rows.end &&
+        plan_.part_from(rows.begin, executor_.threads()) != rows)
       ahead_.emplace(plan_, executor_);
   }
 

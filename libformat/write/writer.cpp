@@ -127,7 +127,8 @@ class Writer::Impl {
     // Small chunks come last, so that the threads end together.
     std::vector<std::size_t> largest_first(group.columns.size());
     std::iota(largest_first.begin(), largest_first.end(), 0);
-    std::ranges::stable_sort(largest_first, std::greater(), [&](std::size_t i) { return group.columns[i].data.size(); });
+    std::ranges::stable_sort(largest_first, std::greater(),
+                             [&](std::size_t i) { return group.columns[i].data.size(); });
     for (const std::size_t i : largest_first) {
       const auto earlier = recipes_[groups_ < kRecipeDistance ? 0 : groups_ % kRecipeDistance][i];
       const auto own = recipes_[groups_ % kRecipeDistance][i] = std::make_shared<RecipeRelay>();

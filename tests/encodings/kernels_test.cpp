@@ -53,7 +53,7 @@ TEST_CASE("every page kernel does what its definition says") {
 
     StringList list;
     for (int i = 0; i < 60; ++i) {
-      std::string value(random() % 200, 'a');
+      std::string value(random() % (i % 2 == 0 ? 200 : 40), 'a');
       if (!value.empty() && i % 4 != 0) value[random() % value.size()] = 'b';
       list.push(value);
     }

@@ -22,7 +22,7 @@ const std::vector<Reader>& stored_tables() {
         read_file(write_file(batch, {.row_group_rows = 25, .bloom_columns = {"c0", "c6", "c12"}})),
         read_file(write_file(batch, {.codec = Codec::optfsst})),
         read_file(write_file(batch, {.codec = Codec::optfsst12})),
- read_file(write_file(batch, {.codec = Codec::phrases}))};
+        read_file(write_file(batch, {.codec = Codec::phrases}))};
   }();
   return readers;
 }

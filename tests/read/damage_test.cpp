@@ -174,14 +174,15 @@ TEST_CASE("a read that fails ends a scan, and is never reported as lost rows") {
   const Batch batch = even_table(7);
   const auto source = std::make_shared<FlakySource>(
       write_file(batch, {.codec = Codec::plain, .row_group_rows = 700, .bloom_columns = {"c0"}}));
-  const Reader reader(source);
   const Predicate where = Predicate::compare("c0", Predicate::Op::equal, batch.columns[0].value(900));
   for (const std::optional<Predicate>& filter : {std::optional<Predicate>(), std::optional(where)}) {
     const ScanOptions options{
         .where = filter, .threads = 1, .on_damage = [](const Error& error, RowRange) { FAIL(error.what()); }};
+    const Reader first(source);
     source->reads = 0;
-    read_all(reader.scan(options));
+    read_all(first.scan(options));
     for (int read = static_cast<int>(source->reads); read-- > 0;) {
+      const Reader reader(source);  // With nothing in its cache.
       source->until_failure = read;
       CHECK_THROWS_WITH(read_all(reader.scan(options)), doctest::Contains("try again"));
     }

@@ -41,8 +41,7 @@ Batch part_of(const Batch& batch, const std::vector<std::size_t>& columns, std::
 
 TEST_CASE("opening is one read, and a point read with a cached header one more of at most 8 KiB") {
   Random random(2);
-  for (const Codec codec :
-       kCodecs) {
+  for (const Codec codec : kCodecs) {
     const Batch batch =
         batch_of({make_column(random, TypeId::string, static_cast<unsigned>(TextShape::paths),
                               NullShape::half, 20'000),

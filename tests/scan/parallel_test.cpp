@@ -60,7 +60,8 @@ TEST_CASE("threads divide the rows of a single large chunk") {
   }
   SUBCASE("in a filter") {
     for (std::size_t row = 0; row < table.rows; ++row) {
-      if (!column.is_null(row) && std::get<std::string_view>(column.value(row)).find("ab") != std::string::npos)
+      if (!column.is_null(row) &&
+          std::get<std::string_view>(column.value(row)).find("ab") != std::string::npos)
         expected.columns[0].append(column, row, 1);
     }
     expected.rows = expected.columns[0].rows;

@@ -229,14 +229,13 @@ TEST_CASE("random predicates keep what decoding and comparing keeps, in every ty
         check(static_cast<TypeId>(type), shape, Codec::automatic, with_nulls);
     }
     for (unsigned shape = 0; shape < static_cast<unsigned>(TextShape::count); ++shape) {
-      for (const Codec codec :
-           kCodecs) {
+      for (const Codec codec : kCodecs) {
         for (const TypeId type : {TypeId::string, TypeId::binary}) check(type, shape, codec, with_nulls);
       }
     }
   }
-  for (const char* name : {"plain", "optfsst", "optfsst12", "phrases", "zstd", "lz4", "shared", "dictionary", "constant",
-                           "packed", "line", "runs", "scaled", "wide"}) {
+  for (const char* name : {"plain", "optfsst", "optfsst12", "phrases", "zstd", "lz4", "shared", "dictionary",
+                           "constant", "packed", "line", "runs", "scaled", "wide"}) {
     CAPTURE(std::string(name));
     CHECK(encodings.contains(name));
   }

@@ -10,7 +10,8 @@
 
 namespace optcol::test {
 
-inline constexpr Codec kCodecs[] = {Codec::automatic, Codec::optfsst, Codec::optfsst12, Codec::phrases, Codec::plain, Codec::zstd, Codec::lz4};
+inline constexpr Codec kCodecs[] = {Codec::automatic, Codec::optfsst, Codec::optfsst12, Codec::phrases,
+                                    Codec::plain,     Codec::zstd,    Codec::lz4};
 
 struct MemorySink : ByteSink {
   void write(std::span<const std::uint8_t> more) override { bytes.append(more.begin(), more.end()); }

@@ -71,7 +71,8 @@ Value typed(TypeId type, NumberShape shape, std::int64_t number) {
 Column make_prose(Random& random, std::size_t bytes, std::size_t most_words) {
   std::vector<std::string> words(8000, " ");
   for (std::string& word : words) {
-    for (std::size_t left = 3 + random() % 9; left != 0; --left) word += static_cast<char>('a' + random() % 26);
+    for (std::size_t left = 3 + random() % 9; left != 0; --left)
+      word += static_cast<char>('a' + random() % 26);
   }
   Column column(TypeId::string);
   std::string line;

@@ -98,7 +98,8 @@ CodedPage any_page(std::mt19937& random, const SymbolList& list, std::size_t cou
   const std::size_t reach = 1 + random() % Repeat::kWindow;
   while (parts.size() < count) {
     auto code = static_cast<std::uint32_t>(list.size() - 1 - random() % (1 + random() % (list.size() - 256)));
-    const Repeat repeat{static_cast<std::uint32_t>(2 + random() % 8), static_cast<std::uint32_t>(random() % reach)};
+    const Repeat repeat{static_cast<std::uint32_t>(2 + random() % 8),
+                        static_cast<std::uint32_t>(random() % reach)};
     if (random() % 4 == 0 && repeat.count + repeat.gap <= parts.size() &&
         meaning(list, parts, repeat.code()).size() <= kLongestRepeat)
       code = repeat.code();
@@ -138,7 +139,8 @@ void check_decoders(const SymbolList& list, const CodedPage& page) {
   for (const Kernel kernel : supported_kernels()) {
     INFO(std::string(kernel_name(kernel)));
     const Kernels& set = kernels<Kernels>(kernel);
-    REQUIRE((set.index_bits(stored.table.classes, stored.codes.classes, count) + 7) / 8 == stored.codes.indices.size());
+    REQUIRE((set.index_bits(stored.table.classes, stored.codes.classes, count) + 7) / 8 ==
+            stored.codes.indices.size());
     std::vector<std::uint32_t> ends = page.ends;
     std::vector<std::uint8_t> out(text.size() + kDecodeSlack);
     set.decode(stored.table, stored.codes, ends, kBase, out.data(), text.size());
@@ -156,7 +158,8 @@ void check_decoders(const SymbolList& list, const CodedPage& page) {
 
 bool matches(const Query& query, std::string_view value) {
   if (query.kind == Query::Kind::equals) return value == query.text;
-  return query.kind == Query::Kind::starts_with ? value.starts_with(query.text) : value.find(query.text) != value.npos;
+  return query.kind == Query::Kind::starts_with ? value.starts_with(query.text)
+                                                : value.find(query.text) != value.npos;
 }
 
 }  // namespace
@@ -167,13 +170,15 @@ TEST_CASE("every kernel parses phrases alike, and decodes them again") {
   columns.erase("no rows");
   columns["one byte, over and over"] = {std::string(20'000, 'a'), "aa", std::string(300, 'a')};
   columns["few letters"] = random_phrases(random, 400, 9, "ab");
-  for (const auto& [name, values] : columns) {
-    INFO(name);
+  for (const auto& column : columns) {
+    INFO(column.first);
+    const Values& values = column.second;
     for (const Beam beam : {Beam::one, Beam::two, Beam::all}) {
       const Vocabulary vocabulary = train(list_of(values).view(), static_cast<Effort>(beam));
       const CodedPage page = parsed(vocabulary, values, beam, Kernel::portable);
       REQUIRE((expanded(vocabulary.symbols(), page) == values));
-      for (const Kernel kernel : supported_kernels()) REQUIRE((parsed(vocabulary, values, beam, kernel) == page));
+      for (const Kernel kernel : supported_kernels())
+        REQUIRE((parsed(vocabulary, values, beam, kernel) == page));
       check_decoders(vocabulary.symbols(), page);
     }
   }
@@ -201,7 +206,8 @@ TEST_CASE("the widest beam takes no more phrases than the shortest path, and nar
   for (std::string& word : words) word = random_text(random, 2 + random() % (1 + random() % 15), "abcde");
   const Vocabulary vocabulary = vocabulary_of(words);
   std::set<std::string, std::less<>> known;
-  for (std::uint32_t code = 0; code < vocabulary.symbols().size(); ++code) known.emplace(vocabulary.symbols()[code]);
+  for (std::uint32_t code = 0; code < vocabulary.symbols().size(); ++code)
+    known.emplace(vocabulary.symbols()[code]);
   std::size_t least = 0;
   std::size_t taken[3] = {};
   for (int round = 0; round < 150; ++round) {
@@ -226,7 +232,8 @@ TEST_CASE("any parse into phrases is decoded and searched rightly") {
     Values words(1 + random() % 2000);
     for (std::string& word : words) word = random_text(random, 2 + random() % 15, alphabet);
     const Vocabulary vocabulary = vocabulary_of(words);
-    const CodedPage page = any_page(random, vocabulary.symbols(), 1 + random() % (round % 8 == 0 ? 12'000 : 300));
+    const CodedPage page =
+        any_page(random, vocabulary.symbols(), 1 + random() % (round % 8 == 0 ? 12'000 : 300));
     check_decoders(vocabulary.symbols(), page);
 
     const Values values = expanded(vocabulary.symbols(), page);
@@ -235,12 +242,14 @@ TEST_CASE("any parse into phrases is decoded and searched rightly") {
       Query query{static_cast<Query::Kind>(turn % 3), values[random() % values.size()]};
       if (query.kind == Query::Kind::contains) query.text.erase(0, random() % (query.text.size() + 1));
       if (query.kind != Query::Kind::equals) query.text = query.text.substr(0, 1 + random() % 20);
-      if (turn % 2 == 0 || query.text.empty()) query.text.insert(query.text.size() / 2, random_text(random, 1, alphabet));
+      if (turn % 2 == 0 || query.text.empty())
+        query.text.insert(query.text.size() / 2, random_text(random, 1, alphabet));
       CAPTURE(query.text);
       std::optional<bool> portable;
       for (const Kernel kernel : supported_kernels()) {
         std::vector<std::uint64_t> marks(values.size() / 64 + 1);
-        const bool done = PhraseSearch(stored.table, query, kernel).mark(stored.codes, page.ends, marks.data());
+        const bool done =
+            PhraseSearch(stored.table, query, kernel).mark(stored.codes, page.ends, marks.data());
         REQUIRE(done == (portable = portable.value_or(done)));
         settled += done ? 1 : 0;
         for (std::size_t i = 0; i < values.size(); ++i) {

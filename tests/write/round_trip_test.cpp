@@ -9,8 +9,6 @@
 namespace optcol::test {
 namespace {
 
-
-
 // By scan, by get and by take, from a source that is read and from one that is used in place.
 Reader check_round_trip(const Batch& batch, const WriterOptions& options) {
   const std::string file = write_file(batch, options);

@@ -191,7 +191,8 @@ class StringSearch {
     // Where most of many values are new, the order in which they come keeps the indices smallest.
     constexpr std::size_t kManyEntries = 40'000;
     if (dictionary_->size() > std::max(kManyEntries, values_.size() / 3)) return false;
-    return options_.effort != Effort::fast || (order == Order::sorted && dictionary_->size() * kManyRepeats > values_.size());
+    return options_.effort != Effort::fast ||
+           (order == Order::sorted && dictionary_->size() * kManyRepeats > values_.size());
   }
 
   std::vector<Arrangement> best_arrangements() {
@@ -200,8 +201,8 @@ class StringSearch {
     std::optional<Coder> entry_coder;
     for (const Order order : {Order::none, Order::first_seen, Order::sorted, Order::frequent}) {
       if (!is_worth_ranking(order)) continue;
-      rank(*sources_.emplace_back(make_source(order)), order == Order::none || options_.effort == Effort::fast ? value_coder : entry_coder,
-           ranking);
+      rank(*sources_.emplace_back(make_source(order)),
+           order == Order::none || options_.effort == Effort::fast ? value_coder : entry_coder, ranking);
     }
     const Arrangement first = ranking.front();
     std::stable_sort(ranking.begin(), ranking.end(),
@@ -237,7 +238,8 @@ class StringSearch {
     return candidates;
   }
 
-  // Finds the candidates' sizes from a sample, since training all would take most of the time. Returns the least.
+  // Finds the candidates' sizes from a sample, since training all would take most of the time. Returns the
+  // least.
   std::uint64_t estimate(std::vector<Candidate>& candidates) const {
     constexpr std::uint64_t kFewBytes = 96 << 10;
     constexpr std::uint64_t kLongValue = 16 << 10;  // A sample has only parts of such values.
@@ -271,7 +273,8 @@ class StringSearch {
     return least;
   }
 
-  // By how much a candidate's estimate may trail the least. A large chunk takes too long to write for a trifle.
+  // By how much a candidate's estimate may trail the least. A large chunk takes too long to write for a
+  // trifle.
   std::uint64_t allowance(std::uint64_t least) const {
     constexpr std::uint64_t kManyBytes = 4 << 20;
     if (options_.effort == Effort::normal) return least / (values_.bytes() > kManyBytes ? 100 : 25);

@@ -163,8 +163,9 @@ std::optional<Dictionary<Values>> Dictionary<Values>::of(Values values) {
     }
     const std::size_t known = dictionary.firsts_.size();
     const bool runs_on = in_run && values[i] == values[i - 1];
-    dictionary.indices_[i] = runs_on ? dictionary.indices_[i - 1]
-                                     : numbering.entry(i, i < hashed ? hashes[i % hashes.size()] : numbering.hash(i));
+    dictionary.indices_[i] =
+        runs_on ? dictionary.indices_[i - 1]
+                : numbering.entry(i, i < hashed ? hashes[i % hashes.size()] : numbering.hash(i));
     in_run = i != 0 && dictionary.indices_[i] == dictionary.indices_[i - 1];
     if (dictionary.firsts_.size() > kMaxEntries) return std::nullopt;
     total += weight_of(values[i]);

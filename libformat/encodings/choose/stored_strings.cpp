@@ -6,7 +6,8 @@
 
 namespace optcol {
 
-StoredStrings::StoredStrings(Strings values, Rows rows, Effort effort, Dictionary<Strings>& dictionary, Order order)
+StoredStrings::StoredStrings(Strings values, Rows rows, Effort effort, Dictionary<Strings>& dictionary,
+                             Order order)
     : effort_(effort), order_(order) {
   Dictionary<Strings>::Numbered numbered = dictionary.number(order, rows);
   for (const std::uint32_t i : numbered.entries) entries_.push(values[i]);

@@ -74,16 +74,16 @@ class PhraseDecoder final : public StringDecoder {
   }
 
   PageSearch search(const symbols::Query& query) const override {
-    return [this, search = phrases::PhraseSearch(table_, query), ends = Buffer(), size = query.text.size(),
-            whole = query.kind == symbols::Query::Kind::equals](
-               PageValues page, std::uint64_t* words) mutable {
-      const Lengths lengths(page);
-      ends.clear();
-      const std::uint32_t count = lengths.append_ends(0, ends).back();
-      const PhraseBody body = checked_body(lengths, count);
-      if (body.size < size || (whole && page.count == 1 && body.size != size)) return true;
-      return search.mark(body.codes, ends.as<std::uint32_t>(), words);
-    };
+    return
+        [this, search = phrases::PhraseSearch(table_, query), ends = Buffer(), size = query.text.size(),
+         whole = query.kind == symbols::Query::Kind::equals](PageValues page, std::uint64_t* words) mutable {
+          const Lengths lengths(page);
+          ends.clear();
+          const std::uint32_t count = lengths.append_ends(0, ends).back();
+          const PhraseBody body = checked_body(lengths, count);
+          if (body.size < size || (whole && page.count == 1 && body.size != size)) return true;
+          return search.mark(body.codes, ends.as<std::uint32_t>(), words);
+        };
   }
 
   std::size_t memory_bytes() const noexcept override { return sizeof *this + table_.symbols.memory_bytes(); }

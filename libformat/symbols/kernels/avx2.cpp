@@ -58,7 +58,8 @@ struct Avx2 {
         joins[i] = static_cast<std::uint8_t>(i % 16 < i / 16 ? i % 16 : i % 16 + 8 - i / 16);
       return joins;
     }();
-    const __m128 both = _mm_loadh_pi(_mm_castsi128_ps(_mm_loadu_si64(first)), reinterpret_cast<const __m64*>(second));
+    const __m128 both =
+        _mm_loadh_pi(_mm_castsi128_ps(_mm_loadu_si64(first)), reinterpret_cast<const __m64*>(second));
     store16(out, _mm_shuffle_epi8(_mm_castps_si128(both), load16(&kJoins[length * 16])));
   }
 

@@ -70,7 +70,8 @@ inline void decode_page(const PhraseTable& table, StoredCodes stored, std::span<
 // Finds any of a page's first codes, up to kMostCodesBefore, without unpacking the others.
 class PackedCodes {
  public:
-  PackedCodes(const Classes& classes, StoredCodes codes, std::uint32_t end) : classes_(classes), codes_(codes) {
+  PackedCodes(const Classes& classes, StoredCodes codes, std::uint32_t end)
+      : classes_(classes), codes_(codes) {
     std::uint32_t bits = group_bits_[0] = 0;
     for (std::size_t group = 0; group < end / 64; ++group)
       group_bits_[group + 1] = bits += sum_widths(classes, codes.classes + group * 32, 64);

@@ -111,7 +111,9 @@ class Parser {
       const std::string_view symbol = vocabulary_.symbols()[code];
       const bool is_symbol = codes_[i] == 0;
       codes_[i] = static_cast<std::uint16_t>(codes_[i] | (code & (0U - is_symbol)));
-      if (is_symbol & !((symbol.size() == length) & same_symbol(symbol.data(), text, length))) [[unlikely]] {
+      const bool same_length = symbol.size() == length;
+      const bool same_bytes = same_symbol(symbol.data(), text, length);
+      if (is_symbol & !(same_length & same_bytes)) [[unlikely]] {
         // A tag matched by chance. The parse goes on after one byte.
         codes_[i] = *text;
         count_ = i + 1;

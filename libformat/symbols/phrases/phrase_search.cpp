@@ -41,9 +41,10 @@ void PhraseSearch::flag_anchored() {
     const auto size = static_cast<std::uint32_t>(std::min(symbol.size(), text.size()));
     const bool inside = occurs[hash(symbol.data(), size)];
     flags[code] = static_cast<std::uint16_t>(
-        !inside ? 0
-                : Sought::kMayOccur | (same_symbol(symbol.data(), text.data(), size) ? Sought::kMayStart : 0) |
-                      (same_symbol(symbol.data(), &text[text.size() - size], size) ? Sought::kMayEnd : 0));
+        !inside
+            ? 0
+            : Sought::kMayOccur | (same_symbol(symbol.data(), text.data(), size) ? Sought::kMayStart : 0) |
+                  (same_symbol(symbol.data(), &text[text.size() - size], size) ? Sought::kMayEnd : 0));
   }
 }
 

@@ -29,7 +29,9 @@ class Comparison {
       }
       const std::string_view symbol = symbols_[code];
       const std::size_t size = std::min(symbol.size(), text_.size());
-      const auto part = [size](std::string_view of) { return of.data() + (kBackwards ? of.size() - size : 0); };
+      const auto part = [size](std::string_view of) {
+        return of.data() + (kBackwards ? of.size() - size : 0);
+      };
       if (!same_symbol(part(symbol), part(text_), static_cast<std::uint32_t>(size))) return false;
       goes_on_ |= size != symbol.size();
       kBackwards ? text_.remove_suffix(size) : text_.remove_prefix(size);
@@ -52,12 +54,13 @@ inline const std::uint16_t* unpack_page(const Classes& classes, StoredCodes stor
   return out.as<std::uint16_t>().data();
 }
 
-// Sets the bits of the values that might match, and counts them. With kProbes three codes of each are looked
-// at, and else its first.
+// Sets the bits of the values that might match, and counts them. With kProbes up to four codes of each are
+// looked at, and else its first.
 template <bool kProbes, class Codes>
 std::size_t mark_likely(const Sought& sought, const Codes& codes, std::span<const std::uint32_t> ends,
                         std::uint64_t* words) {
-  const auto flags = [&codes, flags = sought.flags.data(), most = sought.table.symbols.size()](std::uint32_t i) {
+  const auto flags = [&codes, flags = sought.flags.data(),
+                      most = sought.table.symbols.size()](std::uint32_t i) {
     return unsigned{flags[std::min<std::uint32_t>(codes[i], most)]};
   };
   const std::uint32_t last_code = ends.back() - 1;
@@ -67,14 +70,22 @@ std::size_t mark_likely(const Sought& sought, const Codes& codes, std::span<cons
     const std::size_t size = std::min<std::size_t>(64, ends.size() - group);
     std::uint64_t word = 0;
     for (const std::uint32_t end : ends.subspan(group, size)) {
-      // An empty value is given some other's codes, and fails all the same.
-      const std::uint32_t last = std::min(end - 1, last_code);
-      unsigned may = flags(std::min(first, last)) / Sought::kMayStart & unsigned{end != first};
-      if (kProbes) may &= flags(last) / Sought::kMayEnd & flags(last - (end - first) / 2) / Sought::kMayOccur;
-      word = word >> 1 | std::uint64_t{may} << 63;
+      // An empty value is given some other's code, and fails all the same.
+      const unsigned may = kProbes ? flags(std::min(end - 1, last_code)) / Sought::kMayEnd
+                                   : flags(std::min(first, last_code)) / Sought::kMayStart;
+      word = word >> 1 | std::uint64_t{may & unsigned{end != first}} << 63;
       first = end;
     }
-    words[group / 64] = word >> (64 - size);
+    word >>= 64 - size;
+    for (std::uint64_t left = kProbes ? word : 0; left != 0; left &= left - 1) {
+      const std::size_t i = group + std::countr_zero(left);
+      const std::uint32_t from = i == 0 ? 0 : ends[i - 1];
+      const std::uint32_t third = (ends[i] - from + 1) / 3;
+      const unsigned may = flags(from) / Sought::kMayStart &
+                           (flags(from + third) & flags(ends[i] - 1 - third)) / Sought::kMayOccur;
+      word ^= left & (0 - left) & (std::uint64_t{may} - 1);
+    }
+    words[group / 64] = word;
     count += std::popcount(word);
   }
   return count;
@@ -129,7 +140,8 @@ inline void flag_codes(const Sought& sought, std::span<const std::uint16_t> code
         found[at + k + 1] = flags[two >> 16];
       }
     }
-    for (others &= low_bits(std::min<std::size_t>(64, codes.size() - first)); others != 0; others &= others - 1) {
+    for (others &= low_bits(std::min<std::size_t>(64, codes.size() - first)); others != 0;
+         others &= others - 1) {
       const std::size_t i = first + std::countr_zero(others);
       const Repeat repeat = Repeat::of(codes[i]);
       if (codes[i] < kFirstRepeat || repeat.gap + repeat.count > i) fail_code();
@@ -148,7 +160,9 @@ inline bool may_contain(Sought& sought, StoredCodes stored, std::uint32_t count)
   *before = 0;
   flag_codes(sought, {codes, count}, found);
   std::memset(found + count, 0, kPadding);
-  const auto borders = [&](std::size_t i) { return static_cast<std::uint16_t>((before[i] >> 8 | 1) & found[i]); };
+  const auto borders = [&](std::size_t i) {
+    return static_cast<std::uint16_t>((before[i] >> 8 | 1) & found[i]);
+  };
   const std::string_view text = sought.text.view();
   using Codes = const std::uint16_t*;
   std::uint32_t patience = 16 + count / 64;

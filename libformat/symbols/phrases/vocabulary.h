@@ -77,7 +77,9 @@ class Vocabulary {
   }
 
   bool may_have(std::uint32_t hash) const noexcept {
-    return (tags_[first_slot(hash)] == tag_of(hash)) | (tags_[first_slot(hash) + 1] == tag_of(hash));
+    const bool first = tags_[first_slot(hash)] == tag_of(hash);
+    const bool second = tags_[first_slot(hash) + 1] == tag_of(hash);
+    return first | second;
   }
   // The only code that a symbol with this hash can have.
   std::uint32_t code(std::uint32_t hash) const noexcept {

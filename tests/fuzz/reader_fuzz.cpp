@@ -4,7 +4,7 @@
 
 #include "fuzz/fuzz.h"
 #include "layout/seal.h"
-#include "read/file_state.h"
+#include "read/loader.h"
 #include "support/files.h"
 #include "types/types.h"
 
@@ -67,6 +67,38 @@ void check_filters(const Reader& reader, std::size_t column, const Column* value
   expect(done || values == nullptr, "a file that verifies can be filtered");
 }
 
+// A filter searches the codes only in chunks of many pages, which inputs seldom have.
+void check_searches(const FileState& file, ChunkId id) {
+  using symbols::Query;
+  const std::shared_ptr<const Chunk> chunk = file.chunk(id, false);
+  const PageList& pages = chunk->entries ? *chunk->entries : chunk->rows;
+  const std::uint64_t first_page[] = {0};
+  PageLoader(file, id, pages, Caching::pass_by).visit(first_page, [&](const PageParts& parts) {
+    if (parts.values.count == 0) return;
+    Column values(pages.type());
+    const bool decoded = succeeds([&] { pages.decoder().decode(parts.values, values); });
+    const std::string_view some = decoded ? values.bytes(values.rows / 2) : "";
+    for (const Query::Kind kind : {Query::Kind::equals, Query::Kind::starts_with, Query::Kind::contains}) {
+      const bool whole = kind == Query::Kind::equals;
+      const std::string_view part =
+          whole ? some : some.substr(kind == Query::Kind::contains ? some.size() / 2 : 0, 9);
+      const std::string text(part.empty() ? "ab" : part);
+      const PageSearch search = pages.decoder().search({kind, text});
+      std::vector<std::uint64_t> words(parts.values.count / 64 + 2);
+      bool done = false;
+      expect(!search || succeeds([&] { done = search(parts.values, words.data()); }) || !decoded,
+             "a page that decodes can be searched");
+      for (std::size_t i = 0; done && decoded && i < values.rows; ++i) {
+        const std::size_t at = values.bytes(i).find(text);
+        const bool matches = whole                           ? values.bytes(i) == text
+                             : kind == Query::Kind::contains ? at != text.npos
+                                                             : at == 0;
+        expect(matches == ((words[i / 64] >> i % 64 & 1) != 0), "a search agrees with decoding");
+      }
+    }
+  });
+}
+
 void read_everything(const Reader& reader, bool small) {
   const bool valid = small && succeeds([&] { reader.verify(); });
   Batch all;
@@ -100,6 +132,11 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
       std::make_shared<CountingSource>(std::string(optcol::text_of({data, size})), size % 2 == 0);
   succeeds([&] {
     const bool small = repair(source);
+    const optcol::FileState file(source, {});
+    for (std::size_t column = 0; small && file.groups().size() != 0 && column < file.columns(); ++column) {
+      if (optcol::is_bytes(file.field(column).type.id) && !file.all_null({0, column}))
+        succeeds([&] { check_searches(file, {0, column}); });
+    }
     read_everything(optcol::Reader(source, {size % 3 == 0 ? 0U : 1U << 20}), small);
   });
   return 0;

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <fstream>
 #include <latch>
+#include <thread>
 
 #include "base/cores.h"
 #include "support/files.h"

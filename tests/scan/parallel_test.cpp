@@ -3,6 +3,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <latch>
 #include <thread>
 
@@ -99,7 +100,9 @@ TEST_CASE("a slow consumer is read ahead of by a bounded number of bytes") {
   CHECK(too_early == 0);
 }
 
-TEST_CASE("the child of a fork scans afresh, and is refused a scan that was under way") {
+// qemu-user aborts when the child of a threaded process starts a thread.
+TEST_CASE("the child of a fork scans afresh, and is refused a scan that was under way" *
+          doctest::skip(std::getenv("MESON_EXE_WRAPPER") != nullptr)) {
   const Batch table = batch_of({repeated("some text", 4000)});
   const auto source =
       std::make_shared<WatchedSource>(write_file(table, {.row_group_rows = 2000, .threads = 1}));

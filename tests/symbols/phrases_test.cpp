@@ -228,7 +228,10 @@ TEST_CASE("any parse into phrases is decoded and searched rightly") {
   int found = 0;
   for (int round = 0; round < 40; ++round) {
     CAPTURE(round);
-    const std::string_view alphabet = std::string_view("abcdefghijklmnop").substr(0, 2 + round % 15);
+    const std::string_view alphabet = std::string_view(
+                                          "ab\x83\x84"
+                                          "efghijklmnop")
+                                          .substr(0, 2 + round % 15);
     Values words(1 + random() % 2000);
     for (std::string& word : words) word = random_text(random, 2 + random() % 15, alphabet);
     const Vocabulary vocabulary = vocabulary_of(words);

@@ -13,12 +13,22 @@
 #include "base/bits.h"
 
 namespace optcol::phrases {
+namespace {
+
+// Up to eight bytes. Those that open a character of several tell least, since a script's characters share
+// them.
+std::string_view telling_part(std::string_view text) {
+  while (text.size() > 8 && (text[1] & 0xC0) == 0x80) text.remove_prefix(1);
+  return text.substr(0, 8);
+}
+
+}  // namespace
 
 PhraseSearch::PhraseSearch(const PhraseTable& table, const symbols::Query& query, Kernel kernel)
     : kernels_(kernels<Kernels>(kernel)),
       contains_(query.kind == symbols::Query::Kind::contains),
       sought_{table, query.kind == symbols::Query::Kind::equals} {
-  sought_.text.append(std::string_view(query.text).substr(0, contains_ ? 8 : query.text.size()));
+  sought_.text.append(contains_ ? telling_part(query.text) : query.text);
   contains_ ? flag_contained() : flag_anchored();
 }
 
@@ -48,7 +58,7 @@ void PhraseSearch::flag_anchored() {
   }
 }
 
-// Only the text's first eight bytes are looked for, and only four on each side of a border.
+// Only four bytes on each side of a border are looked at.
 void PhraseSearch::flag_contained() {
   constexpr std::size_t kDepth = 4;
   const std::string_view text = sought_.text.view();

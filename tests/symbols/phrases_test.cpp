@@ -173,8 +173,9 @@ TEST_CASE("every kernel parses phrases alike, and decodes them again") {
   for (const auto& column : columns) {
     INFO(column.first);
     const Values& values = column.second;
-    for (const Beam beam : {Beam::one, Beam::two, Beam::all}) {
-      const Vocabulary vocabulary = train(list_of(values).view(), static_cast<Effort>(beam));
+    for (const Beam beam : {Beam::hasty, Beam::one, Beam::two, Beam::all}) {
+      const auto effort = static_cast<Effort>(std::max(static_cast<int>(beam) - 1, 0));
+      const Vocabulary vocabulary = train(list_of(values).view(), effort);
       const CodedPage page = parsed(vocabulary, values, beam, Kernel::portable);
       REQUIRE((expanded(vocabulary.symbols(), page) == values));
       for (const Kernel kernel : supported_kernels())
@@ -215,7 +216,7 @@ TEST_CASE("the widest beam takes no more phrases than the shortest path, and nar
     while (value.size() < 100) value += words[random() % words.size()];
     least += fewest_symbols(known, value);
     for (const Beam beam : {Beam::one, Beam::two, Beam::all})
-      taken[static_cast<int>(beam)] += parsed(vocabulary, {value}, beam, active_kernel()).codes.size();
+      taken[static_cast<int>(beam) - 1] += parsed(vocabulary, {value}, beam, active_kernel()).codes.size();
   }
   CHECK(taken[2] <= least);
   CHECK(taken[2] < taken[1]);

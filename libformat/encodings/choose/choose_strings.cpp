@@ -259,13 +259,16 @@ class StringSearch {
             percent == 0 ? values.bytes() > kLongValue * values.size() : weight(values) < kFewBytes;
         if (untold) continue;
         each.quick =
-            Coder(*each.encoding, {each.shared ? each.stored->sample().pieces(true) : values, Effort::fast});
+            Coder(*each.encoding, {.values = each.shared ? each.stored->sample().pieces(true) : values,
+                                   .effort = Effort::fast,
+                                   .trial = !fast});
         const std::uint64_t indices = each.stored->index_bytes();
         const std::uint64_t strings =
             each.stored->estimate(each.shared, *each.quick, job_.executor) - indices;
         // A table for shared pieces has seen the sample alone, and does worse on much that it has not.
         const bool flattered = each.shared && weight(values) > 16 * weight(each.stored->sample().values());
-        each.size = indices + (fast || flattered || percent == 0 ? strings : strings * percent / 100);
+        const unsigned trained = fast || percent == 0 ? 100 : percent;
+        each.size = indices + strings * (trained + (flattered && percent != 0 ? 12 : 0)) / 100;
         if (strings >= each.encoding->least_value_bytes * values.size())
           least = std::min(least, with_handicaps(each.size, each.recipe()));
       }

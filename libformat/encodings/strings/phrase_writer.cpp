@@ -40,9 +40,9 @@ std::vector<Stretch> stretches_of(Strings values, Rows rows) {
 
 class PhraseEncoder final : public StringEncoder {
  public:
-  PhraseEncoder(Strings values, Effort effort)
+  PhraseEncoder(Strings values, Effort effort, phrases::Beam beam)
       : vocabulary_(phrases::train(values, effort)),
-        parse_(kernels<phrases::Kernels>().parse[static_cast<int>(effort)]) {}
+        parse_(kernels<phrases::Kernels>().parse[static_cast<int>(beam)]) {}
 
   Stream write(Strings values, Rows rows, const Sharing* /*sharing*/, Executor& executor) const override {
     std::vector<Stretch> stretches = stretches_of(values, rows);
@@ -75,7 +75,7 @@ class PhraseEncoder final : public StringEncoder {
     constexpr std::uint32_t kAim = 3200;
     constexpr std::uint32_t kMost = 4200;
     // Reading a long value decodes all before it in its page, and they teach it little.
-    constexpr std::uint32_t kAimOfLongValues = 400;
+    constexpr std::uint32_t kAimOfLongValues = 160;
     const std::uint32_t base = stretch.offsets.back();
     const Strings values = stretch.values;
     const std::uint32_t aim = values.bytes() > values.size() * kPageBytes / 2 ? kAimOfLongValues : kAim;
@@ -126,7 +126,10 @@ class PhraseEncoder final : public StringEncoder {
 }  // namespace
 
 std::unique_ptr<StringEncoder> phrase_encoder(const Training& training) {
-  return std::make_unique<PhraseEncoder>(training.values, training.effort);
+  using phrases::Beam;
+  const Beam by_effort[] = {training.trial ? Beam::one : Beam::hasty, Beam::two, Beam::all};
+  return std::make_unique<PhraseEncoder>(training.values, training.effort,
+                                         by_effort[static_cast<int>(training.effort)]);
 }
 
 }  // namespace optcol

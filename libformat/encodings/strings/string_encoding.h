@@ -32,6 +32,7 @@ struct Training {
   Effort effort;
   Bytes legacy{};       // Of an earlier encoder.
   bool improve = true;  // Else a legacy is used as it is.
+  bool trial = false;   // It only has to foretell what more effort would give.
 };
 
 struct StringEncoding {

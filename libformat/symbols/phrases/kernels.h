@@ -8,8 +8,9 @@
 
 namespace optcol::phrases {
 
-// How many of the places that a number of codes can reach are followed further. One for each Effort.
-enum class Beam : std::uint8_t { one, two, all };
+// How many of the places that a number of codes can reach are followed further. `hasty` follows one, and
+// tries a single source for a repeat.
+enum class Beam : std::uint8_t { hasty, one, two, all };
 
 inline constexpr std::size_t kTileCodes = 256;
 
@@ -21,12 +22,13 @@ inline constexpr std::uint32_t kMostCodesBefore = 8192;
 
 // A text, and what each symbol of a table has to do with it. Belongs to one thread.
 struct Sought {
-  // For mark_anchored: where in a matching value the symbol may stand. One more entry has them all.
   enum Place : std::uint8_t { kMayStart = 1, kMayEnd = 2, kMayOccur = 4 };
 
   const PhraseTable& table;
   bool whole;     // The value equals the text.
   Buffer text{};  // For may_contain, up to 8 bytes.
+  // For mark_anchored: where in a matching value each symbol may stand. One more entry has every Place.
+  std::vector<std::uint8_t> places{};
   // For may_contain, bit k: the symbol may follow the text's first k bytes. Bit 8 + k: it may end them.
   // Bit 0: it holds the text. An entry of 0 follows.
   std::vector<std::uint16_t> flags{};
@@ -36,7 +38,7 @@ struct Sought {
 
 struct Kernels {
   // For each Beam: adds the codes of text[begin, end), which follows the page's earlier text if it has any.
-  void (*parse[3])(PageParse& page, std::uint32_t begin, std::uint32_t end);
+  void (*parse[4])(PageParse& page, std::uint32_t begin, std::uint32_t end);
 
   // What the indices of the first `count` codes take.
   std::uint64_t (*index_bits)(const Classes& classes, const std::uint8_t* stored, std::uint32_t count);

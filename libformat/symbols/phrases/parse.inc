@@ -11,7 +11,7 @@
 // codes reach give those that k + 1 do. Only the farthest few of a level are followed. When they all come
 // from one place, the path up to it is certain and joins the page, where later repeats can find it.
 
-template <unsigned kWidth>
+template <Beam kBeam>
 class Parser {
  public:
   Parser(PageParse& page, std::uint32_t end)
@@ -33,6 +33,7 @@ class Parser {
   }
 
  private:
+  static constexpr unsigned kWidth = kBeam == Beam::all ? kLongestSymbol : kBeam == Beam::two ? 2 : 1;
   static constexpr std::uint32_t kMostLevels = 128;
   // A level's places are the bits of a word, in which its farthest is this one.
   static constexpr std::uint32_t kBehind = kLongestSymbol;
@@ -79,7 +80,8 @@ class Parser {
     node.few = static_cast<std::uint16_t>((low << 32) * 0x9E3779B97F4A7C15 >> kShift);
     node.many = static_cast<std::uint16_t>((low * 0x9E3779B97F4A7C15 + high * 0xC2B2AE3D27D4EB4F) >> kShift);
     const PageParse::Hint few = page_.by_few[node.few];
-    node.repeat = std::max(repeat_from(few.last, at, next), repeat_from(few.other, at, next));
+    node.repeat = repeat_from(few.last, at, next);
+    if constexpr (kBeam != Beam::hasty) node.repeat = std::max(node.repeat, repeat_from(few.other, at, next));
     if constexpr (kWidth > 1) {
       const PageParse::Hint many = page_.by_many[node.many];
       node.repeat =
@@ -204,7 +206,7 @@ class Parser {
   Node nodes_[kMostLevels + 1][kWidth];
 };
 
-template <unsigned kWidth>
+template <Beam kBeam>
 void parse_value(PageParse& page, std::uint32_t begin, std::uint32_t end) {
-  Parser<kWidth>(page, end).run(begin);
+  Parser<kBeam>(page, end).run(begin);
 }

@@ -44,13 +44,13 @@ void PhraseSearch::flag_anchored() {
     for (std::size_t length = 1; length <= std::min<std::size_t>(4, text.size() - at); ++length)
       occurs[hash(&text[at], length)] = true;
   }
-  sought_.flags.resize(symbols.size() + 1, Sought::kMayStart | Sought::kMayEnd | Sought::kMayOccur);
-  std::uint16_t* const flags = sought_.flags.data();
-  for (std::uint32_t code = 0; code < symbols.size(); ++code) {
+  sought_.places.resize(symbols.size() + 1, Sought::kMayStart | Sought::kMayEnd | Sought::kMayOccur);
+  std::uint8_t* const places = sought_.places.data();
+  for (std::uint32_t code = 0, count = symbols.size(); code < count; ++code) {
     const std::string_view symbol = symbols[code];
     const auto size = static_cast<std::uint32_t>(std::min(symbol.size(), text.size()));
     const bool inside = occurs[hash(symbol.data(), size)];
-    flags[code] = static_cast<std::uint16_t>(
+    places[code] = static_cast<std::uint8_t>(
         !inside
             ? 0
             : Sought::kMayOccur | (same_symbol(symbol.data(), text.data(), size) ? Sought::kMayStart : 0) |

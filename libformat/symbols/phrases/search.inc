@@ -59,7 +59,7 @@ inline const std::uint16_t* unpack_page(const Classes& classes, StoredCodes stor
 template <bool kProbes, class Codes>
 std::size_t mark_likely(const Sought& sought, const Codes& codes, std::span<const std::uint32_t> ends,
                         std::uint64_t* words) {
-  const auto flags = [&codes, flags = sought.flags.data(),
+  const auto flags = [&codes, flags = sought.places.data(),
                       most = sought.table.symbols.size()](std::uint32_t i) {
     return unsigned{flags[std::min<std::uint32_t>(codes[i], most)]};
   };
@@ -182,9 +182,10 @@ inline bool may_contain(Sought& sought, StoredCodes stored, std::uint32_t count)
   return false;
 }
 
-inline constexpr Kernels kThisSet{{parse_value<1>, parse_value<2>, parse_value<kLongestSymbol>},
-                                  index_bits,
-                                  decode_page,
-                                  decode_one,
-                                  mark_anchored,
-                                  may_contain};
+inline constexpr Kernels kThisSet{
+    {parse_value<Beam::hasty>, parse_value<Beam::one>, parse_value<Beam::two>, parse_value<Beam::all>},
+    index_bits,
+    decode_page,
+    decode_one,
+    mark_anchored,
+    may_contain};

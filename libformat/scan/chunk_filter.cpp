@@ -57,7 +57,7 @@ void narrow_pages(PageFilter& filter, const PageList& pages, const PageTest& tes
 ChunkFilter::ChunkFilter(const FileState& file, ChunkId id)
     : file_(file),
       id_(id),
-      reader_(file, id, Caching::pass_by, file.all_null(id) ? nullptr : file.chunk(id, true)),
+      reader_(file, id, Caching::pass_by, file.chunk(id, true)),
       row_pages_(reader_.row_pages()) {}
 
 const filter::ValueSet* ChunkFilter::passing_entries(const filter::Condition& test, DamageList damage) {

@@ -60,7 +60,8 @@ class StringSearch {
         options_(job.options),
         redundancy_(redundancy_percent(values)) {}
 
-  EncodedChunk forced(const StringEncoding& encoding, const Recipe* earlier) {
+  EncodedChunk forced(const StringEncoding& encoding) {
+    const Recipe* const earlier = job_.earlier;
     StoredStrings source(values_, rows_, options_.effort);
     if (may_follow(earlier) && earlier->legacy) return reuse(source, *earlier);
     const Coder coder(encoding, {values_, options_.effort});
@@ -68,7 +69,8 @@ class StringSearch {
     return as_new_recipe(source.write(false, coder, job_.executor));
   }
 
-  EncodedChunk automatic(const Recipe* earlier) {
+  EncodedChunk automatic() {
+    const Recipe* const earlier = job_.earlier;
     repeats_ = repeat_percent(values_);
     if (may_follow(earlier) && (earlier->order == Order::none || has_dictionary())) {
       const std::unique_ptr<StoredStrings> source = make_source(earlier->order);
@@ -155,13 +157,9 @@ class StringSearch {
     return true;
   }
 
-  void offer_plain(StoredStrings& source, bool shared) {
-    offer(source.write(shared, Coder(kPlain, {}), job_.executor), source.values().size());
-  }
-
   EncodedChunk finish() {
     if (StoredStrings source(values_, rows_, options_.effort); !best_ || best_->size() > values_.bytes())
-      offer_plain(source, false);
+      offer(source.write(false, Coder(kPlain, {}), job_.executor), values_.size());
     return std::move(*best_);
   }
 
@@ -334,9 +332,9 @@ class StringSearch {
 EncodedChunk encode_strings(Strings values, Rows rows, const ChunkJob& job) {
   StringSearch search(values, rows, job);
   for (const StringEncoding* encoding : kStringEncodings) {
-    if (encoding->codec == job.options.codec) return search.forced(*encoding, job.earlier);
+    if (encoding->codec == job.options.codec) return search.forced(*encoding);
   }
-  return search.automatic(job.earlier);
+  return search.automatic();
 }
 
 }  // namespace optcol

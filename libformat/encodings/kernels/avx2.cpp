@@ -50,9 +50,6 @@ void add_up(BitPlanes planes, std::uint32_t least, std::uint32_t start, std::uin
   }
 }
 
-__m256i load_256(const void* from) { return _mm256_loadu_si256(static_cast<const __m256i*>(from)); }
-void store_256(void* to, __m256i vector) { _mm256_storeu_si256(static_cast<__m256i*>(to), vector); }
-
 // Two numbers of up to 28 bits lie within one word, wherever in a byte they start.
 void unpack(const std::uint8_t* bits, unsigned width, std::uint64_t base, std::span<std::uint64_t> out) {
   if (width > 28) return generic::unpack(bits, width, base, out);
@@ -113,17 +110,14 @@ void repeat(const std::uint8_t* bits, const std::uint64_t* values, std::span<std
   }
 }
 
-std::uint32_t differing(const char* a, const char* b) {
-  return ~static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(load_256(a), load_256(b))));
-}
-
 void overlaps(std::string_view value, std::span<const std::string_view> others, Overlap* out) {
   for (const std::string_view other : others) {
     const std::size_t most = std::min(value.size(), other.size());
     const std::size_t window = std::min<std::size_t>(most, 32);
-    const std::size_t prefix = std::min<std::size_t>(_tzcnt_u32(differing(value.data(), other.data())), most);
+    const std::size_t prefix =
+        std::min<std::size_t>(_tzcnt_u32(differing_bytes(value.data(), other.data())), most);
     const std::uint64_t tails =
-        differing(value.data() + value.size() - window, other.data() + other.size() - window);
+        differing_bytes(value.data() + value.size() - window, other.data() + other.size() - window);
     const std::size_t suffix = window - std::bit_width(_bzhi_u64(tails, window));
     *out++ = (prefix | suffix) >= 32 ? generic::overlap(value, other)
                                      : Overlap{static_cast<std::uint16_t>(prefix),

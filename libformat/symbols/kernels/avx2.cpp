@@ -1,9 +1,9 @@
 #include "symbols/kernels/kernels.h"
 
 #if defined(__x86_64__)
-#include <immintrin.h>
-
 #include <array>
+
+#include "base/kernels/x86.h"
 
 OPTCOL_AVX2_BEGIN
 #include "symbols/kernels/assemble.h"
@@ -15,9 +15,7 @@ struct Avx2 {
   using Vector = std::uint8_t __attribute__((vector_size(32)));
 
   static __m128i load16(const void* from) { return _mm_loadu_si128(static_cast<const __m128i*>(from)); }
-  static __m256i load32(const void* from) { return _mm256_loadu_si256(static_cast<const __m256i*>(from)); }
   static void store16(void* to, __m128i bytes) { _mm_storeu_si128(static_cast<__m128i*>(to), bytes); }
-  static void store32(void* to, __m256i bytes) { _mm256_storeu_si256(static_cast<__m256i*>(to), bytes); }
 
   static bool any(Vector vector) { return _mm256_testz_si256(__m256i(vector), __m256i(vector)) == 0; }
   static Vector load_parts(const std::uint8_t* from, std::size_t stride) {
@@ -34,7 +32,7 @@ struct Avx2 {
     std::size_t count = 0;
     for (std::size_t i = 0; i < size; i += 16) {
       const __m256i steps = _mm256_cvtepu8_epi16(load16(path + i));
-      const __m256i token = _mm256_blendv_epi8(load32(tokens + i) | (steps & _mm256_set1_epi16(7)),
+      const __m256i token = _mm256_blendv_epi8(load_256(tokens + i) | (steps & _mm256_set1_epi16(7)),
                                                _mm256_cvtepu8_epi16(load16(text + i)),
                                                _mm256_cmpeq_epi16(steps, _mm256_set1_epi16(literal)));
       const unsigned starts = ~_mm_movemask_epi8(_mm_cmpeq_epi8(load16(path + i), __m128i{}));
@@ -67,7 +65,7 @@ struct Avx2 {
     const __m128i spread = _mm_setr_epi8(0, 1, 1, 2, 3, 4, 4, 5, 6, 7, 7, 8, 9, 10, 10, 11);
     const __m256i pairs =
         _mm256_shuffle_epi8(__m256i(load_parts(codes, 12)), _mm256_set_m128i(spread, spread));
-    store32(out, _mm256_srli_epi16(_mm256_mullo_epi16(pairs, _mm256_set1_epi32(0x00010010)), 4));
+    store_256(out, _mm256_srli_epi16(_mm256_mullo_epi16(pairs, _mm256_set1_epi32(0x00010010)), 4));
   }
 
   template <bool kEscapes>
@@ -75,11 +73,11 @@ struct Avx2 {
                            std::uint32_t base) {
     __m256i cut{};
     for (; ends.size() >= 8; ends = ends.subspan(8)) {
-      const __m256i units = _mm256_sub_epi32(load32(ends.data()), _mm256_set1_epi32(static_cast<int>(at)));
+      const __m256i units = _mm256_sub_epi32(load_256(ends.data()), _mm256_set1_epi32(static_cast<int>(at)));
       const __m256i pairs = _mm256_i32gather_epi32(reinterpret_cast<const int*>(places - 1), units, 2);
       const __m256i found = _mm256_srli_epi32(pairs, 16);
       cut |= _mm256_slli_epi32(_mm256_cmpeq_epi16(pairs, found), 16);
-      store32(ends.data(), _mm256_add_epi32(found, _mm256_set1_epi32(static_cast<int>(base))));
+      store_256(ends.data(), _mm256_add_epi32(found, _mm256_set1_epi32(static_cast<int>(base))));
     }
     if (kEscapes && any(Vector(cut))) fail_last_escape();
     look_up_each_end<kEscapes>(places, ends, at, base);

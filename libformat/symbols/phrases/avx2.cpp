@@ -13,7 +13,6 @@ OPTCOL_AVX2_BEGIN
 namespace optcol::phrases {
 namespace {
 
-inline __m256i load_256(const void* from) { return _mm256_loadu_si256(static_cast<const __m256i*>(from)); }
 inline __m256i each_32(std::uint32_t value) { return _mm256_set1_epi32(static_cast<int>(value)); }
 inline __m256i halves_32(std::uint32_t low, std::uint32_t high) {
   return _mm256_setr_m128i(_mm_set1_epi32(static_cast<int>(low)), _mm_set1_epi32(static_cast<int>(high)));
@@ -55,8 +54,7 @@ inline std::uint32_t symbol_lengths(const Vocabulary& index, const std::uint8_t*
 }
 
 inline std::uint32_t common_bytes(const std::uint8_t* a, const std::uint8_t* b) {
-  return _tzcnt_u32(
-      ~static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(load_256(a), load_256(b)))));
+  return _tzcnt_u32(differing_bytes(a, b));
 }
 
 inline std::uint32_t count_within(const std::uint32_t* eight, std::uint32_t most) {
@@ -64,9 +62,7 @@ inline std::uint32_t count_within(const std::uint32_t* eight, std::uint32_t most
   return _tzcnt_u32(~static_cast<std::uint32_t>(_mm256_movemask_ps(_mm256_castsi256_ps(within))));
 }
 
-inline void copy_32(std::uint8_t* to, const std::uint8_t* from) {
-  _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), load_256(from));
-}
+inline void copy_32(std::uint8_t* to, const std::uint8_t* from) { store_256(to, load_256(from)); }
 
 inline __m256i in_both_halves(const void* from) {
   return _mm256_broadcastsi128_si256(_mm_loadu_si128(static_cast<const __m128i*>(from)));
@@ -92,7 +88,7 @@ inline std::uint32_t clamp_32(const std::uint16_t* codes, std::uint32_t symbols,
   const __m256i most = _mm256_set1_epi16(static_cast<short>(symbols));
   const auto sixteen = [&](std::size_t at) {
     const __m256i entries = _mm256_min_epu16(load_256(codes + at), most);
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(out + at), entries);
+    store_256(out + at, entries);
     return _mm256_cmpeq_epi16(entries, most);
   };
   const __m256i low = sixteen(0);
@@ -161,10 +157,9 @@ class Unpacker {
       const __m256i low = _mm256_srli_epi16(
           _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, join(bytes, seconds)), factors), 8);
       const __m256i high = _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, join(seconds, thirds)), factors);
-      _mm256_storeu_si256(
-          reinterpret_cast<__m256i*>(out + shift / 2),
-          _mm256_add_epi16(_mm256_and_si256(_mm256_or_si256(low, high), join(low_masks, high_masks)),
-                           join(low_firsts, high_firsts)));
+      store_256(out + shift / 2,
+                _mm256_add_epi16(_mm256_and_si256(_mm256_or_si256(low, high), join(low_masks, high_masks)),
+                                 join(low_firsts, high_firsts)));
     };
     sixteen(JoinLow{}, 0);
     sixteen(JoinHigh{}, 32);

@@ -48,8 +48,7 @@ inline void decode_page(const PhraseTable& table, StoredCodes stored, std::span<
         size += place & 255;
         continue;
       }
-      const Repeat repeat = Repeat::of(code);
-      if (code < kFirstRepeat || repeat.gap + repeat.count > first + i) fail_code();
+      const Repeat repeat = checked_repeat(code, first + i);
       const std::size_t from = starts[(first + i - repeat.gap - repeat.count) % kRing];
       const std::size_t length = starts[(first + i - repeat.gap) % kRing] - from;
       copy_32(out + size, out + from);
@@ -113,8 +112,7 @@ class Expander {
         std::memcpy(out, symbol.data(), kLongestSymbol);
         out += symbol.size();
       } else {
-        const Repeat repeat = Repeat::of(code);
-        if (code < kFirstRepeat || repeat.gap + repeat.count > i) fail_code();
+        const Repeat repeat = checked_repeat(code, i);
         // The codes that follow this one need a byte each, so the room shrinks on the way down.
         const std::uint8_t* room = limit == nullptr ? out + kLongestRepeat : limit - (end - 1 - i);
         if (room < out + repeat.count) fail_long_repeat();

@@ -95,4 +95,11 @@ struct PhraseTable {
 [[noreturn]] void fail_long_repeat();
 [[noreturn]] void fail_page_size();
 
+// What code i of a page repeats, given that it is no symbol of the table.
+[[gnu::always_inline]] inline Repeat checked_repeat(std::uint32_t code, std::size_t i) {
+  const Repeat repeat = Repeat::of(code);
+  if (code < kFirstRepeat || repeat.gap + repeat.count > i) fail_code();
+  return repeat;
+}
+
 }  // namespace optcol::phrases

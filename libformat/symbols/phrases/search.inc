@@ -21,8 +21,7 @@ class Comparison {
       const std::uint32_t i = kBackwards ? end - 1 : first;
       const std::uint32_t code = codes_[i];
       if (code >= symbols_.size()) {
-        const Repeat repeat = Repeat::of(code);
-        if (code < kFirstRepeat || repeat.gap + repeat.count > i) fail_code();
+        const Repeat repeat = checked_repeat(code, i);
         if (depth == kLongestRepeat) fail_long_repeat();
         if (!agree(i - repeat.gap - repeat.count, i - repeat.gap, depth + 1)) return false;
         continue;
@@ -143,8 +142,7 @@ inline void flag_codes(const Sought& sought, std::span<const std::uint16_t> code
     for (others &= low_bits(std::min<std::size_t>(64, codes.size() - first)); others != 0;
          others &= others - 1) {
       const std::size_t i = first + std::countr_zero(others);
-      const Repeat repeat = Repeat::of(codes[i]);
-      if (codes[i] < kFirstRepeat || repeat.gap + repeat.count > i) fail_code();
+      const Repeat repeat = checked_repeat(codes[i], i);
       const std::uint16_t* end = found + (i - repeat.gap);
       found[i] = static_cast<std::uint16_t>((*(end - repeat.count) & 0x00FF) | (end[-1] & 0xFF00));
     }

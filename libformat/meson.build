@@ -7,7 +7,7 @@ library_deps = [fmt_dep, iconv_dep, lz4_dep, threads_dep, xxhash_dep, zlib_dep, 
 folders = {
   'base': 'buffer cores dispatch executor fail hash utf8',
   'base/kernels': 'avx2 avx512 neon',
-  'types': 'column moment number types',
+  'types': 'column half moment number parts type_name types',
   'io': 'formats sink source',
   'symbols': 'code_search codec decode_table decoder encoder matcher table',
   'symbols/kernels': 'avx2 avx512 kernels neon portable',

@@ -4,6 +4,7 @@
 #include "base/bits.h"
 #include "base/fail.h"
 #include "optcol/batch.h"
+#include "types/half.h"
 #include "types/types.h"
 
 namespace optcol {
@@ -52,6 +53,48 @@ void push_bytes(Column& column, std::string_view bytes) {
   column.offsets.push(static_cast<std::uint32_t>(column.data.size()));
 }
 
+void push_half(Column& column, float value) {
+  const std::optional<Half> half = to_half(value);
+  if (!half) fail(Error::Kind::input, "{} does not fit the type float16", value);
+  column.data.push(*half);
+}
+
+[[noreturn]] void refuse_value(TypeId type) {
+  fail(Error::Kind::usage, "a cell of a {} column is no Value; use the column's children",
+       type_id_name(type));
+}
+
+void check_items(std::uint64_t items) {
+  if (items > kMaxColumnBytes)
+    fail(Error::Kind::input, "a column of one batch cannot hold 2^31 items or more; use smaller batches");
+}
+
+void require_children(const Column& column) {
+  if (column.type != TypeId::structure && column.children.size() != 1)
+    fail(Error::Kind::usage, "a {} column needs one child; make it from its Type", type_id_name(column.type));
+}
+
+void append_offsets(Column& out, const Column& other, std::size_t first, std::size_t count) {
+  const std::uint32_t* from = other.offsets.as<std::uint32_t>().data() + first;
+  const std::uint32_t shift = out.offsets.as<std::uint32_t>().back() - from[0];
+  auto* to = out.offsets.extend<std::uint32_t>(count);
+  for (std::size_t i = 0; i < count; ++i) to[i] = from[i + 1] + shift;
+}
+
+void append_children(Column& out, const Column& other, std::size_t first, std::size_t count) {
+  // A column that was made from its TypeId alone.
+  if (out.rows == 0 && out.children.empty()) out = empty_like(other);
+  if (out.children.size() != other.children.size() || out.list_size != other.list_size)
+    fail(Error::Kind::usage, "cannot append to a {} column from one of another shape",
+         type_id_name(out.type));
+  const std::size_t item = other.first_item(first);
+  const std::size_t items = other.first_item(first + count) - item;
+  check_items(out.first_item(out.rows) + items);
+  for (std::size_t i = 0; i < out.children.size(); ++i)
+    out.children[i].append(other.children[i], item, items);
+  if (is_ragged(out.type)) append_offsets(out, other, first, count);
+}
+
 void push_value(Column& column, const Value& value) {
   const TypeId type = column.type;
   if (is_bytes(type)) return push_bytes(column, expect<std::string_view>(value, type));
@@ -60,7 +103,9 @@ void push_value(Column& column, const Value& value) {
   if (type == TypeId::float32) return column.data.push(expect<float>(value, type));
   if (type == TypeId::float64) return column.data.push(expect<double>(value, type));
   if (type == TypeId::decimal) return column.data.push(expect<Int128>(value, type));
+  if (type == TypeId::float16) return push_half(column, expect<float>(value, type));
   if (type == TypeId::unknown) fail(Error::Kind::usage, "a column of unknown type holds no values");
+  if (is_nested(type)) refuse_value(type);
   with_integer_type(type, [&]<class T>(T) { push_integer<T>(column, value); });
 }
 
@@ -81,10 +126,33 @@ void append_validity(Column& out, const std::uint8_t* valid, std::size_t first, 
   out.nulls += nulls;
 }
 
+Column empty_like(const Column& column) {
+  Column empty(column.type);
+  empty.list_size = column.list_size;
+  for (const Column& child : column.children) empty.children.push_back(empty_like(child));
+  return empty;
+}
+
+std::size_t memory_bytes(const Column& column) noexcept {
+  std::size_t bytes = column.data.size() + column.offsets.size();
+  for (const Column& child : column.children) bytes += memory_bytes(child);
+  return bytes;
+}
+
+bool has_type(const Column& column, const Type& type) noexcept {
+  if (column.type != type.id) return false;
+  if (column.type == TypeId::fixed_list && column.list_size != type.list_size) return false;
+  return !is_nested(type.id) || std::ranges::equal(column.children, type.fields, has_type, {}, &Field::type);
+}
+
 void append_nulls(Column& column, std::size_t count) {
-  if (is_bytes(column.type)) {
-    std::fill_n(column.offsets.extend<std::uint32_t>(count), count,
-                static_cast<std::uint32_t>(column.data.size()));
+  if (is_bytes(column.type) || is_ragged(column.type)) {
+    const std::uint32_t end = column.offsets.as<std::uint32_t>().back();
+    std::fill_n(column.offsets.extend<std::uint32_t>(count), count, end);
+  } else if (is_nested(column.type)) {
+    require_children(column);
+    check_items(column.first_item(column.rows + count));
+    for (Column& child : column.children) append_nulls(child, column.first_item(count));
   } else if (column.type == TypeId::boolean) {
     append_same_bits(column.data, column.rows, false, count);
   } else {
@@ -105,13 +173,45 @@ void append_in_place(Column& column, const Value& value) {
 
 Column::Column(TypeId id) : type(id) { reset(id); }
 
+Column::Column(const Type& of_type) : type(of_type.id) { reset(of_type); }
+
 void Column::reset(TypeId id) {
+  if (id != type) {
+    children.clear();
+    list_size = 0;
+  }
   type = id;
   rows = nulls = 0;
   validity.clear();
   offsets.clear();
   data.clear();
-  if (is_bytes(id)) offsets.push(std::uint32_t{0});
+  if (is_bytes(id) || is_ragged(id)) offsets.push(std::uint32_t{0});
+  for (Column& child : children) child.reset(child.type);
+}
+
+void Column::reset(const Type& of_type) {
+  std::vector<Column> kept = std::exchange(children, {});
+  reset(of_type.id);
+  if (!is_nested(type)) return;
+  list_size = type == TypeId::fixed_list ? of_type.list_size : 0;
+  children = std::move(kept);
+  children.resize(of_type.fields.size(), Column(TypeId::boolean));
+  for (std::size_t i = 0; i < children.size(); ++i) children[i].reset(of_type.fields[i].type);
+}
+
+void Column::end_row() {
+  if (!is_nested(type)) fail(Error::Kind::usage, "a {} column has no children", type_id_name(type));
+  require_children(*this);
+  const std::size_t end = is_ragged(type) ? children[0].rows : first_item(rows + 1);
+  for (const Column& child : children) {
+    if (child.rows == end) continue;
+    fail(Error::Kind::usage, "a child of a {} column has {} rows where it needs {}", type_id_name(type),
+         child.rows, end);
+  }
+  check_items(end);
+  if (is_ragged(type)) offsets.push(static_cast<std::uint32_t>(end));
+  extend_validity(*this, true, 1);
+  ++rows;
 }
 
 Value Column::value(std::size_t row) const {
@@ -121,6 +221,8 @@ Value Column::value(std::size_t row) const {
   if (type == TypeId::float32) return data.as<float>()[row];
   if (type == TypeId::float64) return data.as<double>()[row];
   if (type == TypeId::decimal) return data.as<Int128>()[row];
+  if (type == TypeId::float16) return widen(data.as<Half>()[row]);
+  if (is_nested(type)) refuse_value(type);
   return with_integer_type(type, [&]<class T>(T) -> Value { return Wide<T>{data.as<T>()[row]}; });
 }
 
@@ -139,10 +241,10 @@ void Column::append(const Column& other, std::size_t first, std::size_t count) {
   if (is_bytes(type)) {
     const std::uint32_t* from = other.offsets.as<std::uint32_t>().data() + first;
     check_room(*this, from[count] - from[0]);
-    const auto shift = static_cast<std::uint32_t>(data.size() - from[0]);
     data.append(other.data.data() + from[0], from[count] - from[0]);
-    auto* to = offsets.extend<std::uint32_t>(count);
-    for (std::size_t i = 0; i < count; ++i) to[i] = from[i + 1] + shift;
+    append_offsets(*this, other, first, count);
+  } else if (is_nested(type)) {
+    append_children(*this, other, first, count);
   } else if (type == TypeId::boolean) {
     append_bits(data, rows, other.data.data(), first, count);
   } else {

@@ -5,6 +5,20 @@
 #include "types/number.h"
 
 namespace optcol {
+namespace {
+
+constexpr Int128 kNanosPerSecond = 1'000'000'000;
+
+// Up to 20 digits, which any stored number of seconds fits, or -1.
+Int128 take_long_integer(std::string_view& text) noexcept {
+  Int128 value = take_integer(text, 1, 10);
+  const std::size_t before = text.size();
+  const std::int64_t low = take_integer(text, 0, 10);
+  for (std::size_t i = text.size(); i < before; ++i) value *= 10;
+  return value + low;
+}
+
+}  // namespace
 
 std::int64_t take_integer(std::string_view& text, std::size_t least, std::size_t most) noexcept {
   std::int64_t value = 0;
@@ -87,6 +101,50 @@ std::optional<Moment> parse_iso(std::string_view text) noexcept {
   if ((text[0] != 'T' && text[0] != 't' && text[0] != ' ') || !parse_clock(text.substr(1), moment))
     return std::nullopt;
   return moment;
+}
+
+std::optional<Int128> parse_time_of_day(std::string_view text) noexcept {
+  Moment moment;
+  if (parse_clock(text, moment) && !moment.has_offset) return moment.seconds * kNanosPerSecond + moment.nanos;
+  const int sign = take_char(text, '-') ? -1 : 1;
+  const Int128 hours = take_long_integer(text);
+  const std::int64_t minutes = take_char(text, ':') ? take_integer(text, 2, 2) : -1;
+  const std::int64_t seconds = take_char(text, ':') ? take_integer(text, 2, 2) : -1;
+  moment = {};
+  if (take_char(text, '.') && !take_fraction(text, moment)) return std::nullopt;
+  if (!text.empty() || hours < 0 || minutes < 0 || minutes > 59 || seconds < 0 || seconds > 59)
+    return std::nullopt;
+  return sign * ((hours * 3600 + minutes * 60 + seconds) * kNanosPerSecond + moment.nanos);
+}
+
+std::optional<Int128> parse_duration(std::string_view text) noexcept {
+  constexpr std::pair<char, int> kSeconds[] = {
+      {'W', 7 * kSecondsPerDay}, {'D', kSecondsPerDay}, {'H', 3600}, {'M', 60}, {'S', 1}};
+  const int sign = take_char(text, '-') ? -1 : 1;
+  if (!take_char(text, 'P') || text.empty() || text.ends_with('T')) return std::nullopt;
+  Int128 nanos = 0;
+  for (const auto& [letter, seconds] : kSeconds) {
+    if (letter == 'H' && !take_char(text, 'T')) break;
+    std::string_view rest = text;
+    const Int128 count = take_long_integer(rest);
+    Moment fraction;
+    if (letter == 'S' && take_char(rest, '.') && !take_fraction(rest, fraction)) break;
+    if (count < 0 || !take_char(rest, letter)) continue;
+    nanos += count * seconds * kNanosPerSecond + fraction.nanos;
+    text = rest;
+  }
+  if (!text.empty()) return std::nullopt;
+  return sign * nanos;
+}
+
+std::optional<std::int64_t> parse_span(std::string_view text, const Type& type) noexcept {
+  const auto nanos = type.id == TypeId::duration ? parse_duration(text) : parse_time_of_day(text);
+  const std::uint32_t step = kSmallTens[9 - 3 * static_cast<int>(type.unit)];
+  if (!nanos || *nanos % step != 0) return std::nullopt;
+  const Int128 units = *nanos / step;
+  const auto narrow = type.id == TypeId::time32 ? std::int64_t{static_cast<std::int32_t>(units)}
+                                                : static_cast<std::int64_t>(units);
+  return narrow == units ? std::optional(narrow) : std::nullopt;
 }
 
 std::optional<std::int32_t> fixed_offset(std::string_view zone) noexcept {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "base/bytes.h"
-#include "optcol/schema.h"
+#include "optcol/batch.h"
 
 namespace optcol {
 
@@ -75,6 +75,16 @@ bool parse_clock(std::string_view text, Moment& moment) noexcept;
 
 // YYYY-MM-DD, then perhaps a T or a space and a clock. A year with a sign may have more digits.
 std::optional<Moment> parse_iso(std::string_view text) noexcept;
+
+// H:MM[:SS[.fraction]] [AM|PM], in nanoseconds since midnight. Also what only stored times are: HH:MM:SS
+// with a sign, or with 24 hours or more.
+std::optional<Int128> parse_time_of_day(std::string_view text) noexcept;
+
+// ISO 8601 without years and months, in nanoseconds: [-]P[nW][nD][T[nH][nM][n[.fraction]S]].
+std::optional<Int128> parse_duration(std::string_view text) noexcept;
+
+// The value for a column of times of day or of durations, if `text` is a whole number of its units that fits.
+std::optional<std::int64_t> parse_span(std::string_view text, const Type& type) noexcept;
 
 // The offset of a zone that has only one: "UTC" or "+07:00".
 std::optional<std::int32_t> fixed_offset(std::string_view zone) noexcept;

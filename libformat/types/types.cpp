@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <numeric>
 
 #include "base/fail.h"
@@ -10,36 +9,6 @@
 
 namespace optcol {
 namespace {
-
-constexpr std::array<std::string_view, 17> kTypeNames = {
-    "string", "binary", "bool",    "int8",    "int16",   "int32", "int64",     "uint8",  "uint16",
-    "uint32", "uint64", "float32", "float64", "decimal", "date",  "timestamp", "unknown"};
-constexpr std::array<std::string_view, 4> kUnitNames = {"s", "ms", "us", "ns"};
-
-std::string_view trim(std::string_view text) {
-  while (text.starts_with(' ')) text.remove_prefix(1);
-  while (text.ends_with(' ')) text.remove_suffix(1);
-  return text;
-}
-
-bool parse_number(std::string_view text, std::uint8_t& value) {
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  return error == std::errc{} && end == text.data() + text.size();
-}
-
-bool parse_parameters(std::string_view text, Type& type) {
-  const std::size_t comma = text.find(',');
-  const std::string_view first = trim(text.substr(0, comma));
-  const std::string_view second = comma == std::string_view::npos ? "" : trim(text.substr(comma + 1));
-  if (type.id == TypeId::decimal) {
-    return parse_number(first, type.precision) && (second.empty() || parse_number(second, type.scale));
-  }
-  const auto* unit = std::find(kUnitNames.begin(), kUnitNames.end(), first);
-  if (type.id != TypeId::timestamp || unit == kUnitNames.end()) return false;
-  type.unit = static_cast<TimeUnit>(unit - kUnitNames.begin());
-  type.zone = second;
-  return true;
-}
 
 // Edits between the first bytes of two names, ignoring ASCII case. A swap of neighbours is one edit.
 std::size_t distance(std::string_view a, std::string_view b) {
@@ -63,47 +32,70 @@ std::size_t distance(std::string_view a, std::string_view b) {
   return row[b.size()];
 }
 
-}  // namespace
-
-std::string_view type_id_name(TypeId id) noexcept { return kTypeNames[static_cast<std::size_t>(id)]; }
-
-std::optional<TypeId> find_type_id(std::string_view name) noexcept {
-  const auto* found = std::find(kTypeNames.begin(), kTypeNames.end() - 1, name);
-  if (found == kTypeNames.end() - 1) return std::nullopt;
-  return static_cast<TypeId>(found - kTypeNames.begin());
-}
-
-bool is_valid_type(const Type& type) noexcept {
+bool is_valid_within(const Type& type, std::size_t depth) noexcept {
+  if (type.id > TypeId::structure || type.id == TypeId::unknown || type.unit > TimeUnit::nano) return false;
   if (type.id == TypeId::decimal) {
     return type.precision >= 1 && type.precision <= kMaxDecimalDigits && type.scale <= type.precision;
   }
-  if (type.id == TypeId::timestamp) return type.unit <= TimeUnit::nano && is_utf8(type.zone);
-  return type.id < TypeId::unknown;
-}
-
-std::string Type::name() const {
-  if (id == TypeId::decimal) return fmt::format("decimal({},{})", precision, scale);
-  if (id != TypeId::timestamp) return std::string(type_id_name(id));
-  return fmt::format("timestamp({}{}{})", kUnitNames.at(static_cast<std::size_t>(unit)),
-                     zone.empty() ? "" : ",", zone);
-}
-
-Type Type::parse(std::string_view name) {
-  name = trim(name);
-  const std::size_t open = name.find('(');
-  Type type{find_type_id(trim(name.substr(0, open))).value_or(TypeId::unknown)};
-  if (type.id == TypeId::timestamp) type.unit = TimeUnit::micro;
-  const bool parsed =
-      open == std::string_view::npos ||
-      (name.ends_with(')') && parse_parameters(name.substr(open + 1, name.size() - open - 2), type));
-  if (!parsed || !is_valid_type(type)) {
-    fail(Error::Kind::usage,
-         "\"{}\" is not a type; use string, binary, bool, int8 to int64, uint8 to uint64, float32, float64, "
-         "decimal(DIGITS,SCALE) with up to 38 digits, date, or timestamp(s|ms|us|ns[,ZONE])",
-         name);
+  if (type.id == TypeId::timestamp) return is_utf8(type.zone);
+  if (is_time_of_day(type.id)) return (type.id == TypeId::time32) == (type.unit <= TimeUnit::milli);
+  if (!is_nested(type.id)) return true;
+  if (depth == kMaxTypeDepth || type.list_size > kMaxColumnBytes) return false;
+  if (type.id != TypeId::structure && type.fields.size() != 1) return false;
+  if (type.id == TypeId::map) {
+    const Type& entry = type.fields[0].type;
+    if (entry.id != TypeId::structure || entry.fields.size() != 2) return false;
   }
-  return type;
+  return std::ranges::all_of(type.fields,
+                             [&](const Field& field) { return is_valid_within(field.type, depth + 1); });
 }
+
+bool has_extension(const Field& field, std::string_view name) noexcept {
+  return std::ranges::any_of(field.metadata, [&](const auto& pair) {
+    return (pair.first == kExtensionKey || pair.first == kLaidOutExtensionKey) && pair.second == name;
+  });
+}
+
+}  // namespace
+
+FieldList::FieldList(std::vector<Field> fields)
+    : fields_(std::make_shared<const std::vector<Field>>(std::move(fields))) {}
+FieldList::FieldList(std::initializer_list<Field> fields) : FieldList(std::vector<Field>(fields)) {}
+
+bool FieldList::operator==(const FieldList& other) const {
+  return std::equal(begin(), end(), other.begin(), other.end());
+}
+
+const std::string* find_metadata(const Metadata& metadata, std::string_view key) noexcept {
+  for (const auto& pair : metadata) {
+    if (pair.first == key) return &pair.second;
+  }
+  return nullptr;
+}
+
+bool holds_json(const Field& field) noexcept {
+  return field.type.id == TypeId::string && has_extension(field, kJsonExtension);
+}
+
+bool holds_uuids(const Field& field) noexcept {
+  return field.type.id == TypeId::binary && has_extension(field, kUuidExtension);
+}
+
+Type time_type(TimeUnit unit) {
+  return {.id = unit <= TimeUnit::milli ? TypeId::time32 : TypeId::time64, .unit = unit};
+}
+
+Type list_type(Type item, Metadata of_item) {
+  return {.id = TypeId::list, .fields = {Field{"item", std::move(item), std::move(of_item)}}};
+}
+
+Type map_type(Type key, Type value, Metadata of_value) {
+  Type entry{.id = TypeId::structure,
+             .fields = {Field{"key", std::move(key)}, Field{"value", std::move(value), std::move(of_value)}}};
+  return {.id = TypeId::map, .fields = {Field{"entries", std::move(entry)}}};
+}
+
+bool is_valid_type(const Type& type) noexcept { return is_valid_within(type, 0); }
 
 std::size_t Schema::index_of(std::string_view name) const {
   for (std::size_t i = 0; i < fields.size(); ++i) {

@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "optcol/batch.h"
@@ -21,7 +22,7 @@ struct ReaderOptions {
   std::size_t cache_bytes = std::size_t{256} << 20;  // For the chunk headers and pages of point reads.
 };
 
-// How one column is stored, summed over its chunks.
+// How one column is stored, summed over its chunks and over all that is nested in it.
 struct ColumnReport {
   std::uint64_t nulls = 0;
   std::vector<std::string> encodings;  // Each once, in order of first use.
@@ -43,13 +44,21 @@ class OPTCOL_API Reader {
   std::uint64_t rows() const noexcept;
   std::span<const RowRange> row_groups() const noexcept;
 
-  // One value. A string lives in `scratch`, until its next use. Nothing is allocated once the page
-  // is cached and `scratch` has grown.
+  // The number of a column, or else of a field of a structure, such as "user.name". Wherever a reader takes
+  // a column, it takes such a field too, and reads nothing else of its structure. Throws Error::Kind::usage.
+  std::size_t find_column(std::string_view path) const;
+  // The column with that number. A field of a structure is named by its path.
+  Field field(std::size_t column) const;
+
+  // One value of a column that is not nested. A string lives in `scratch`, until its next use. Nothing is
+  // allocated once the page is cached and `scratch` has grown.
   Value get(std::uint64_t row, std::size_t column, Buffer& scratch) const;
   // The same for several columns of a row, into as many `values`. In a large file this is faster than a
   // call for each, since their waits for memory overlap.
   void get(std::uint64_t row, std::span<const std::size_t> columns, std::span<Value> values,
            Buffer& scratch) const;
+  // One value of any column, as the only row of `cell`, whose memory is reused.
+  void get(std::uint64_t row, std::size_t column, Column& cell) const;
 
   // The given rows in the given order, repeats included. There is one batch, unless a column would
   // pass kMaxColumnBytes. `threads` is as in ScanOptions; a small request starts none.

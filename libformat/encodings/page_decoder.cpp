@@ -18,10 +18,12 @@ struct Entry {
 
 constexpr Entry kEncodings[] = {
     {"shared", is_bytes, shared_decoder},
-    {"integers", [](TypeId type) { return !is_bytes(type); }, integers_decoder},
-    {"scaled", is_float, scaled_decoder},
+    {"integers", [](TypeId type) { return !is_bytes(type) && !is_nested(type); }, integers_decoder},
+    {"scaled", is_scalable, scaled_decoder},
     {"wide", [](TypeId type) { return type == TypeId::decimal; }, wide_decoder},
-    {kDictionary, [](TypeId) { return true; },
+    {"ends", is_ragged, ends_decoder},
+    {"present", [](TypeId type) { return is_nested(type) && !is_ragged(type); }, present_decoder},
+    {kDictionary, [](TypeId type) { return !is_nested(type); },
      [](ByteReader& parameters, const ValueRules&) {
        return integers_decoder(parameters, {TypeId::uint32});
      }},

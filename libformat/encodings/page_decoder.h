@@ -16,8 +16,9 @@ namespace optcol {
 // What a stream's values must be.
 struct ValueRules {
   TypeId type;
-  std::uint8_t precision = 0;    // Of a decimal.
-  std::uint32_t most_bytes = 0;  // Of all its strings together. Bounds what a page can make us allocate.
+  std::uint8_t precision = 0;  // Of a decimal.
+  std::uint32_t most_bytes =
+      0;  // Of all its strings together, which bounds what a page allocates; or its items.
 };
 
 // Sets bit i of `words`, which are 0, if value i of a page matches. Returns false, with nothing set, if the
@@ -36,6 +37,10 @@ class PageDecoder {
 
   // Checks the page and appends all its values to `out`, whose validity it leaves alone.
   virtual void decode(PageValues page, Column& out) const = 0;
+
+  // The same for some neighbouring values of a page that has passed check(). Returns false, with nothing
+  // appended, if the encoding has no quicker way than get() or decode().
+  virtual bool decode_some(PageValues /*page*/, Extent /*values*/, Column& /*out*/) const { return false; }
 
   // Adds to a report what the page holds, and what the encoding's parameters do.
   virtual void report_page(PageValues page, ColumnReport& report) const = 0;

@@ -23,9 +23,8 @@ Place<Key> place_of(const Literal& literal, const Field& field) {
 }
 
 template <class Key>
-ValueSetPtr compared_values(const PredicateNode& test, const Field& field, bool negated) {
+ValueSetPtr compared_keys(const PredicateNode& test, Predicate::Op op, const Field& field, bool negated) {
   using Op = Predicate::Op;
-  const Op op = test.op;
   std::vector<Ranges<Key>> each;
   for (const Literal& literal : test.literals) {
     if (literal.is_null()) continue;
@@ -42,6 +41,11 @@ ValueSetPtr compared_values(const PredicateNode& test, const Field& field, bool 
   Ranges<Key> ranges = Ranges<Key>::overlap(std::move(each), 1);
   ranges.inside ^= outside;
   return range_set(std::move(ranges), field.type.id);
+}
+
+ValueSetPtr compared_values(const PredicateNode& test, Predicate::Op op, const Field& field, bool negated) {
+  return is_bytes(field.type.id) ? compared_keys<std::string>(test, op, field, negated)
+                                 : compared_keys<Int128>(test, op, field, negated);
 }
 
 ValueSetPtr constant_values(bool all, TypeId type) {
@@ -70,8 +74,8 @@ ValueSetPtr matched_values(const PredicateNode& test, const Field& field, bool n
 
 class Binder {
  public:
-  Binder(const Schema& schema, const std::function<void(std::size_t)>& check_column)
-      : schema_(schema), check_column_(check_column) {}
+  Binder(const Parts& parts, const std::function<void(std::size_t)>& check_column)
+      : parts_(parts), check_column_(check_column) {}
 
   Condition bind(const Predicate& predicate, bool negated) {
     const PredicateNode& node = PredicateNode::of(predicate);
@@ -98,7 +102,7 @@ class Binder {
     if (const auto known = columns_.find(node.column); known != columns_.end()) return known->second;
     std::size_t column = 0;
     try {
-      column = schema_.index_of(node.column);
+      column = parts_.find(node.column);
     } catch (const Error& error) {
       node.origin.refuse(error.what());
     }
@@ -108,18 +112,35 @@ class Binder {
 
   Condition test(const PredicateNode& node, bool negated) {
     Condition test{.kind = Condition::Kind::test, .column = column_of(node)};
-    const Field& field = schema_.fields[test.column];
+    const Field field = parts_.named(test.column);
     if (node.kind == PredicateNode::Kind::is_null) {
-      test.values = constant_values(negated, field.type.id);
+      test.values = constant_values(negated, stored_type(field.type.id));
       test.nulls = !negated;
+    } else if (is_nested(field.type.id)) {
+      return membership(node, test.column, negated);
     } else if (node.op >= Predicate::Op::starts_with) {
       test.values = matched_values(node, field, negated);
-    } else if (is_bytes(field.type.id)) {
-      test.values = compared_values<std::string>(node, field, negated);
     } else {
-      test.values = compared_values<Int128>(node, field, negated);
+      test.values = compared_values(node, node.op, field, negated);
     }
     return test;
+  }
+
+  Condition membership(const PredicateNode& node, std::size_t column, bool negated) const {
+    const Field members = parts_.named(parts_.members(column));
+    if (node.op != Predicate::Op::contains || is_nested(members.type.id)) {
+      const TypeId type = parts_.type(column);
+      node.origin.refuse(fmt::format("column {} is a {}; test it with {}\"is null\"", in_quotes(node.column),
+                                     type_id_name(type),
+                                     type == TypeId::structure     ? "the name of a field after a dot, or "
+                                     : !is_nested(members.type.id) ? "\"contains\" or "
+                                                                   : ""));
+    }
+    if (node.literals[0].is_null()) return {Condition::Kind::any};
+    return {.kind = Condition::Kind::contains,
+            .column = column,
+            .values = compared_values(node, Predicate::Op::equal, members, false),
+            .negated = negated};
   }
 
   void join_tests(std::vector<Condition>& parts, bool all) const {
@@ -138,22 +159,22 @@ class Binder {
       joined.push_back({Condition::Kind::test,
                         {},
                         column,
-                        join(std::move(sets), schema_.fields[column].type.id, all),
+                        join(std::move(sets), stored_type(parts_.type(column)), all),
                         nulls});
     }
     parts = std::move(joined);
   }
 
-  const Schema& schema_;
+  const Parts& parts_;
   const std::function<void(std::size_t)>& check_column_;
   std::unordered_map<std::string_view, std::size_t> columns_;
 };
 
 }  // namespace
 
-Condition bind(const Predicate& predicate, const Schema& schema,
+Condition bind(const Predicate& predicate, const Parts& parts,
                const std::function<void(std::size_t)>& check_column) {
-  return Binder(schema, check_column).bind(predicate, false);
+  return Binder(parts, check_column).bind(predicate, false);
 }
 
 }  // namespace optcol::filter

@@ -10,11 +10,12 @@
 
 #include "filter/match/value_set.h"
 #include "optcol/predicate.h"
+#include "types/parts.h"
 
 namespace optcol::filter {
 
 struct Condition {
-  enum class Kind : std::uint8_t { test, all, any };
+  enum class Kind : std::uint8_t { test, all, any, contains };
 
   Kind kind;
   std::vector<Condition> parts{};  // Of `all` and `any`. There may be none.
@@ -23,10 +24,12 @@ struct Condition {
   std::size_t column = 0;
   ValueSetPtr values{};
   bool nulls = false;  // Whether null rows pass.
+  // `contains` has the column of a list or a map, and asks whether any of its members is among the values.
+  bool negated = false;
 };
 
 // Throws Error::Kind::usage. `check_column` is called for each column that is used, and may throw.
-Condition bind(const Predicate& predicate, const Schema& schema,
+Condition bind(const Predicate& predicate, const Parts& parts,
                const std::function<void(std::size_t)>& check_column);
 
 }  // namespace optcol::filter

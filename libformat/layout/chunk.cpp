@@ -10,7 +10,7 @@ PageList::PageList(ByteReader& in, const ValueRules& rules, bool nullable, bool 
   const Encoding encoding = Encoding::read(in);
   decoder_ = make_decoder(encoding, rules);
   holds_indices_ = encoding.name == kDictionary;
-  type_ = holds_indices_ ? TypeId::uint32 : rules.type;
+  type_ = holds_indices_ ? TypeId::uint32 : stored_type(rules.type);
 
   const std::size_t count = in.varint("the number of pages", 1, in.left() / 2);
   std::vector<std::uint64_t> starts(count + 1);
@@ -36,28 +36,44 @@ void PageList::decode(std::size_t page, const PageParts& parts, Column& out) con
   spread_values(out, parts.values.count, valid, rows(page));
 }
 
+void PageList::decode(std::size_t page, const PageParts& parts, std::uint32_t first, std::uint32_t count,
+                      Column& out) const {
+  if (count == rows(page)) return decode(page, parts, out);
+  const Subset::Place place = parts.valid ? parts.valid->find(first) : Subset::Place{true, first};
+  const Subset::Place last =
+      parts.valid ? parts.valid->find(first + count - 1) : Subset::Place{true, first + count - 1};
+  const bool no_nulls = last.member && last.rank - place.rank == count - 1;
+  if (no_nulls && decoder_->decode_some(parts.values, {place.rank, count}, out))
+    return spread_values(out, count, nullptr, count);
+  if (is_worth_decoding(page, count)) {
+    Column all(type_);
+    decode(page, parts, all);
+    return out.append(all, first, count);
+  }
+  for (std::uint32_t row = first; row < first + count; ++row) append_in_place(out, get(parts, row, out.data));
+}
+
 std::size_t PageList::memory_bytes() const noexcept {
   return sizeof *this + index_.memory_bytes() + sizeof(Place) * (index_.size() + 1) +
          decoder_->memory_bytes();
 }
 
-std::unique_ptr<Chunk> Chunk::parse(Bytes header, const ChunkEntry& entry, const Type& type,
-                                    std::uint64_t row_count) {
+std::unique_ptr<Chunk> Chunk::parse(Bytes header, const ChunkEntry& entry, const Type& type) {
   if (const std::optional<Section> section = entry.required_section()) refuse_section(*section);
   ByteReader in(header);
   const ValueRules rules{type.id, type.precision, entry.raw_bytes};
   std::uint64_t position = entry.pages_position();
   auto chunk =
       std::make_unique<Chunk>(Chunk{PageList(in, rules, entry.nulls != 0, false, position), nullptr});
-  if (chunk->rows.index().rows() != row_count) {
-    corrupt("the pages hold {} rows, but the row group has {}", chunk->rows.index().rows(), row_count);
+  if (chunk->rows.index().rows() != entry.rows) {
+    corrupt("the pages hold {} rows, but the footer gives {}", chunk->rows.index().rows(), entry.rows);
   }
   if (chunk->rows.holds_indices()) {
     chunk->entries = std::make_unique<PageList>(in, rules, false, true, position);
     if (chunk->entries->holds_indices()) corrupt("a dictionary's entries cannot use a dictionary");
     if (chunk->entries->index().rows() > kMaxEntries)
       corrupt("the dictionary has more than {} entries", kMaxEntries);
-    if (chunk->entries->index().rows() > row_count - entry.nulls)
+    if (chunk->entries->index().rows() > entry.rows - entry.nulls)
       corrupt("the dictionary has more entries than the chunk has values");
   }
   in.expect_end("the header");

@@ -47,6 +47,14 @@ class PageList {
   Value get(const PageParts& parts, std::uint32_t row, Buffer& bytes) const;
   // Checks the page and appends all its rows to `out`.
   void decode(std::size_t page, const PageParts& parts, Column& out) const;
+  // Appends `count` rows from `first` on, of a page that has passed check(), in the quickest way.
+  void decode(std::size_t page, const PageParts& parts, std::uint32_t first, std::uint32_t count,
+              Column& out) const;
+  // Whether decoding all of a page is quicker than to get so many of its rows.
+  bool is_worth_decoding(std::size_t page, std::size_t count) const noexcept {
+    // About how many rows of a page decode in the time of one point read.
+    return count > 1 && count * (is_bytes(type_) ? 10 : 40) >= rows(page);
+  }
 
   std::size_t memory_bytes() const noexcept;
 
@@ -89,8 +97,7 @@ inline Value PageList::get(const PageParts& parts, std::uint32_t row, Buffer& by
 
 struct Chunk {
   // `header` is the body of the sealed block.
-  static std::unique_ptr<Chunk> parse(Bytes header, const ChunkEntry& entry, const Type& type,
-                                      std::uint64_t row_count);
+  static std::unique_ptr<Chunk> parse(Bytes header, const ChunkEntry& entry, const Type& type);
 
   std::size_t memory_bytes() const noexcept;
 

@@ -9,6 +9,9 @@
 //
 // A chunk is its header, its pages and its sections' blocks; one that is all null has no bytes, and its
 // entry ends after `nulls`. Chunks lie side by side, so no position is stored and no byte is unchecked.
+//
+// The entry of a nested column only wraps those of its parts, which lie in its `bounds`. Their chunks follow
+// its empty header. The entry of a regular part ends after a header_size of 0.
 #pragma once
 
 #include <array>
@@ -20,7 +23,7 @@
 #include "base/bytes.h"
 #include "optcol/io.h"
 #include "optcol/scan.h"
-#include "optcol/schema.h"
+#include "types/parts.h"
 
 namespace optcol {
 
@@ -52,12 +55,16 @@ struct ChunkEntry {
   std::uint64_t position = 0;     // Not stored.
   std::uint64_t pages_size = 0;   // With their checksums.
   std::uint32_t header_size = 0;  // Without its checksum.
+  std::uint32_t rows = 0;         // Not stored.
   std::uint32_t nulls = 0;
-  std::uint32_t raw_bytes = 0;  // Of strings and binary; 0 for other types.
+  std::uint32_t raw_bytes = 0;  // Of strings and binary, or the items of lists and maps; else 0.
   std::uint32_t salt = 0;
-  Bytes bounds;    // Limits on the values, or empty.
-  Bytes sections;  // As stored.
+  bool regular = false;  // A nested part without nulls, whose lists are equally long.
+  Bytes bounds;          // Limits on the values, or empty.
+  Bytes sections;        // As stored.
 
+  bool has_pages() const noexcept { return nulls != rows && !regular; }
+  void write(Buffer& out) const;
   std::uint64_t pages_position() const noexcept;
   std::vector<Section> read_sections() const;
   std::optional<Section> required_section() const;  // The first, if there is one.
@@ -66,14 +73,14 @@ struct ChunkEntry {
 class FooterWriter {
  public:
   void begin_group(std::uint64_t rows);
-  void add_chunk(const ChunkEntry& entry);
+  // The entries of the row group go here, in order.
+  Buffer& entries() noexcept { return groups_; }
   // Everything from the footer to the end of the file, to be written at `position`.
   Buffer finish(const Schema& schema, std::uint64_t position) const;
 
  private:
   Buffer groups_;
   std::uint64_t group_count_ = 0;
-  std::uint64_t group_rows_ = 0;
 };
 
 // Immutable once read: safe to share between threads.
@@ -82,13 +89,15 @@ struct Footer {
   explicit Footer(const ByteSource& source);
   Footer(const Footer&) = delete;
 
-  const ChunkEntry& chunk(std::size_t group, std::size_t column) const noexcept {
-    return chunks[group * schema.fields.size() + column];
+  const ChunkEntry& chunk(std::size_t group, std::size_t part) const noexcept {
+    return chunks[group * parts.size() + part];
   }
 
   Buffer storage;  // What the views below point into.
   Schema schema;
-  std::vector<std::string_view> type_names;
+  Parts parts;
+  std::vector<std::string_view>
+      unknown_types;  // For each column, the name of the type that makes it unknown.
   std::vector<RowRange> groups;
   std::vector<ChunkEntry> chunks;
   std::vector<Section> sections;

@@ -87,21 +87,45 @@ Metadata read_metadata(ByteReader& in) {
   return metadata;
 }
 
-Type read_type(std::string_view name, Bytes bytes) {
-  Type type{find_type_id(name).value_or(TypeId::unknown)};
-  if (type.id == TypeId::unknown) return type;
-  ByteReader parameters(bytes);
+Field read_field(ByteReader& in, std::size_t depth, std::optional<std::string_view>& unknown);
+
+FieldList read_fields(ByteReader& in, std::size_t count, std::size_t depth,
+                      std::optional<std::string_view>& unknown) {
+  if (depth == kMaxTypeDepth) corrupt("types nest more than {} deep", kMaxTypeDepth);
+  std::vector<Field> fields;
+  while (fields.size() < count) fields.push_back(read_field(in, depth + 1, unknown));
+  return fields;
+}
+
+// Sets `unknown` to the first name that this library lacks.
+Field read_field(ByteReader& in, std::size_t depth, std::optional<std::string_view>& unknown) {
+  Field field{std::string(text_of(in.blob()))};
+  const std::string_view name = text_of(in.blob());
+  ByteReader parameters(in.blob());
+  field.metadata = read_metadata(in);
+  Type& type = field.type = {find_type_id(name).value_or(TypeId::unknown)};
+  if (type.id == TypeId::unknown) {
+    unknown = unknown.value_or(name);
+    return field;
+  }
   if (type.id == TypeId::decimal) {
     type.precision = parameters.fixed<std::uint8_t>();
     type.scale = parameters.fixed<std::uint8_t>();
-  } else if (type.id == TypeId::timestamp) {
+  } else if (has_unit(type.id)) {
     const auto digits = parameters.fixed<std::uint8_t>();
-    if (digits > 9 || digits % 3 != 0) corrupt("a timestamp has {} digits after the second", digits);
+    if (digits > 9 || digits % 3 != 0) corrupt("a {} has {} digits after the second", name, digits);
     type.unit = static_cast<TimeUnit>(digits / 3);
-    type.zone = text_of(parameters.rest());
+    if (is_time_of_day(type.id)) type = time_type(type.unit);
+    if (type.id == TypeId::timestamp) type.zone = text_of(parameters.rest());
+  } else if (is_nested(type.id)) {
+    if (type.id == TypeId::fixed_list)
+      type.list_size = static_cast<std::uint32_t>(parameters.varint("a list's size", 0, kMaxGroupRows));
+    const std::size_t count =
+        type.id == TypeId::structure ? read_count(parameters, "the number of fields") : 1;
+    type.fields = read_fields(parameters, count, depth, unknown);
   }
   parameters.expect_end("a type's parameter list");
-  return type;
+  return field;
 }
 
 void advance(std::uint64_t& position, std::uint64_t end, UInt128 size) {
@@ -113,19 +137,62 @@ ChunkEntry read_entry(ByteReader& in, TypeId type, std::uint64_t rows, std::uint
                       std::uint64_t end) {
   ChunkEntry entry;
   entry.position = position;
+  entry.rows = static_cast<std::uint32_t>(rows);
   entry.nulls = static_cast<std::uint32_t>(in.varint("a chunk's null count", 0, rows));
   if (entry.nulls == rows) return entry;
-  const std::uint64_t most_bytes = is_bytes(type) || type == TypeId::unknown ? kMaxColumnBytes : 0;
-  entry.raw_bytes = static_cast<std::uint32_t>(in.varint("a chunk's raw size", 0, most_bytes));
+  const bool counts = is_bytes(type) || is_ragged(type) || type == TypeId::unknown;
+  entry.raw_bytes =
+      static_cast<std::uint32_t>(in.varint("a chunk's raw size", 0, counts ? kMaxColumnBytes : 0));
   entry.header_size = static_cast<std::uint32_t>(in.varint("a chunk's header size", 0, kMaxBlockBytes));
+  entry.regular = is_nested(type) && entry.header_size == 0;
+  if (entry.regular) {
+    if (entry.nulls == 0 && entry.raw_bytes % rows == 0) return entry;
+    corrupt("a {} without pages has {} nulls and {} items in {} rows", type_id_name(type), entry.nulls,
+            entry.raw_bytes, rows);
+  }
   entry.pages_size = in.varint();
   entry.salt = in.fixed<std::uint32_t>();
   entry.bounds = in.blob();
+  if (is_nested(type) && !entry.bounds.empty()) corrupt("a {} has bounds", type_id_name(type));
   advance(position, end, UInt128{entry.pages_size} + entry.header_size + kChecksumBytes);
   const std::uint8_t* sections = in.position();
   read_sections(in, position, end);
   entry.sections = {sections, in.position()};
   return entry;
+}
+
+// The rows of a part, from those of its parent. `entries` are a row group's.
+std::uint64_t rows_within(const Parts& parts, std::size_t parent, const ChunkEntry* entries) {
+  const Type& type = parts[parent].field->type;
+  const ChunkEntry& entry = entries[parent];
+  const std::uint64_t rows = type.id == TypeId::structure ? entry.rows
+                             : is_ragged(type.id)         ? entry.raw_bytes
+                                                          : std::uint64_t{entry.rows} * type.list_size;
+  if (rows > kMaxGroupRows) corrupt("a fixed_list has {} items in one row group", rows);
+  return rows;
+}
+
+// Replaces the entry that wraps a nested column with those of its parts.
+void unwrap(const Parts& parts, std::size_t column, ChunkEntry* entries) {
+  const ChunkEntry outer = entries[column];
+  if (outer.nulls != 0 || outer.raw_bytes != 0 || outer.header_size != 0 || outer.salt != 0 ||
+      !outer.read_sections().empty()) {
+    corrupt("the entry of the nested column {} has more than its parts", in_quotes(parts.path(column)));
+  }
+  ByteReader in(outer.bounds);
+  std::uint64_t position = outer.pages_position();
+  const std::uint64_t end = position + outer.pages_size;
+  parts.walk(column, [&](std::size_t part) {
+    const std::uint64_t rows = part == column ? outer.rows : rows_within(parts, parts[part].parent, entries);
+    entries[part] = read_entry(in, parts.type(part), rows, position, end);
+  });
+  parts.walk(column, [&](std::size_t part) {
+    if (parts.type(part) != TypeId::map) return;
+    if (entries[parts[part].first_child].nulls != 0 || entries[parts.members(part)].nulls != 0)
+      corrupt("the map {} has null entries or keys", in_quotes(parts.path(part)));
+  });
+  in.expect_end("the list of a nested column's parts");
+  if (position != end) corrupt("{} bytes of a nested column belong to none of its parts", end - position);
 }
 
 void parse_footer(Bytes bytes, std::uint64_t end, Footer& footer) {
@@ -144,24 +211,29 @@ void parse_footer(Bytes bytes, std::uint64_t end, Footer& footer) {
 
   std::vector<Field>& fields = footer.schema.fields;
   for (std::size_t count = read_count(in, "the number of columns"); count != 0; --count) {
-    const std::string_view name = text_of(in.blob());
-    const std::string_view type_name = footer.type_names.emplace_back(text_of(in.blob()));
-    Type type = read_type(type_name, in.blob());
-    fields.push_back({std::string(name), std::move(type), read_metadata(in)});
+    std::optional<std::string_view> unknown;
+    fields.push_back(read_field(in, 0, unknown));
+    if (unknown) fields.back().type = {TypeId::unknown};
+    footer.unknown_types.push_back(unknown.value_or(""));
   }
   footer.schema.metadata = read_metadata(in);
   check_schema(footer.schema, Error::Kind::corrupt);
+  const Parts& parts = footer.parts = Parts(footer.schema);
 
   std::uint64_t position = kMagic.size();
   std::uint64_t row = 0;
-  const std::size_t groups = in.varint("the number of row groups", 0, in.left() / (fields.size() + 1));
-  footer.chunks.reserve(groups * fields.size());
+  const std::size_t groups = in.varint("the number of row groups", 0, in.left() / (parts.size() + 1));
+  footer.chunks.resize(groups * parts.size());
   for (std::size_t group = 0; group < groups; ++group) {
     const std::uint64_t rows = in.varint("a row group's row count", 1, kMaxGroupRows);
     footer.groups.push_back({row, row + rows});
     row += rows;
-    for (const Field& field : fields)
-      footer.chunks.push_back(read_entry(in, field.type.id, rows, position, end));
+    ChunkEntry* entries = footer.chunks.data() + group * parts.size();
+    for (std::size_t column = 0; column < fields.size(); ++column) {
+      const bool nested = is_nested(parts.type(column));
+      entries[column] = read_entry(in, nested ? TypeId::unknown : parts.type(column), rows, position, end);
+      if (nested) unwrap(parts, column, entries);
+    }
   }
   for (Section& section : footer.sections) section.position += position;
   advance(position, end, section_bytes);

@@ -15,14 +15,18 @@ void write_metadata(const Metadata& metadata, Buffer& out) {
 
 void write_field(const Field& field, Buffer& out) {
   const Type& type = field.type;
-  std::string parameters;
-  if (type.id == TypeId::decimal)
-    parameters = {static_cast<char>(type.precision), static_cast<char>(type.scale)};
-  if (type.id == TypeId::timestamp)
-    parameters = static_cast<char>(3 * static_cast<int>(type.unit)) + type.zone;
+  Buffer parameters;
+  if (type.id == TypeId::decimal) parameters.push(std::array{type.precision, type.scale});
+  if (has_unit(type.id)) parameters.push(static_cast<std::uint8_t>(3 * static_cast<int>(type.unit)));
+  if (type.id == TypeId::timestamp) parameters.append(type.zone);
+  if (type.id == TypeId::fixed_list) put_varint(parameters, type.list_size);
+  if (type.id == TypeId::structure) put_varint(parameters, type.fields.size());
+  if (is_nested(type.id)) {
+    for (const Field& inner : type.fields) write_field(inner, parameters);
+  }
   put_blob(out, field.name);
   put_blob(out, type_id_name(type.id));
-  put_blob(out, parameters);
+  put_blob(out, parameters.view());
   write_metadata(field.metadata, out);
 }
 
@@ -41,19 +45,19 @@ void write_sections(std::span<const Section> sections, Buffer& out) {
 
 void FooterWriter::begin_group(std::uint64_t rows) {
   ++group_count_;
-  group_rows_ = rows;
   put_varint(groups_, rows);
 }
 
-void FooterWriter::add_chunk(const ChunkEntry& entry) {
-  put_varint(groups_, entry.nulls);
-  if (entry.nulls == group_rows_) return;
-  put_varint(groups_, entry.raw_bytes);
-  put_varint(groups_, entry.header_size);
-  put_varint(groups_, entry.pages_size);
-  groups_.push(entry.salt);
-  put_blob(groups_, text_of(entry.bounds));
-  groups_.append(text_of(entry.sections));
+void ChunkEntry::write(Buffer& out) const {
+  put_varint(out, nulls);
+  if (nulls == rows) return;
+  put_varint(out, raw_bytes);
+  put_varint(out, header_size);
+  if (regular) return;
+  put_varint(out, pages_size);
+  out.push(salt);
+  put_blob(out, text_of(bounds));
+  sections.empty() ? write_sections({}, out) : out.append(text_of(sections));
 }
 
 Buffer FooterWriter::finish(const Schema& schema, std::uint64_t position) const {

@@ -7,7 +7,7 @@ namespace optcol {
 
 ChunkReader::ChunkReader(const FileState& file, ChunkId id, Caching caching,
                          std::shared_ptr<const Chunk> header)
-    : file_(file), id_(id), chunk_(std::move(header)), pool_(file.field(id.column).type.id) {
+    : file_(file), id_(id), chunk_(std::move(header)), pool_(file.stored_type(id.column)) {
   if (file.all_null(id)) return;
   if (!chunk_) chunk_ = file.chunk(id, caching == Caching::keep);
   rows_.emplace(file, id, chunk_->rows, caching);
@@ -16,8 +16,9 @@ ChunkReader::ChunkReader(const FileState& file, ChunkId id, Caching caching,
 
 void ChunkReader::refuse_totals() const {
   const ChunkEntry& entry = file_.entry(id_);
-  const std::string message = fmt::format(
-      "the pages disagree with the footer's {} nulls and {} bytes of values", entry.nulls, entry.raw_bytes);
+  const std::string message =
+      fmt::format("the pages disagree with the footer's {} nulls and {} {}", entry.nulls, entry.raw_bytes,
+                  is_ragged(file_.parts().type(id_.column)) ? "items" : "bytes of values");
   file_.blame(Error(Error::Kind::corrupt, message), id_, "");
 }
 
@@ -90,13 +91,12 @@ void ChunkReader::read(std::span<const std::uint32_t> rows, Column& out) {
 void ChunkReader::read(std::uint32_t first, std::uint32_t count, Column& out) {
   if (!chunk_) return append_nulls(out, count);
   const ChunkEntry& entry = file_.entry(id_);
-  const std::uint64_t group_rows = file_.group_rows(id_.group);
   const std::size_t nulls = out.nulls;
   const std::size_t bytes = out.data.size();
   if (is_bytes(out.type)) {
     // Room for the likely size and for a last page's worst case. The footer is not trusted with more.
     constexpr std::uint64_t kMostAhead = 64 << 20;
-    const std::uint64_t likely = std::min(kMostAhead, std::uint64_t{entry.raw_bytes} * count / group_rows);
+    const std::uint64_t likely = std::min(kMostAhead, std::uint64_t{entry.raw_bytes} * count / entry.rows);
     out.data.reserve(bytes + likely + likely / 16 + std::min<std::uint64_t>(8 * kPageBytes, 8 * likely));
     out.offsets.reserve(out.offsets.size() + (std::size_t{count} + 64) * sizeof(std::uint32_t));
   } else {
@@ -123,11 +123,23 @@ void ChunkReader::read(std::uint32_t first, std::uint32_t count, Column& out) {
     throw;
   }
 
-  if (first != rows_read_) return;
+  if (first == rows_read_) add_to_totals(count, out.nulls - nulls, out.data.size() - bytes, out);
+}
+
+// For the last `count` rows of `out`.
+void ChunkReader::add_to_totals(std::uint32_t count, std::size_t nulls, std::size_t bytes,
+                                const Column& out) {
   rows_read_ += count;
-  nulls_ += out.nulls - nulls;
-  bytes_ += is_bytes(out.type) ? out.data.size() - bytes : 0;
-  if (rows_read_ == group_rows && (nulls_ != entry.nulls || bytes_ != entry.raw_bytes)) refuse_totals();
+  nulls_ += nulls;
+  bytes_ += is_bytes(out.type) ? bytes : 0;
+  for (std::size_t row = out.rows - count; is_ragged(file_.parts().type(id_.column)) && row < out.rows;
+       ++row) {
+    const Items items = Items::of(out.data.as<std::uint64_t>()[row]);
+    if (items.first != bytes_ && !out.is_null(row)) refuse_totals();
+    bytes_ += items.count;
+  }
+  const ChunkEntry& entry = file_.entry(id_);
+  if (rows_read_ == entry.rows && (nulls_ != entry.nulls || bytes_ != entry.raw_bytes)) refuse_totals();
 }
 
 }  // namespace optcol

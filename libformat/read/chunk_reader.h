@@ -9,10 +9,10 @@
 
 namespace optcol {
 
-// Rows count from the start of the row group. A column that is appended to holds no other chunk's rows.
+// Rows count from the start of the chunk. A column that is appended to holds no other chunk's rows.
 class ChunkReader {
  public:
-  // Reads the chunk's header, unless it is given. `file` outlives the reader.
+  // Reads the header of a chunk that is not regular, unless it is given. `file` outlives the reader.
   ChunkReader(const FileState& file, ChunkId id, Caching caching, std::shared_ptr<const Chunk> header = {});
 
   // Null if the chunk is all null.
@@ -36,6 +36,7 @@ class ChunkReader {
   std::span<std::uint32_t> checked_indices(RowOf row_of);
   void gather(std::span<const std::uint32_t> places, Column& out, const Column* same_nulls = nullptr);
   void empty_pool();
+  void add_to_totals(std::uint32_t count, std::size_t nulls, std::size_t bytes, const Column& out);
   [[noreturn]] void refuse_totals() const;
 
   const FileState& file_;
@@ -50,7 +51,7 @@ class ChunkReader {
   // Over the ranges read so far.
   std::uint64_t rows_read_ = 0;
   std::uint64_t nulls_ = 0;
-  std::uint64_t bytes_ = 0;
+  std::uint64_t bytes_ = 0;  // Or items.
 };
 
 }  // namespace optcol

@@ -20,9 +20,35 @@ FileState::FileState(std::shared_ptr<const ByteSource> source, const ReaderOptio
       memory_(source_->memory()),
       footer_(*source_),
       groups_(index_groups(footer_.groups)),
-      columns_(footer_.schema.fields.size()),
+      part_count_(parts().size()),
       resident_(std::make_unique<std::atomic<const Chunk*>[]>(footer_.chunks.size())),
-      cache_(options.cache_bytes) {}
+      cache_(options.cache_bytes) {
+  while (flat_columns_ < parts().columns() && !is_nested(parts().type(flat_columns_))) ++flat_columns_;
+}
+
+std::uint64_t FileState::decoded_bytes(ChunkId id) const noexcept {
+  std::uint64_t bytes = 0;
+  parts().walk(id.column, [&](std::size_t part) {
+    const ChunkEntry& info = entry({id.group, part});
+    const TypeId type = parts().type(part);
+    bytes +=
+        (is_bytes(type) ? info.raw_bytes : 0) + info.rows * std::max<std::uint64_t>(4, value_width(type));
+  });
+  return bytes;
+}
+
+std::uint64_t FileState::page_bytes(ChunkId id) const noexcept {
+  std::uint64_t bytes = 0;
+  parts().walk(id.column, [&](std::size_t part) { bytes += entry({id.group, part}).pages_size; });
+  return bytes;
+}
+
+void FileState::check_flat_slowly(std::size_t column) const {
+  check_column(column);
+  if (!is_nested(parts().type(column))) return;
+  fail(Error::Kind::usage, "{}: column {} is a {}, which no Value holds; get it into a Column",
+       source_->name(), in_quotes(parts().path(column)), type_id_name(parts().type(column)));
+}
 
 void FileState::refuse_row(std::uint64_t row) const {
   fail(Error::Kind::usage, "{}: there is no row {}; the file has {} rows, counted from 0", source_->name(),
@@ -30,17 +56,19 @@ void FileState::refuse_row(std::uint64_t row) const {
 }
 
 void FileState::check_column(std::size_t column) const {
-  if (column >= columns_)
-    fail(Error::Kind::usage, "{}: there is no column {}; the file has {}", source_->name(), column, columns_);
+  if (column >= part_count_ || parts()[column].repeated) {
+    fail(Error::Kind::usage, "{}: there is no column {}; the file has {}", source_->name(), column,
+         parts().columns());
+  }
   if (field(column).type.id == TypeId::unknown) {
     fail(Error::Kind::unsupported,
          "{}: column {} has the type {}, which is not supported; leave it out, or use a later optcol",
-         source_->name(), in_quotes(field(column).name), in_quotes(footer_.type_names[column]));
+         source_->name(), in_quotes(field(column).name), in_quotes(footer_.unknown_types[column]));
   }
 }
 
 std::vector<std::size_t> FileState::select(const ColumnSelection& columns) const {
-  std::vector<std::size_t> list = columns.value_or(std::vector<std::size_t>(columns ? 0 : columns_));
+  std::vector<std::size_t> list = columns.value_or(std::vector<std::size_t>(columns ? 0 : parts().columns()));
   if (!columns) std::iota(list.begin(), list.end(), 0);
   for (const std::size_t column : list) check_column(column);
   return list;
@@ -66,13 +94,12 @@ std::shared_ptr<const Chunk> FileState::chunk(ChunkId id, bool keep) const {
   try {
     Buffer storage;
     const Bytes block = read(info.position, info.header_size + kChecksumBytes, storage);
-    chunk = Chunk::parse(unseal(block, info.position, info.salt), info, field(id.column).type,
-                         group_rows(id.group));
+    chunk = Chunk::parse(unseal(block, info.position, info.salt), info, field(id.column).type);
   } catch (const Error& error) {
     blame(error, id, "header");
   }
   if (!keep) return chunk;
-  if (const Chunk* resident = cache_.admit(resident_[id.group * columns_ + id.column], chunk))
+  if (const Chunk* resident = cache_.admit(resident_[id.group * part_count_ + id.column], chunk))
     return unowned(resident);
   std::shared_ptr<const Chunk> shared = std::move(chunk);
   cache_.insert(info.position, shared, shared->memory_bytes());
@@ -81,9 +108,10 @@ std::shared_ptr<const Chunk> FileState::chunk(ChunkId id, bool keep) const {
 
 void FileState::blame(const Error& error, ChunkId id, std::string_view part, RowRange lost) const {
   const std::uint64_t first = groups_.start(id.group);
+  if (parts()[id.column].repeated) lost = {0, 0};
   throw Damage(error,
                fmt::format("{}: row group {}, column {}{}{}{}: {}", source_->name(), id.group,
-                           in_quotes(field(id.column).name), part.empty() ? "" : ", ", part,
+                           in_quotes(parts().path(id.column)), part.empty() ? "" : ", ", part,
                            error.kind() == Error::Kind::corrupt ? " is corrupt" : "", error.what()),
                {first + lost.begin, first + std::min<std::uint64_t>(lost.end, group_rows(id.group))});
 }

@@ -26,7 +26,7 @@ class Damage : public Error {
 
 struct ChunkId {
   std::size_t group;
-  std::size_t column;
+  std::size_t column;  // Any part.
 };
 
 class FileState {
@@ -39,22 +39,32 @@ class FileState {
   const RowIndex& groups() const noexcept { return groups_; }
   Cache& cache() const noexcept { return cache_; }
 
-  std::size_t columns() const noexcept { return columns_; }
+  const Parts& parts() const noexcept { return footer_.parts; }
   // Throws Error::Kind::usage for a row past the end.
   std::size_t group_of(std::uint64_t row) const {
     if (row >= groups_.rows()) refuse_row(row);
     return groups_.size() == 1 ? 0 : groups_.find(row);
   }
 
-  const Field& field(std::size_t column) const noexcept { return footer_.schema.fields[column]; }
+  const Field& field(std::size_t column) const noexcept { return *parts()[column].field; }
+  // Of the values that the part's chunks give.
+  TypeId stored_type(std::size_t column) const noexcept { return optcol::stored_type(parts().type(column)); }
   const ChunkEntry& entry(ChunkId id) const noexcept { return footer_.chunk(id.group, id.column); }
   std::uint32_t group_rows(std::size_t group) const noexcept {
     return static_cast<std::uint32_t>(groups_.start(group + 1) - groups_.start(group));
   }
-  bool all_null(ChunkId id) const noexcept { return entry(id).nulls == group_rows(id.group); }
+  bool all_null(ChunkId id) const noexcept { return entry(id).nulls == entry(id).rows; }
+  // What the chunk and all that is nested in it take: decoded, roughly, and as pages.
+  std::uint64_t decoded_bytes(ChunkId id) const noexcept;
+  std::uint64_t page_bytes(ChunkId id) const noexcept;
 
-  // Throws unless the column exists and has a type that this library knows.
+  // Throws unless the column exists, lies in no list and has a type that this library knows.
   void check_column(std::size_t column) const;
+  // The same, and that it is not nested. An unknown type shows only as the column is read.
+  void check_flat(std::size_t column) const {
+    if (column >= flat_columns_) [[unlikely]]
+      check_flat_slowly(column);
+  }
   // The selection as a checked list.
   std::vector<std::size_t> select(const ColumnSelection& columns) const;
 
@@ -65,13 +75,14 @@ class FileState {
   }
 
   const Chunk* resident_chunk(ChunkId id) const noexcept {
-    return resident_[id.group * columns_ + id.column].load(std::memory_order_acquire);
+    return resident_[id.group * part_count_ + id.column].load(std::memory_order_acquire);
   }
-  // A chunk that is not all null. What reads it only once passes keep = false.
+  // A chunk that has pages. What reads it only once passes keep = false.
   std::shared_ptr<const Chunk> chunk(ChunkId id, bool keep) const;
 
   // Throws `error` again as Damage, with the file, row group, column and `part` in front.
-  // `lost` counts from the start of the row group.
+  // `lost` counts from the start of the chunk. Which rows the items of a list lose shows only as they are
+  // read.
   [[noreturn]] void blame(const Error& error, ChunkId id, std::string_view part, RowRange lost = {}) const;
   [[noreturn]] void blame_page(const Error& error, ChunkId id, const PageList& pages, std::size_t page) const;
   // For a row whose index lies past the dictionary.
@@ -80,12 +91,14 @@ class FileState {
 
  private:
   [[noreturn]] void refuse_row(std::uint64_t row) const;
+  void check_flat_slowly(std::size_t column) const;
 
   std::shared_ptr<const ByteSource> source_;
   Bytes memory_;
   Footer footer_;
   RowIndex groups_;
-  std::size_t columns_;
+  std::size_t part_count_;
+  std::size_t flat_columns_ = 0;  // Those before the first that is nested.
   std::unique_ptr<std::atomic<const Chunk*>[]> resident_;
   mutable Cache cache_;
 };

@@ -16,21 +16,16 @@ void report_pages(const FileState& file, ChunkId id, const PageList& pages, Colu
   }
 }
 
-}  // namespace
-
-ColumnReport Reader::inspect(std::size_t column) const {
-  const FileState& file = *state_;
-  file.check_column(column);
+void report_part(const FileState& file, std::size_t column, ColumnReport& report) {
   const TypeId type = file.field(column).type.id;
-  ColumnReport report;
   for (std::size_t group = 0; group < file.groups().size(); ++group) {
     const ChunkId id{group, column};
     const ChunkEntry& entry = file.entry(id);
-    report.nulls += entry.nulls;
-    if (file.all_null(id)) continue;
-    const std::uint64_t values = file.group_rows(group) - entry.nulls;
-    report.raw_bytes +=
-        entry.raw_bytes + (type == TypeId::boolean ? ceil_div(values, 8) : values * value_width(type));
+    if (is_nested(type) && column < file.parts().columns()) report.stored_bytes += kChecksumBytes;
+    if (!entry.has_pages()) continue;
+    const std::uint64_t values = entry.rows - entry.nulls;
+    report.raw_bytes += (is_bytes(type) ? entry.raw_bytes : 0) +
+                        (type == TypeId::boolean ? ceil_div(values, 8) : values * value_width(type));
     report.stored_bytes += entry.header_size + kChecksumBytes + entry.pages_size;
     for (const Section& section : entry.read_sections()) {
       report.stored_bytes += section.block_count * (section.block_size + kChecksumBytes);
@@ -46,6 +41,17 @@ ColumnReport Reader::inspect(std::size_t column) const {
     }
     report_pages(file, id, chunk->entries ? *chunk->entries : chunk->rows, report);
   }
+}
+
+}  // namespace
+
+ColumnReport Reader::inspect(std::size_t column) const {
+  const FileState& file = *state_;
+  file.check_column(column);
+  ColumnReport report;
+  for (std::size_t group = 0; group < file.groups().size(); ++group)
+    report.nulls += file.entry({group, column}).nulls;
+  file.parts().walk(column, [&](std::size_t part) { report_part(file, part, report); });
   return report;
 }
 

@@ -77,7 +77,7 @@ class PointRead {
 
 [[gnu::noinline]] Value read_after_loading(const FileState& file, ChunkId id, std::uint32_t row,
                                            Buffer& bytes) {
-  file.check_column(id.column);
+  if (file.parts().type(id.column) == TypeId::unknown) file.check_column(id.column);
   if (file.all_null(id)) return {};
   const std::shared_ptr<const Chunk> chunk = file.chunk(id, true);
   return PointRead(file, id, *chunk).value(row, bytes);
@@ -99,7 +99,7 @@ void read_together(const FileState& file, std::size_t group, std::uint32_t row,
   std::array<const Chunk*, kColumnsAtOnce> chunks{};
   std::array<std::optional<std::uint64_t>, kColumnsAtOnce> entries;
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (columns[i] >= file.columns()) file.check_column(columns[i]);
+    file.check_flat(columns[i]);
     chunks[i] = file.resident_chunk({group, columns[i]});
     if (chunks[i] != nullptr) fetch_ahead(chunks[i]->rows, row);
   }
@@ -128,7 +128,7 @@ Value read_value(const FileState& file, ChunkId id, std::uint32_t row, Buffer& b
 // Defined here, so that the whole of a point read is compiled as one function.
 Value Reader::get(std::uint64_t row, std::size_t column, Buffer& scratch) const {
   const FileState& file = *state_;
-  if (column >= file.columns()) file.check_column(column);
+  file.check_flat(column);
   const std::size_t group = file.group_of(row);
   scratch.clear();
   return read_inline(file, {group, column}, static_cast<std::uint32_t>(row - file.groups().start(group)),

@@ -5,7 +5,7 @@
 
 namespace optcol {
 
-// `row` counts from the start of the row group. A string is appended to `bytes`, and viewed there.
+// `row` counts from the start of the chunk. A string is appended to `bytes`, and viewed there.
 Value read_value(const FileState& file, ChunkId id, std::uint32_t row, Buffer& bytes);
 
 }  // namespace optcol

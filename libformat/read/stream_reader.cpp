@@ -55,8 +55,7 @@ void StreamReader::read(std::uint32_t first, std::uint32_t count, Column& out) {
 bool StreamReader::is_worth_decoding(std::size_t page, std::size_t rows) const noexcept {
   // A scan's later batches will want other entries of the page, and no cache keeps it.
   if (pages_.holds_entries() && loader_.caching() == Caching::pass_by) return true;
-  // About how many rows of a page decode in the time of one point read.
-  return rows > 1 && rows * (is_bytes(pages_.type()) ? 10 : 40) >= pages_.rows(page);
+  return pages_.is_worth_decoding(page, rows);
 }
 
 void StreamReader::locate(std::span<std::uint32_t> rows, Column& pool) {

@@ -45,6 +45,10 @@ bool may_hold(const FileState& file, ChunkId id, std::span<const std::uint64_t> 
 }
 
 void verify_summaries(const FileState& file, ChunkId id, const Column& values) {
+  if (values.nulls == values.rows) return;
+  for (std::size_t i = 0; i < values.children.size(); ++i)
+    verify_summaries(file, {id.group, file.parts()[id.column].first_child + i}, values.children[i]);
+  if (is_nested(values.type)) return;
   if (const auto bounds = read_bounds(file, id)) blaming(file, id, "bounds", [&] { bounds->check(values); });
   for_each_section(file, id, [&](const SectionKind& kind, const Section& section, const BlockReader& blocks) {
     kind.verify(section, blocks, values);

@@ -16,7 +16,7 @@ std::optional<filter::Bounds> read_bounds(const FileState& file, ChunkId id);
 // False if a section rules out all of the keys with these hashes, which rise.
 bool may_hold(const FileState& file, ChunkId id, std::span<const std::uint64_t> hashes);
 
-// Checks that the bounds and sections are true of these values of the chunk.
+// Checks that the bounds and sections are true of these values of the chunk, and of all nested in them.
 void verify_summaries(const FileState& file, ChunkId id, const Column& values);
 
 }  // namespace optcol

@@ -5,6 +5,7 @@
 #include "base/executor.h"
 #include "read/chunk_reader.h"
 #include "read/point.h"
+#include "read/runs.h"
 #include "types/types.h"
 
 namespace optcol {
@@ -92,7 +93,7 @@ void take_by_points(const FileState& file, std::span<const RowPlace> places, std
 // room for.
 Column take_column(const FileState& file, std::span<const RowPlace> places, const TakePlan& plan,
                    std::size_t column, std::uint64_t bytes, std::uint64_t room) {
-  Column out(file.field(column).type.id);
+  Column out(file.stored_type(column));
   // Few such values share a page, so a pool would only copy them once more.
   const bool long_values = bytes > places.size() * kPageBytes / 2;
   if (long_values) out.data.reserve(std::min<std::uint64_t>(room + room / 4, 64 << 20));
@@ -119,13 +120,72 @@ Column take_in_parts(const FileState& file, std::span<const RowPlace> places, st
   return out;
 }
 
+// Short runs are taken as the rows of a flat column are.
+void take_runs(const FileState& file, std::size_t part, std::span<const Run> runs, Column& out) {
+  constexpr std::size_t kLeastRuns = 256;
+  constexpr std::size_t kShortRun = 16;
+  const std::uint64_t rows = rows_of(runs);
+  if (runs.size() < kLeastRuns || rows > kShortRun * runs.size() || out.rows != 0)
+    return read_runs(file, part, runs, out);
+  std::vector<RowPlace> places;
+  places.reserve(rows);
+  for (const Run& run : runs) {
+    for (std::uint32_t i = 0; i < run.count; ++i) places.push_back({run.group, run.first + i});
+  }
+  const ChunkEntry& entry = file.entry({runs[0].group, part});
+  const std::uint64_t bytes = is_bytes(out.type) ? rows * entry.raw_bytes / entry.rows : 0;
+  out = take_column(file, places, TakePlan(places), part, bytes, bytes);
+  if (out.rows != rows) fail(Error::Kind::input, "a column of one batch cannot hold 2 GiB or more");
+}
+
+// `count` threads divide the rows. Stops early if the column, or one within it, is full.
+Column take_nested(const FileState& file, std::span<const RowPlace> places, std::size_t column,
+                   Executor& executor, std::size_t count) {
+  std::vector<Run> runs;
+  runs.reserve(places.size());
+  for (const RowPlace& place : places) runs.push_back({place.group, place.row, 1});
+  const auto read = [&](std::size_t part, std::span<const Run> some, Column& out) {
+    take_runs(file, part, some, out);
+  };
+  for (;; runs.resize(runs.size() / 2)) {
+    try {
+      std::vector<Column> shares(count, Column(TypeId::boolean));
+      executor.for_each(count, count, [&](std::size_t i) {
+        const std::size_t first = runs.size() * i / count;
+        Column share(file.field(column).type);
+        assemble(file, read, column, std::span(runs).subspan(first, runs.size() * (i + 1) / count - first),
+                 share);
+        shares[i] = std::move(share);
+      });
+      for (std::size_t i = 1; i < count; ++i) shares[0].append(shares[i], 0, shares[i].rows);
+      return std::move(shares[0]);
+    } catch (const Error& error) {
+      if (error.kind() != Error::Kind::input) throw;
+      if (runs.size() > 1) continue;
+      file.blame(Error(Error::Kind::corrupt, "a value takes 2 GiB or more"), {runs[0].group, column}, "");
+    }
+  }
+}
+
+// What strings the chunk holds. Other values of a nested column count for as much as decodes as quickly.
+std::uint64_t work_bytes(const FileState& file, ChunkId id) {
+  if (!is_nested(file.parts().type(id.column))) return file.entry(id).raw_bytes;
+  std::uint64_t bytes = 0;
+  file.parts().walk(id.column, [&](std::size_t part) {
+    const ChunkEntry& entry = file.entry({id.group, part});
+    bytes += is_bytes(file.parts().type(part)) ? entry.raw_bytes : entry.rows / 2;
+    bytes += std::uint64_t{16} * file.group_rows(id.group);
+  });
+  return bytes;
+}
+
 // About what the rows' strings take. Rows that lie together are taken to be alike.
 std::uint64_t likely_bytes(const FileState& file, std::span<const RowPlace> places, std::size_t column) {
   constexpr std::size_t kProbes = 8;
   std::uint64_t sum = 0;
   for (std::size_t i = 0; i < kProbes && !places.empty(); ++i) {
     const std::size_t group = places[places.size() * i / kProbes].group;
-    sum += file.entry({group, column}).raw_bytes / file.group_rows(group);
+    sum += work_bytes(file, {group, column}) / file.group_rows(group);
   }
   return sum * places.size() / kProbes;
 }
@@ -148,13 +208,15 @@ Batch take_batch(const FileState& file, std::span<const RowPlace> places,
     const bool dominates = bytes[i] * 3 > all_bytes * 2 && bytes[i] < kMaxColumnBytes / 2;
     const std::size_t parts =
         dominates ? std::min<std::uint64_t>({bytes[i] / kThreadBytes, executor.threads(), places.size()}) : 1;
-    batch.columns[i] = parts > 1 ? take_in_parts(file, places, columns[i], bytes[i], executor, parts)
-                                 : take_column(file, places, plan, columns[i], bytes[i], bytes[i]);
+    batch.columns[i] = is_nested(file.parts().type(columns[i]))
+                           ? take_nested(file, places, columns[i], executor, std::max<std::size_t>(parts, 1))
+                       : parts > 1 ? take_in_parts(file, places, columns[i], bytes[i], executor, parts)
+                                   : take_column(file, places, plan, columns[i], bytes[i], bytes[i]);
   });
   for (const Column& column : batch.columns) batch.rows = std::min(batch.rows, column.rows);
   for (Column& column : batch.columns) {
     if (column.rows == batch.rows) continue;
-    Column head(column.type);
+    Column head = empty_like(column);
     head.append(column, 0, batch.rows);
     column = std::move(head);
   }

@@ -1,7 +1,7 @@
 // Reader::verify: every checksum, then every value.
 #include <algorithm>
 
-#include "read/chunk_reader.h"
+#include "read/column_reader.h"
 #include "read/summary.h"
 
 namespace optcol {
@@ -14,12 +14,12 @@ class Verifier {
 
   void run() {
     passes([&] { check_frame(); });
-    for (std::size_t column = 0; column < file_.columns(); ++column) {
+    for (std::size_t column = 0; column < file_.parts().columns(); ++column) {
       known_.push_back(passes([&] { file_.check_column(column); }));
     }
     for (std::size_t group = 0; group < file_.groups().size(); ++group) {
-      for (std::size_t column = 0; column < file_.columns(); ++column) {
-        if (known_[column] && !file_.all_null({group, column})) check_chunk({group, column});
+      for (std::size_t column = 0; column < known_.size(); ++column) {
+        if (known_[column]) check_column({group, column});
       }
     }
   }
@@ -61,7 +61,8 @@ class Verifier {
     }
   }
 
-  bool check_pages(PageLoader& loader) {
+  bool check_pages(ChunkId id, const PageList& pages) {
+    PageLoader loader(file_, id, pages, Caching::pass_by);
     const std::vector<std::uint64_t> all = all_between(0, loader.pages().index().size());
     bool intact = true;
     for (Wanted wanted = all; !wanted.empty(); wanted = wanted.subspan(1)) {
@@ -70,20 +71,41 @@ class Verifier {
     return intact;
   }
 
-  void check_values(ChunkId id, ChunkReader& reader) {
+  void check_values(ChunkId id) {
+    ColumnReader reader(file_, id);
     const std::uint64_t rows = file_.group_rows(id.group);
-    const std::uint64_t row_bytes = file_.entry(id).raw_bytes / rows + 16;
+    const std::uint64_t row_bytes = file_.decoded_bytes(id) / rows + 12;
     const std::uint64_t together = std::max<std::uint64_t>(1, (4 << 20) / row_bytes);
     Column values;
     for (std::uint64_t first = 0; first < rows; first += together) {
-      values.reset(file_.field(id.column).type.id);
+      values.reset(file_.field(id.column).type);
       reader.read(static_cast<std::uint32_t>(first),
                   static_cast<std::uint32_t>(std::min(together, rows - first)), values);
       verify_summaries(file_, id, values);
     }
   }
 
-  void check_chunk(ChunkId id) {
+  void check_empty_header(ChunkId id) {
+    const std::uint64_t position = file_.entry(id).position - kChecksumBytes;
+    try {
+      unseal(file_.read(position, kChecksumBytes, storage_), position, 0);
+    } catch (const Error& error) {
+      file_.blame(error, id, "header");
+    }
+  }
+
+  // Decoding stops at a column's first fault; the checksums alone show all its damaged pages.
+  void check_column(ChunkId id) {
+    const bool nested = is_nested(file_.parts().type(id.column));
+    if (nested) passes([&] { check_empty_header(id); });
+    bool intact = nested || !file_.all_null(id);
+    file_.parts().walk(id.column, [&](std::size_t part) {
+      if (file_.entry({id.group, part}).has_pages()) intact &= check_chunk({id.group, part});
+    });
+    if (intact) passes([&] { check_values(id); });
+  }
+
+  bool check_chunk(ChunkId id) {
     const ChunkEntry& entry = file_.entry(id);
     bool intact = true;
     for (const Section& section : entry.read_sections()) {
@@ -95,12 +117,11 @@ class Verifier {
         }
       });
     }
-    std::optional<ChunkReader> reader;
-    if (!passes([&] { reader.emplace(file_, id, Caching::pass_by); })) return;
-    // Decoding stops at a chunk's first fault; the checksums alone show all its damaged pages.
-    intact &= check_pages(reader->row_pages());
-    if (reader->chunk()->entries) intact &= check_pages(reader->entry_pages());
-    if (intact) passes([&] { check_values(id, *reader); });
+    std::shared_ptr<const Chunk> chunk;
+    if (!passes([&] { chunk = file_.chunk(id, false); })) return false;
+    intact &= check_pages(id, chunk->rows);
+    if (chunk->entries) intact &= check_pages(id, *chunk->entries);
+    return intact;
   }
 
   const FileState& file_;

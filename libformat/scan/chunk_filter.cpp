@@ -73,30 +73,42 @@ const filter::ValueSet* ChunkFilter::passing_entries(const filter::Condition& te
   return known->second.get();
 }
 
-void ChunkFilter::narrow_by_values(const filter::Condition& test, RowSet& rows, DamageList damage) {
-  const std::uint64_t start = file_.groups().start(id_.group);
-  // Only one row at a time shows which rows a damaged entry loses.
-  const std::size_t together = damage == nullptr ? 1024 : 1;
+void narrow_by_rows(RowSet& rows, std::uint64_t start, std::size_t together, DamageList damage,
+                    const RowJudge& judge) {
   std::vector<std::uint32_t> chosen;
-  Column values;
+  std::vector<bool> passing;
+  std::uint32_t one_by_one = 0;  // Before this row. Only that shows which rows a damaged page loses.
   for (std::uint32_t row = rows.next(rows.begin()); row != rows.end(); row = rows.next(row)) {
     chosen.clear();
-    rows.list(row, rows.end(), together, chosen);
-    values.reset(file_.field(id_.column).type.id);
-    if (!unless_damaged(damage, [&] { reader_.read(chosen, values); })) {
+    rows.list(row, rows.end(), row < one_by_one ? 1 : together, chosen);
+    passing.assign(chosen.size(), false);
+    if (unless_damaged(damage, [&] { judge(chosen, passing); })) {
+      for (std::size_t i = 0; i < chosen.size(); ++i) {
+        if (!passing[i]) rows.remove({chosen[i], chosen[i] + 1});
+      }
+      row = chosen.back() + 1;
+    } else if (chosen.size() > 1) {
+      damage->pop_back();
+      one_by_one = chosen.back() + 1;
+    } else {
       RowRange& lost = damage->back().lost;
       lost = {start + row, std::max(lost.end, start + row + 1)};
       row = static_cast<std::uint32_t>(lost.end - start);
-      continue;
     }
-    std::vector<std::uint64_t> marks(chosen.size() / 64 + 2);
-    test.values->mark(values, marks.data());
-    for (std::size_t i = 0; i < chosen.size(); ++i) {
-      if (!(values.is_null(i) ? test.nulls : (marks[i / 64] >> i % 64 & 1) != 0))
-        rows.remove({chosen[i], chosen[i] + 1});
-    }
-    row = chosen.back() + 1;
   }
+}
+
+void ChunkFilter::narrow_by_values(const filter::Condition& test, RowSet& rows, DamageList damage) {
+  Column values;
+  narrow_by_rows(rows, file_.groups().start(id_.group), 1024, damage,
+                 [&](auto chosen, std::vector<bool>& passing) {
+                   values.reset(file_.stored_type(id_.column));
+                   reader_.read(chosen, values);
+                   std::vector<std::uint64_t> marks(chosen.size() / 64 + 2);
+                   test.values->mark(values, marks.data());
+                   for (std::size_t i = 0; i < chosen.size(); ++i)
+                     passing[i] = values.is_null(i) ? test.nulls : (marks[i / 64] >> i % 64 & 1) != 0;
+                 });
 }
 
 void ChunkFilter::narrow(const filter::Condition& test, Verdict verdict, RowSet& rows, DamageList damage) {

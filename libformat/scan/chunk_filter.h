@@ -25,6 +25,12 @@ bool unless_damaged(DamageList list, Action action) {
   }
 }
 
+// Removes the rows that fail a test of their whole values, `together` at a time. `judge(chosen, passing)`
+// sets a flag for each of some rows, which rise. `start` is the first row of their row group.
+using RowJudge = std::function<void(std::span<const std::uint32_t> chosen, std::vector<bool>& passing)>;
+void narrow_by_rows(RowSet& rows, std::uint64_t start, std::size_t together, DamageList damage,
+                    const RowJudge& judge);
+
 class ChunkFilter {
  public:
   // Reads the header of a chunk that is not all null. `file` outlives the filter.

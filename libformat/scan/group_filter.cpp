@@ -47,8 +47,21 @@ GroupFilter::Step GroupFilter::plan_test(const Condition& test, bool probe, Dama
   return {&test, entry.nulls == 0 || values == nulls ? values : Verdict::sometimes, values, entry.pages_size};
 }
 
+GroupFilter::Step GroupFilter::plan_contains(const Condition& test, bool probe, DamageList damage) const {
+  const ChunkId id{group_, test.column};
+  if (file_.all_null(id)) return {&test, Verdict::never};
+  const Condition member{Condition::Kind::test, {}, file_.parts().members(test.column), test.values};
+  Step step{&test, Verdict::sometimes, Verdict::sometimes, file_.page_bytes(id)};
+  if (file_.entry(id).required_section() || plan_test(member, probe, damage).verdict != Verdict::never)
+    return step;
+  if (!test.negated) step.verdict = Verdict::never;
+  if (test.negated && file_.entry(id).nulls == 0) step.verdict = Verdict::always;
+  return step;
+}
+
 GroupFilter::Step GroupFilter::plan(const Condition& condition, bool probe, DamageList damage) const {
   if (condition.kind == Condition::Kind::test) return plan_test(condition, probe, damage);
+  if (condition.kind == Condition::Kind::contains) return plan_contains(condition, probe, damage);
   const Verdict neutral = condition.kind == Condition::Kind::all ? Verdict::always : Verdict::never;
   Step step{&condition};
   for (const Condition& part : condition.parts) {
@@ -74,6 +87,8 @@ void GroupFilter::narrow(const Step& step, RowSet& rows, DamageList damage) {
           chunks_.try_emplace(condition.column, file_, ChunkId{group_, condition.column}).first->second;
       chunk.narrow(condition, step.values, rows, damage);
     });
+  } else if (condition.kind == Condition::Kind::contains) {
+    lists_.try_emplace(&condition, file_, group_, condition).first->second.narrow(rows, damage);
   } else if (condition.kind == Condition::Kind::all) {
     for (const Step& part : step.parts) narrow(part, rows, damage);
   } else {

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "scan/chunk_filter.h"
+#include "scan/member_filter.h"
 
 namespace optcol {
 
@@ -38,12 +38,14 @@ class GroupFilter {
 
   Step plan(const filter::Condition& condition, bool probe, DamageList damage) const;
   Step plan_test(const filter::Condition& test, bool probe, DamageList damage) const;
+  Step plan_contains(const filter::Condition& test, bool probe, DamageList damage) const;
   void narrow(const Step& step, RowSet& rows, DamageList damage);
 
   const FileState& file_;
   std::size_t group_;
   Step root_;
   std::map<std::size_t, ChunkFilter> chunks_;  // By column. Each is made on first use.
+  std::map<const filter::Condition*, MemberFilter> lists_;
 };
 
 }  // namespace optcol

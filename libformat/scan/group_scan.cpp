@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "read/point.h"
+#include "read/runs.h"
 #include "types/types.h"
 
 namespace optcol {
@@ -21,7 +21,7 @@ void add_loss(List& list, const Damage& damage) {
 }
 
 void add_tested_columns(const filter::Condition& condition, std::vector<std::size_t>& columns) {
-  if (condition.kind == filter::Condition::Kind::test) columns.push_back(condition.column);
+  if (condition.values) columns.push_back(condition.column);
   for (const filter::Condition& part : condition.parts) add_tested_columns(part, columns);
 }
 
@@ -56,8 +56,8 @@ RowRange ScanPlan::part_from(std::uint64_t row, unsigned threads) const {
   std::uint64_t largest = 0;
   std::uint64_t all = 0;
   for (const std::size_t column : used) {
-    largest = std::max(largest, file->entry({group, column}).pages_size);
-    all += file->entry({group, column}).pages_size;
+    largest = std::max(largest, file->page_bytes({group, column}));
+    all += file->page_bytes({group, column});
   }
   const std::uint64_t count = whole.end - whole.begin;
   const std::uint64_t bytes =
@@ -82,8 +82,7 @@ GroupScan::GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor)
   std::vector<std::uint64_t> bytes;
   for (const std::size_t column : plan.columns) {
     largest_first_.push_back(bytes.size());
-    row_bytes_ += bytes.emplace_back(file_.entry({group_, column}).raw_bytes / file_.group_rows(group_) +
-                                     std::max<std::size_t>(4, value_width(file_.field(column).type.id)));
+    row_bytes_ += bytes.emplace_back(file_.decoded_bytes({group_, column}) / file_.group_rows(group_));
   }
   std::stable_sort(largest_first_.begin(), largest_first_.end(),
                    [&](std::size_t a, std::size_t b) { return bytes[a] > bytes[b]; });
@@ -93,7 +92,7 @@ GroupScan::GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor)
 
 std::size_t GroupScan::memory_bytes() const noexcept {
   std::size_t bytes = 0;
-  for (const std::unique_ptr<ChunkReader>& reader : readers_) bytes += reader ? reader->memory_bytes() : 0;
+  for (const std::unique_ptr<ColumnReader>& reader : readers_) bytes += reader ? reader->memory_bytes() : 0;
   return bytes;
 }
 
@@ -102,7 +101,7 @@ void GroupScan::reset(Batch& batch) const {
   batch.columns.resize(plan_.columns.size() + (plan_.row_numbers ? 1 : 0));
   auto column = batch.columns.begin();
   if (plan_.row_numbers) (column++)->reset(TypeId::uint64);
-  for (const std::size_t index : plan_.columns) (column++)->reset(file_.field(index).type.id);
+  for (const std::size_t index : plan_.columns) (column++)->reset(file_.field(index).type);
 }
 
 void GroupScan::filter_next_window() {
@@ -152,10 +151,9 @@ void GroupScan::read(std::uint32_t end, Batch& batch) {
   executor_.for_each(readers_.size(), row_bytes_ * batch.rows / kThreadBytes, [&](std::size_t turn) {
     const std::size_t i = largest_first_[turn];
     const ChunkId id{group_, plan_.columns[i]};
-    std::unique_ptr<ChunkReader>& reader = readers_[i];
+    std::unique_ptr<ColumnReader>& reader = readers_[i];
     if (!reader)
-      reader = std::make_unique<ChunkReader>(file_, id, Caching::pass_by,
-                                             filter_ ? filter_->header(id.column) : nullptr);
+      reader = std::make_unique<ColumnReader>(file_, id, filter_ ? filter_->header(id.column) : nullptr);
     Column values = std::move(column[i]);  // Neighbours in the batch would share cache lines between threads.
     chosen_ ? reader->read(*chosen_, values) : reader->read(next_, end - next_, values);
     column[i] = std::move(values);
@@ -167,8 +165,7 @@ void GroupScan::read(std::uint32_t end, Batch& batch) {
 // a loss may take past `end`.
 std::uint32_t GroupScan::salvage(std::uint32_t end, ScanStep& step) {
   const std::uint32_t most_lost = chosen_ ? end_of_judged() : end_;
-  std::vector<Buffer> bytes(plan_.columns.size());
-  std::vector<Value> values(plan_.columns.size());
+  std::vector<Column> cells(plan_.columns.size());
   std::uint32_t row = next_;
   while (row < end) {
     if (chosen_ && !matches_.has(row)) {
@@ -176,9 +173,10 @@ std::uint32_t GroupScan::salvage(std::uint32_t end, ScanStep& step) {
       continue;
     }
     try {
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        bytes[i].clear();
-        values[i] = read_value(file_, {group_, plan_.columns[i]}, row, bytes[i]);
+      const Run run{group_, row, 1};
+      for (std::size_t i = 0; i < cells.size(); ++i) {
+        cells[i].reset(file_.field(plan_.columns[i]).type);
+        read_cells(file_, plan_.columns[i], {&run, 1}, cells[i]);
       }
     } catch (Damage& damage) {
       if (!damage.may_be_skipped()) throw;
@@ -189,7 +187,7 @@ std::uint32_t GroupScan::salvage(std::uint32_t end, ScanStep& step) {
     }
     auto column = step.batch.columns.begin();
     if (plan_.row_numbers) (column++)->append(start_ + row);
-    for (const Value& value : values) (column++)->append(value);
+    for (const Column& cell : cells) (column++)->append(cell, 0, 1);
     ++step.batch.rows;
     ++row;
   }
@@ -213,7 +211,7 @@ void GroupScan::advance(ScanStep& step) {
     read(end, step.batch);
   } catch (Damage& damage) {
     if (!plan_.skip_damaged || !damage.may_be_skipped()) throw;
-    for (std::unique_ptr<ChunkReader>& reader : readers_) reader.reset();
+    for (std::unique_ptr<ColumnReader>& reader : readers_) reader.reset();
     reset(step.batch);
     const std::size_t known = step.damage.size();
     end = salvage(end, step);

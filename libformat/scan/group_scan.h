@@ -73,8 +73,8 @@ class GroupScan {
   std::deque<Damage> lost_;  // What that left unjudged, in order and apart. Its rows count in the file.
   // The rows of this step, unless every row of the row group matches.
   std::optional<std::vector<std::uint32_t>> chosen_;
-  std::vector<std::unique_ptr<ChunkReader>> readers_;  // Each is made on first use.
-  std::vector<std::size_t> largest_first_;             // Their indexes, so that threads finish together.
+  std::vector<std::unique_ptr<ColumnReader>> readers_;  // Each is made on first use.
+  std::vector<std::size_t> largest_first_;              // Their indexes, so that threads finish together.
 };
 
 }  // namespace optcol

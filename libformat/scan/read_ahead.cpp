@@ -11,7 +11,7 @@ namespace {
 
 std::size_t size_of(const ScanStep& step) {
   std::size_t bytes = 1024;
-  for (const Column& column : step.batch.columns) bytes += column.data.size() + column.offsets.size();
+  for (const Column& column : step.batch.columns) bytes += memory_bytes(column);
   return bytes;
 }
 

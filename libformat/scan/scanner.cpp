@@ -20,12 +20,12 @@ class Scanner::Impl {
         executor_(options_.threads) {
     if (options_.batch_rows == 0) fail(Error::Kind::usage, "batch_rows must be at least 1");
     if (options_.where) {
-      plan_.where = filter::bind(*options_.where, file->footer().schema,
+      plan_.where = filter::bind(*options_.where, file->parts(),
                                  [&](std::size_t column) { file->check_column(column); });
     }
     if (plan_.row_numbers)
       schema_.fields.push_back({row_number_name(file->footer().schema), {TypeId::uint64}});
-    for (const std::size_t column : plan_.columns) schema_.fields.push_back(file->field(column));
+    for (const std::size_t column : plan_.columns) schema_.fields.push_back(file->parts().named(column));
     schema_.metadata = file->footer().schema.metadata;
 
     RowRange& rows = plan_.rows;
@@ -74,7 +74,7 @@ class Scanner::Impl {
   static Batch head(const Batch& batch, std::size_t rows) {
     Batch result{rows, {}};
     for (const Column& column : batch.columns)
-      result.columns.emplace_back(column.type).append(column, 0, rows);
+      result.columns.emplace_back(empty_like(column)).append(column, 0, rows);
     return result;
   }
 

@@ -39,12 +39,9 @@ LineFormat::LineFormat(const Schema& schema, TextFormat format)
   for (const Field& field : schema.fields) {
     Cell cell{ScalarFormat(field, format), {}};
     cell.name.append(field.name);
+    if (is_nested(field.type.id)) cell.nested.emplace(field);
     if (format == TextFormat::jsonl) {
-      Buffer key(6 * field.name.size() + 3);
-      char* end = put_json_string(chars(key), cell.name.view());
-      *end++ = ':';
-      key.resize(end - chars(key));
-      cell.name.swap(key);
+      cell.name = json_key(field.name);
       row_bound_ += cell.name.size();
     }
     row_bound_ += cell.scalar.bound() + 1;
@@ -69,11 +66,14 @@ void LineFormat::start(const Batch& first, Buffer& out) {
 
 std::size_t LineFormat::bound(const Batch& batch, std::size_t begin, std::size_t end) const {
   std::size_t bytes = 0;
-  for (const Column& column : batch.columns) {
+  std::size_t json = 0;
+  for (std::size_t i = 0; i < cells_.size(); ++i) {
+    const Column& column = batch.columns[i];
     const auto offsets = column.offsets.as<std::uint32_t>();
     if (is_bytes(column.type)) bytes += offsets[end] - offsets[begin];
+    if (cells_[i].nested) json += cells_[i].nested->bound(column, begin, end);
   }
-  return (end - begin) * row_bound_ + bytes * (format_ == TextFormat::jsonl ? 6 : 2);
+  return (end - begin) * row_bound_ + (format_ == TextFormat::jsonl ? 6 * bytes + json : 2 * (bytes + json));
 }
 
 [[gnu::always_inline]] inline char* LineFormat::put_string(char* out, std::string_view text,
@@ -100,13 +100,14 @@ std::size_t LineFormat::bound(const Batch& batch, std::size_t begin, std::size_t
   return out;
 }
 
-inline char* LineFormat::put_csv_row(char* out, const Batch& batch, std::size_t row) const {
+inline char* LineFormat::put_csv_row(char* out, const Batch& batch, std::size_t row, Buffer& scratch) const {
   const Cell* cell = cells_.data();
   for (const Column& column : batch.columns) {
     if (!column.is_null(row)) {
       out = column.type == TypeId::string
                 ? put_string(out, column.bytes(row), cell->guarded && !csv::is_plain_text(column.bytes(row)))
-                : cell->scalar.put(out, column, row);
+            : cell->nested ? put_string(out, cell->nested->spell(column, row, scratch), false)
+                           : cell->scalar.put(out, column, row);
     }
     *out++ = delimiter_;
     ++cell;
@@ -126,6 +127,7 @@ inline char* LineFormat::put_json_row(char* out, const Batch& batch, std::size_t
       out = std::copy_n("null", 4, out);
     } else {
       out = column.type == TypeId::string ? put_json_string(out, column.bytes(row))
+            : cell->nested                ? cell->nested->put(out, column, row)
                                           : cell->scalar.put(out, column, row);
     }
     *out++ = ',';
@@ -141,7 +143,8 @@ void LineFormat::put_rows(const Batch& batch, std::size_t begin, std::size_t end
   if (format_ == TextFormat::jsonl) {
     for (std::size_t row = begin; row < end; ++row) at = put_json_row(at, batch, row);
   } else {
-    for (std::size_t row = begin; row < end; ++row) at = put_csv_row(at, batch, row);
+    Buffer scratch;
+    for (std::size_t row = begin; row < end; ++row) at = put_csv_row(at, batch, row, scratch);
   }
   out.resize(at - chars(out));
 }

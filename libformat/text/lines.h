@@ -3,9 +3,10 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
-#include "text/scalar.h"
+#include "text/json_format.h"
 
 namespace optcol::output {
 
@@ -26,10 +27,11 @@ class LineFormat {
     ScalarFormat scalar;
     Buffer name;           // In jsonl, as it is written: "name":
     bool guarded = false;  // Strings that look like another type are quoted.
+    std::optional<JsonFormat> nested{};
   };
 
   char* put_string(char* out, std::string_view text, bool quoted) const;
-  char* put_csv_row(char* out, const Batch& batch, std::size_t row) const;
+  char* put_csv_row(char* out, const Batch& batch, std::size_t row, Buffer& scratch) const;
   char* put_json_row(char* out, const Batch& batch, std::size_t row) const;
 
   TextFormat format_;

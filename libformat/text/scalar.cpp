@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "base/bits.h"
+#include "types/half.h"
 #include "types/moment.h"
 #include "types/types.h"
 
@@ -28,6 +29,14 @@ char* put_text(char* out, std::string_view text) { return std::copy(text.begin()
 char* put_quote(char* out, bool wanted) {
   *out = '"';
   return out + (wanted ? 1 : 0);
+}
+
+char* put_hex(char* out, std::string_view bytes) {
+  for (const std::uint8_t byte : bytes_of(bytes)) {
+    *out++ = "0123456789abcdef"[byte >> 4];
+    *out++ = "0123456789abcdef"[byte & 15];
+  }
+  return out;
 }
 
 // Exactly `count` digits, with leading zeros.
@@ -104,6 +113,20 @@ char* put_date(char* out, std::int64_t days) {
   return put_digits(out, fifths % 153 / 5 + 1, 2);
 }
 
+char* put_clock(char* out, std::uint64_t seconds) {
+  out = seconds / 3600 > 99 ? put_integer(out, seconds / 3600) : put_digits(out, seconds / 3600, 2);
+  *out++ = ':';
+  out = put_digits(out, seconds / 60 % 60, 2);
+  *out++ = ':';
+  return put_digits(out, seconds % 60, 2);
+}
+
+char* put_fraction(char* out, std::uint64_t fraction, unsigned decimals) {
+  if (decimals == 0) return out;
+  *out++ = '.';
+  return put_digits(out, fraction, decimals);
+}
+
 unsigned fixed_decimals(const Field& field) {
   for (const auto& [key, text] : field.metadata) {
     if (key != kDecimalsKey) continue;
@@ -119,11 +142,18 @@ unsigned fixed_decimals(const Field& field) {
 struct Spell {
   static char* binary(char* out, const ScalarFormat& format, const Column& column, std::size_t row) {
     out = put_text(out, format.json_ ? R"("\\x)" : R"(\x)");
-    for (const std::uint8_t byte : bytes_of(column.bytes(row))) {
-      *out++ = "0123456789abcdef"[byte >> 4];
-      *out++ = "0123456789abcdef"[byte & 15];
+    return put_quote(put_hex(out, column.bytes(row)), format.json_);
+  }
+
+  static char* uuid(char* out, const ScalarFormat& format, const Column& column, std::size_t row) {
+    std::string_view bytes = column.bytes(row);
+    if (bytes.size() != 16) return binary(out, format, column, row);
+    out = put_quote(out, format.json_);
+    for (const std::size_t size : {4, 2, 2, 2}) {
+      out = put_text(put_hex(out, bytes.substr(0, size)), "-");
+      bytes.remove_prefix(size);
     }
-    return put_quote(out, format.json_);
+    return put_quote(put_hex(out, bytes), format.json_);
   }
 
   static char* boolean(char* out, const ScalarFormat&, const Column& column, std::size_t row) {
@@ -139,7 +169,15 @@ struct Spell {
 
   template <class T>
   static char* real(char* out, const ScalarFormat& format, const Column& column, std::size_t row) {
-    const T value = column.data.as<T>()[row];
+    return real(out, format, column.data.as<T>()[row]);
+  }
+
+  static char* half(char* out, const ScalarFormat& format, const Column& column, std::size_t row) {
+    return real(out, format, widen(column.data.as<Half>()[row]));
+  }
+
+  template <class T>
+  static char* real(char* out, const ScalarFormat& format, T value) {
     if (!std::isfinite(value)) {
       out = put_quote(out, format.json_);
       out = put_text(out, std::isnan(value) ? "NaN" : value < 0 ? "-Infinity" : "Infinity");
@@ -179,21 +217,31 @@ struct Spell {
     const auto [more_days, time] = divide_down(utc_time + format.zone_seconds_, kSecondsPerDay);
     out = put_date(put_quote(out, format.json_), days + more_days);
     *out++ = format.time_mark_;
-    out = put_digits(out, time / 3600, 2);
-    *out++ = ':';
-    out = put_digits(out, time / 60 % 60, 2);
-    *out++ = ':';
-    out = put_digits(out, time % 60, 2);
-    if (format.decimals_ != 0) {
-      *out++ = '.';
-      out = put_digits(out, fraction, format.decimals_);
-    }
+    out = put_fraction(put_clock(out, time), fraction, format.decimals_);
     return put_quote(put_text(out, format.zone_), format.json_);
   }
 
-  static ScalarFormat::Put of(TypeId id) {
-    if (is_bytes(id)) return binary;
-    if (is_float(id)) return id == TypeId::float32 ? real<float> : real<double>;
+  // A time of day, or a duration.
+  template <class T, bool kDuration>
+  static char* span(char* out, const ScalarFormat& format, const Column& column, std::size_t row) {
+    const std::int64_t units = column.data.as<T>()[row];
+    const auto size = units < 0 ? 0 - static_cast<std::uint64_t>(units) : static_cast<std::uint64_t>(units);
+    const std::uint64_t seconds = size / format.units_per_second_;
+    out = put_text(put_quote(out, format.json_), units < 0 ? "-" : "");
+    out = kDuration ? put_integer(put_text(out, "PT"), seconds) : put_clock(out, seconds);
+    out = put_fraction(out, size % format.units_per_second_, format.decimals_);
+    return put_quote(put_text(out, kDuration ? "S" : ""), format.json_);
+  }
+
+  static ScalarFormat::Put of(const Field& field) {
+    const TypeId id = field.type.id;
+    if (is_bytes(id)) return holds_uuids(field) ? uuid : binary;
+    if (id == TypeId::float16) return half;
+    if (id == TypeId::float32) return real<float>;
+    if (id == TypeId::float64) return real<double>;
+    if (id == TypeId::time32) return span<std::int32_t, false>;
+    if (id == TypeId::time64) return span<std::int64_t, false>;
+    if (id == TypeId::duration) return span<std::int64_t, true>;
     if (id == TypeId::boolean) return boolean;
     if (id == TypeId::decimal) return decimal;
     if (id == TypeId::date) return date;
@@ -207,12 +255,15 @@ ScalarFormat::ScalarFormat(const Field& field, TextFormat format) : json_(format
   if (!is_valid_type(type)) {
     fail(Error::Kind::unsupported, "column \"{}\" has a type that this version cannot print", field.name);
   }
-  put_ = Spell::of(type.id);
+  put_ = Spell::of(field);
   if (is_float(type.id)) {
     decimals_ = fixed_decimals(field);
+    bound_ = decimals_ != 0 ? 360 : 32;
   } else if (type.id == TypeId::decimal) {
     decimals_ = type.scale;
-  } else if (type.id == TypeId::timestamp) {
+  } else if (type.id >= TypeId::boolean && type.id <= TypeId::uint64) {
+    bound_ = 24;
+  } else if (has_unit(type.id)) {
     decimals_ = 3 * static_cast<unsigned>(type.unit);
     units_per_second_ = static_cast<std::int64_t>(power_of_ten(decimals_));
     // A named zone is shown as UTC, so that the text does not depend on a time zone database.

@@ -1,4 +1,4 @@
-// Spells the values of every type but string. Immutable: safe to share between threads.
+// Spells the values of every type that is not string or nested. Immutable: safe to share between threads.
 #pragma once
 
 #include <cstddef>
@@ -15,7 +15,7 @@ class ScalarFormat {
   ScalarFormat(const Field& field, TextFormat format);
 
   // The most bytes that put() writes, besides two for each byte of a binary value.
-  std::size_t bound() const noexcept { return decimals_ != 0 ? 360 : 64; }
+  std::size_t bound() const noexcept { return bound_; }
 
   // Writes a value that is not null, and returns its end.
   char* put(char* out, const Column& column, std::size_t row) const { return put_(out, *this, column, row); }
@@ -25,8 +25,9 @@ class ScalarFormat {
   friend struct Spell;
 
   Put put_;
-  bool json_;              // Then whatever JSON has no literal for is quoted.
-  unsigned decimals_ = 0;  // Of a float, at least; of a decimal or a timestamp, exactly.
+  bool json_;  // Then whatever JSON has no literal for is quoted.
+  std::size_t bound_ = 64;
+  unsigned decimals_ = 0;  // Of a float, at least; of a decimal or a time, exactly.
   std::int64_t units_per_second_ = 1;
   std::int64_t zone_seconds_ = 0;
   std::string zone_;  // As printed: "", "Z" or "+07:00".

@@ -15,7 +15,7 @@ constexpr std::size_t kPageBytes = 16 << 20;
 constexpr std::size_t kNarrowest = 12;  // Text cut shorter than this tells nothing.
 constexpr std::size_t kWidest = 1000;   // Other rows are not padded to match a cell longer than this.
 
-bool is_number(TypeId id) { return id >= TypeId::int8 && id <= TypeId::decimal; }
+bool is_number(TypeId id) { return (id >= TypeId::int8 && id <= TypeId::decimal) || id == TypeId::float16; }
 
 void put_spaces(Buffer& out, std::size_t count) { std::memset(out.extend(count), ' ', count); }
 
@@ -31,6 +31,7 @@ TableFormat::TableFormat(const Schema& schema, std::size_t width) : width_(width
     const Shown name = show(field.name);
     headings_.push_back(
         {ScalarFormat(field, TextFormat::table), name, field.type.id, std::min(name.width, kWidest)});
+    if (is_nested(field.type.id)) headings_.back().nested.emplace(field);
   }
 }
 
@@ -41,6 +42,8 @@ void TableFormat::add_row(const Batch& batch, std::size_t row, Buffer& out) {
     std::string_view text = kNull;
     if (!column.is_null(row) && column.type == TypeId::string) {
       text = column.bytes(row) == kNull ? "\"NULL\"" : column.bytes(row);
+    } else if (!column.is_null(row) && heading.nested) {
+      text = heading.nested->spell(column, row, scratch_);
     } else if (!column.is_null(row)) {
       scratch_.clear();
       const std::size_t bytes = column.type == TypeId::binary ? column.bytes(row).size() : 0;
@@ -67,7 +70,8 @@ std::vector<std::size_t> TableFormat::fit() const {
     widths.clear();
     std::size_t total = 0;
     for (const Heading& heading : headings_) {
-      widths.push_back(is_bytes(heading.type) ? std::min(heading.widest, most) : heading.widest);
+      widths.push_back(is_bytes(heading.type) || heading.nested ? std::min(heading.widest, most)
+                                                                : heading.widest);
       total += widths.back() + kGap.size();
       if (width_ != 0 && total > width_ + kGap.size()) break;
     }

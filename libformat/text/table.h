@@ -3,9 +3,10 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
-#include "text/scalar.h"
+#include "text/json_format.h"
 #include "text/width.h"
 
 namespace optcol::output {
@@ -24,6 +25,7 @@ class TableFormat {
     Shown name;
     TypeId type;
     std::size_t widest;  // Of all pages so far, so that the layout settles.
+    std::optional<JsonFormat> nested{};
   };
 
   std::vector<std::size_t> fit() const;

@@ -7,6 +7,7 @@
 #include "optcol/text.h"
 #include "text/lines.h"
 #include "text/table.h"
+#include "types/types.h"
 
 namespace optcol {
 
@@ -14,7 +15,7 @@ class TextWriter::Impl {
  public:
   Impl(std::shared_ptr<ByteSink> sink, const Schema& schema, const TextOptions& options)
       : sink_(std::move(sink)), slices_(std::min(Executor(options.threads).threads(), kMostThreads)) {
-    for (const Field& field : schema.fields) types_.push_back(field.type.id);
+    for (const Field& field : schema.fields) types_.push_back(field.type);
     if (options.format == TextFormat::table) {
       table_.emplace(schema, options.width);
     } else {
@@ -23,8 +24,8 @@ class TextWriter::Impl {
   }
 
   void write(const Batch& batch) {
-    const auto fits = [&](const Column& column, TypeId id) {
-      return column.type == id && column.rows == batch.rows;
+    const auto fits = [&](const Column& column, const Type& type) {
+      return has_type(column, type) && column.rows == batch.rows;
     };
     if (!std::equal(batch.columns.begin(), batch.columns.end(), types_.begin(), types_.end(), fits)) {
       fail(Error::Kind::usage, "a batch does not have the columns of the text writer's schema");
@@ -91,7 +92,7 @@ class TextWriter::Impl {
   }
 
   std::shared_ptr<ByteSink> sink_;
-  std::vector<TypeId> types_;
+  std::vector<Type> types_;
   std::optional<output::LineFormat> lines_;  // Exactly one of these two is set.
   std::optional<output::TableFormat> table_;
   std::vector<Buffer> slices_;  // One for each thread.

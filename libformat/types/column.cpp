@@ -145,6 +145,23 @@ bool has_type(const Column& column, const Type& type) noexcept {
   return !is_nested(type.id) || std::ranges::equal(column.children, type.fields, has_type, {}, &Field::type);
 }
 
+std::optional<std::size_t> find_value_under_null(const Column& column, std::size_t first) noexcept {
+  const std::size_t size = column.first_item(1);
+  for (std::size_t row = first; column.nulls != 0 && size != 0 && row < column.rows; row += 64) {
+    const std::uint64_t nulls =
+        ~load_bits(column.validity.data(), row) & low_bits(std::min<std::size_t>(64, column.rows - row));
+    for (const Column& child : column.children) {
+      const std::uint8_t* valid = child.validity.data();
+      std::uint64_t suspects = child.nulls != 0 && size == 1 ? nulls & load_bits(valid, row) : nulls;
+      for (; suspects != 0; suspects &= suspects - 1) {
+        const std::size_t suspect = row + std::countr_zero(suspects);
+        if (child.nulls == 0 || count_bits(valid, suspect * size, size) != 0) return suspect;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
 void append_nulls(Column& column, std::size_t count) {
   if (is_bytes(column.type) || is_ragged(column.type)) {
     const std::uint32_t end = column.offsets.as<std::uint32_t>().back();

@@ -44,6 +44,7 @@ class Parts {
   explicit Parts(const Schema& schema);
 
   std::size_t size() const noexcept { return parts_.size(); }
+  std::size_t columns() const noexcept { return columns_; }
   const Part& operator[](std::size_t part) const noexcept { return parts_[part]; }
   TypeId type(std::size_t part) const noexcept { return parts_[part].field->type.id; }
 
@@ -56,6 +57,10 @@ class Parts {
 
   // As in user.name, tags[] and headers[].key.
   std::string path(std::size_t part) const;
+  // The part's field, named by its path.
+  Field named(std::size_t part) const {
+    return {path(part), parts_[part].field->type, parts_[part].field->metadata};
+  }
   // A column, or else a field of a structure that lies in no list. Throws Error::Kind::usage.
   std::size_t find(std::string_view path) const;
   // The part whose values a list or a map *contains*: its items or its keys. Any other part is its own.

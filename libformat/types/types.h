@@ -91,6 +91,9 @@ std::size_t memory_bytes(const Column& column) noexcept;
 // Whether the column and its children are of this type. Looks at no buffer.
 bool has_type(const Column& column, const Type& type) noexcept;
 
+// The first of a fixed_list's or a structure's rows, from `first` on, that is null while a child is not.
+std::optional<std::size_t> find_value_under_null(const Column& column, std::size_t first) noexcept;
+
 void append_nulls(Column& column, std::size_t count);
 // Appends a value that was decoded in place: the bytes of a string end `column.data` already.
 void append_in_place(Column& column, const Value& value);

@@ -5,14 +5,29 @@
 #include "types/types.h"
 
 namespace optcol {
+namespace {
+
+bool is_regular(const Column& column) {
+  if (!is_nested(column.type) || column.nulls != 0) return false;
+  const auto ends = column.offsets.as<std::uint32_t>();
+  for (std::size_t row = 2; row < ends.size(); ++row) {
+    if (ends[row] != row * ends[1]) return false;
+  }
+  return true;
+}
+
+}  // namespace
 
 ChunkWriter::ChunkWriter(const Column& column, const Field& field, const ChunkJob& job) {
   entry_.nulls = static_cast<std::uint32_t>(column.nulls);
-  if (column.nulls == column.rows) return;
+  entry_.rows = static_cast<std::uint32_t>(column.rows);
+  entry_.raw_bytes = column.offsets.empty() ? 0 : column.offsets.as<std::uint32_t>().back();
+  entry_.regular = is_regular(column);
+  if (!entry_.has_pages()) return;
   encoded_ = encode_chunk(column, job);
-  bounds_ = filter::write_bounds(column);
+  if (!is_nested(column.type)) bounds_ = filter::write_bounds(column);
   for (const SectionKind* kind : kSectionKinds) {
-    if (auto section = kind->write(column, field, job.options))
+    if (auto section = is_nested(column.type) ? std::nullopt : kind->write(column, field, job.options))
       sections_.emplace_back(kind->name, std::move(*section));
   }
   std::uint64_t digest = 0;
@@ -22,7 +37,6 @@ ChunkWriter::ChunkWriter(const Column& column, const Field& field, const ChunkJo
     digest = xxh3(bytes_of(stream->pages), digest);
   }
   entry_.salt = static_cast<std::uint32_t>(xxh3(bytes_of(header_), digest));
-  entry_.raw_bytes = is_bytes(column.type) ? static_cast<std::uint32_t>(column.data.size()) : 0;
   entry_.header_size = static_cast<std::uint32_t>(header_.size());
   header_.extend(kChecksumBytes);
 }
@@ -32,7 +46,7 @@ std::vector<Stream*> ChunkWriter::streams() {
   return {&encoded_->values};
 }
 
-void ChunkWriter::write(std::uint64_t& position, ByteSink& sink, FooterWriter& footer) {
+void ChunkWriter::write(std::uint64_t& position, ByteSink& sink, Buffer& entries) {
   const auto seal_next = [&](std::uint8_t* block, std::size_t body_size) {
     seal({block, body_size + kChecksumBytes}, position, entry_.salt);
     position += body_size + kChecksumBytes;
@@ -61,7 +75,7 @@ void ChunkWriter::write(std::uint64_t& position, ByteSink& sink, FooterWriter& f
   }
   entry_.bounds = bytes_of(bounds_);
   entry_.sections = bytes_of(sections);
-  footer.add_chunk(entry_);
+  entry_.write(entries);
 }
 
 }  // namespace optcol

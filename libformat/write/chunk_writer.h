@@ -10,13 +10,14 @@ namespace optcol {
 
 class ChunkWriter {
  public:
+  // Of a nested column, it takes only the nulls and the offsets.
   ChunkWriter(const Column& column, const Field& field, const ChunkJob& job);
 
-  // Null if the chunk is all null.
+  // Null if the chunk has no pages.
   const Recipe* recipe() const noexcept { return encoded_ ? &encoded_->recipe : nullptr; }
 
-  // Seals the chunk for `position`, which it moves on, writes it, and lists it in the footer.
-  void write(std::uint64_t& position, ByteSink& sink, FooterWriter& footer);
+  // Seals the chunk for `position`, which it moves on, writes it, and appends its entry.
+  void write(std::uint64_t& position, ByteSink& sink, Buffer& entries);
 
  private:
   std::vector<Stream*> streams();

@@ -1,4 +1,4 @@
-// Checks a writer's batches and collects their rows into row groups. Belongs to one thread.
+// Collects the rows of a writer's batches into row groups. Belongs to one thread.
 #pragma once
 
 #include <vector>
@@ -6,9 +6,6 @@
 #include "optcol/writer.h"
 
 namespace optcol {
-
-// Throws unless the batch fits the schema and is sound. `first_row` is its place in the file.
-void check_batch(const Batch& batch, const Schema& schema, std::uint64_t first_row);
 
 class GroupBuilder {
  public:
@@ -29,7 +26,7 @@ class GroupBuilder {
 
   std::uint64_t most_rows_;
   std::uint64_t most_bytes_;
-  std::uint64_t row_bytes_ = 0;  // What a row takes besides the bytes of its strings.
+  std::uint64_t row_bytes_ = 0;  // What a row takes besides its strings and what is nested in it.
   std::uint64_t bytes_ = 0;
   Batch group_;
   bool has_room_ = false;  // For the whole row group, as far as can be told.

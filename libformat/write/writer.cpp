@@ -9,6 +9,8 @@
 #include "base/executor.h"
 #include "io/sink.h"
 #include "layout/schema_rules.h"
+#include "layout/seal.h"
+#include "write/check_batch.h"
 #include "write/chunk_writer.h"
 #include "write/group_builder.h"
 
@@ -19,6 +21,8 @@ namespace {
 // The distance is fixed, so the bytes do not depend on threads; it is above 1, so that the row groups
 // of a single column can be encoded side by side.
 constexpr std::size_t kRecipeDistance = 4;
+
+constexpr std::size_t kLeastRunItems = 16;  // For each row of the table.
 
 // Hands a chunk's recipe to those that start from it. They take no thread until then, so that all can help
 // with the chunk that they wait for.
@@ -54,8 +58,26 @@ using PendingChunk = std::future<ChunkWriter>;
 
 struct PendingGroup {
   std::uint64_t rows;
-  std::vector<PendingChunk> chunks;
+  std::vector<PendingChunk> chunks;  // One for each part.
 };
+
+Schema checked(Schema schema) {
+  check_schema(schema, Error::Kind::usage);
+  for (const Field& field : schema.fields) {
+    if (field.type.id == TypeId::unknown)
+      fail(Error::Kind::usage, "column {} has no type that can be written", in_quotes(field.name));
+  }
+  return schema;
+}
+
+// A column for each part, in which those that are nested have no children.
+std::vector<Column> take_apart(std::vector<Column> columns, const Parts& parts) {
+  columns.reserve(parts.size());
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    for (Column& child : std::exchange(columns[part].children, {})) columns.push_back(std::move(child));
+  }
+  return columns;
+}
 
 }  // namespace
 
@@ -63,19 +85,23 @@ class Writer::Impl {
  public:
   Impl(std::shared_ptr<ByteSink> sink, Schema schema, WriterOptions options)
       : sink_(std::move(sink)),
-        schema_(std::move(schema)),
-        options_(std::move(options), schema_.fields.size()),
+        schema_(checked(std::move(schema))),
+        parts_(schema_),
+        options_(std::move(options), parts_.size()),
         builder_(schema_, options_),
         executor_(options_.threads) {
     if (!sink_) fail(Error::Kind::usage, "a writer needs a sink");
     require_start_of_file(*sink_);
-    check_schema(schema_, Error::Kind::usage);
-    for (const Field& field : schema_.fields) {
-      if (field.type.id == TypeId::unknown)
-        fail(Error::Kind::usage, "column {} has no type that can be written", in_quotes(field.name));
+    for (std::string& name : options_.bloom_columns) {
+      const std::size_t part = parts_.members(parts_.find(name));
+      if (is_nested(parts_.type(part))) {
+        fail(Error::Kind::usage,
+             "column {} holds a {}, which can have no Bloom filter; name a field, or a list of values",
+             in_quotes(name), type_id_name(parts_.type(part)));
+      }
+      name = parts_.path(part);
     }
-    for (const std::string& name : options_.bloom_columns) schema_.index_of(name);
-    for (auto& recipes : recipes_) recipes.resize(schema_.fields.size());
+    for (auto& recipes : recipes_) recipes.resize(parts_.size());
     sink_->write(kMagic);
   }
 
@@ -90,7 +116,7 @@ class Writer::Impl {
   }
 
   void write(const Batch& batch) {
-    check_batch(batch, schema_, rows_);
+    check_batch(batch, parts_, rows_);
     for (std::size_t first = builder_.add(batch, 0); first < batch.rows;
          first += builder_.add(batch, first)) {
       submit_group();
@@ -122,6 +148,7 @@ class Writer::Impl {
   void submit_group() {
     while (pending_.size() >= std::min<std::size_t>(executor_.threads() + 1, kRecipeDistance)) write_oldest();
     Batch group = builder_.finish();
+    group.columns = take_apart(std::move(group.columns), parts_);
     PendingGroup& pending =
         pending_.emplace_back(PendingGroup{group.rows, std::vector<PendingChunk>(group.columns.size())});
     // Small chunks come last, so that the threads end together.
@@ -132,11 +159,13 @@ class Writer::Impl {
     for (const std::size_t i : largest_first) {
       const auto earlier = recipes_[groups_ < kRecipeDistance ? 0 : groups_ % kRecipeDistance][i];
       const auto own = recipes_[groups_ % kRecipeDistance][i] = std::make_shared<RecipeRelay>();
+      const bool in_runs = group.columns[i].rows >= kLeastRunItems * group.rows;
       const auto task = std::make_shared<std::packaged_task<ChunkWriter(const std::optional<Recipe>&)>>(
-          [this, i, own, held = std::move(group.columns[i])](const std::optional<Recipe>& start) mutable {
+          [this, i, own, in_runs,
+           held = std::move(group.columns[i])](const std::optional<Recipe>& start) mutable {
             const Column column = std::move(held);  // A task's captures live until its chunk is written.
-            ChunkWriter chunk(column, schema_.fields[i],
-                              {options_, executor_, start ? &*start : nullptr,
+            ChunkWriter chunk(column, {parts_.path(i), parts_[i].field->type},
+                              {options_, executor_, start ? &*start : nullptr, in_runs,
                                [&](const Recipe& recipe) { own->set(recipe); }});
             own->set(chunk.recipe() != nullptr ? *chunk.recipe() : start);
             return chunk;
@@ -160,12 +189,34 @@ class Writer::Impl {
 
   void write_oldest() {
     footer_.begin_group(pending_.front().rows);
-    for (PendingChunk& chunk : pending_.front().chunks) chunk.get().write(position_, *sink_, footer_);
+    for (std::size_t column = 0; column < parts_.columns(); ++column) {
+      if (is_nested(parts_.type(column))) {
+        write_nested(pending_.front(), column);
+      } else {
+        pending_.front().chunks[column].get().write(position_, *sink_, footer_.entries());
+      }
+    }
     pending_.pop_front();
+  }
+
+  void write_nested(PendingGroup& group, std::size_t column) {
+    std::array<std::uint8_t, kChecksumBytes> empty_header{};
+    seal(empty_header, position_, 0);
+    sink_->write(empty_header);
+    const std::uint64_t start = position_ += kChecksumBytes;
+    Buffer entries;
+    parts_.walk(column,
+                [&](std::size_t part) { group.chunks[part].get().write(position_, *sink_, entries); });
+    ChunkEntry wrapper;
+    wrapper.rows = static_cast<std::uint32_t>(group.rows);
+    wrapper.pages_size = position_ - start;
+    wrapper.bounds = bytes_of(entries);
+    wrapper.write(footer_.entries());
   }
 
   std::shared_ptr<ByteSink> sink_;
   Schema schema_;
+  Parts parts_;
   ChunkOptions options_;
   GroupBuilder builder_;
   FooterWriter footer_;

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "cli/commands.h"
 #include "cli/files.h"
@@ -21,18 +22,18 @@ namespace {
 constexpr std::size_t kRowsPerTake = 16'384;
 constexpr std::uint64_t kRowsWorthAScan = 1024;
 
-ColumnSelection select_columns(const Schema& schema, const Request& request) {
+ColumnSelection select_columns(const Reader& reader, const Request& request) {
   if (request.columns.empty()) return std::nullopt;
+  const Schema& schema = reader.schema();
   std::unordered_map<std::string_view, std::size_t> indexes;
   for (std::size_t i = 0; i < schema.fields.size(); ++i) indexes.emplace(schema.fields[i].name, i);
   std::vector<std::size_t> columns;
-  std::vector<bool> chosen(schema.fields.size());
+  std::unordered_set<std::size_t> chosen;
   for (const std::string& list : request.columns) {
     for (const std::string& name : indexes.contains(list) ? std::vector{list} : parse_names(list)) {
       const auto found = indexes.find(name);
-      columns.push_back(found != indexes.end() ? found->second : schema.index_of(name));
-      if (chosen[columns.back()]) bad_usage("--columns names \"{}\" twice", name);
-      chosen[columns.back()] = true;
+      columns.push_back(found != indexes.end() ? found->second : reader.find_column(name));
+      if (!chosen.insert(columns.back()).second) bad_usage("--columns names \"{}\" twice", name);
     }
   }
   return columns;
@@ -96,7 +97,7 @@ int get_command(const Request& request) {
     bad_usage("give rows, such as 0 or 10:20, or --rows-from; optcol scan prints all rows");
   }
   const Reader reader(open_argument(request.file));
-  const ColumnSelection columns = select_columns(reader.schema(), request);
+  const ColumnSelection columns = select_columns(reader, request);
   // All are checked before the first is printed.
   std::vector<RowRange> ranges;
   ranges.reserve(request.rows.size());
@@ -105,7 +106,7 @@ int get_command(const Request& request) {
 
   Schema schema = columns ? Schema{} : reader.schema();
   for (const std::size_t column : columns.value_or(std::vector<std::size_t>{})) {
-    schema.fields.push_back(reader.schema().fields[column]);
+    schema.fields.push_back(reader.field(column));
   }
   TextWriter printer = make_printer(schema, request);
   std::vector<std::uint64_t> rows;
@@ -131,7 +132,7 @@ int get_command(const Request& request) {
 int scan_command(const Request& request) {
   const Reader reader(open_argument(request.file));
   ScanOptions options;
-  options.columns = select_columns(reader.schema(), request);
+  options.columns = select_columns(reader, request);
   options.limit = request.limit;
   options.threads = request.threads;
   if (request.where) options.where = Predicate::parse(*request.where);

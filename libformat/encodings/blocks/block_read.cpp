@@ -74,58 +74,103 @@ unsigned walk(ByteReader& in, std::uint32_t count, unsigned depth) {
   return first | second | 1U << (static_cast<unsigned>(node.kind) - static_cast<unsigned>(BlockKind::packed));
 }
 
-void read_all(ByteReader& in, Words out, unsigned depth);
+// The bits of a subset from some position on.
+class SubsetBits {
+ public:
+  SubsetBits(const Subset& subset, std::uint32_t size, Extent wanted) : data_(subset.bits(scratch_)) {
+    const auto rank = [&](std::uint32_t position) {
+      return position == size ? subset.members() : position == 0 ? 0 : subset.find(position).rank;
+    };
+    members_ = {rank(wanted.first), 0};
+    members_.count = rank(wanted.first + wanted.count) - members_.first;
+    if (wanted.first == 0) return;
+    for (std::uint32_t i = 0; i < wanted.count; i += 64)
+      store(&scratch_[i / 8], load_bits(data_, wanted.first + i));
+    data_ = scratch_.data();
+  }
 
-Buffer read_child(ByteReader& in, std::uint32_t count, unsigned depth) {
-  Buffer child(count * sizeof(std::uint64_t));
-  read_all(in, child.as<std::uint64_t>(), depth);
+  const std::uint8_t* data() const noexcept { return data_; }
+  // The ranks of those among the wanted positions.
+  Extent members() const noexcept { return members_; }
+
+ private:
+  PageBits scratch_;
+  const std::uint8_t* data_;
+  Extent members_{};
+};
+
+void read_some(ByteReader& in, std::uint32_t count, std::uint32_t first, Words out, unsigned depth);
+
+Buffer read_child(ByteReader& in, std::uint32_t count, Extent wanted, unsigned depth) {
+  Buffer child(wanted.count * sizeof(std::uint64_t));
+  read_some(in, count, wanted.first, child.as<std::uint64_t>(), depth);
   return child;
 }
 
-void read_runs(ByteReader& in, const Node& node, Words out, unsigned depth) {
-  PageBits scratch;
-  const std::uint8_t* starts = node.subset->bits(scratch);
-  if (!get_bit(starts, 0)) node.check();
-  const Buffer child = read_child(in, node.children[0], depth);
-  page_kernels().repeat(starts, child.as<std::uint64_t>().data(), out);
+void read_packed(const Node& node, std::size_t first, Words out) {
+  if (node.bits == 0) return std::fill(out.begin(), out.end(), node.base);
+  for (; first % 8 != 0 && !out.empty(); out = out.subspan(1))
+    out[0] = node.base + (load_bits(node.packed, first++ * node.bits) & low_bits(node.bits));
+  if (!out.empty()) page_kernels().unpack(node.packed + first / 8 * node.bits, node.bits, node.base, out);
 }
 
-void read_all(ByteReader& in, Words out, unsigned depth) {
-  if (out.empty()) return;
-  const Node node(in, static_cast<std::uint32_t>(out.size()), depth++);
+void read_frames(ByteReader& in, const Node& node, std::uint32_t first, Words out, unsigned depth) {
+  const std::uint32_t frame = first >> node.bits;
+  const auto last = static_cast<std::uint32_t>((first + out.size() - 1) >> node.bits);
+  const Buffer frames = read_child(in, node.children[0], {frame, last - frame + 1}, depth);
+  read_some(in, node.children[1], first, out, depth);
+  std::size_t i = 0;
+  std::size_t end = (frame << node.bits) - std::size_t{first};
+  for (const std::uint64_t base : frames.as<std::uint64_t>()) {
+    for (end = std::min(out.size(), end + (std::size_t{1} << node.bits)); i < end; ++i) out[i] += base;
+  }
+}
+
+void read_runs(ByteReader& in, const Node& node, std::uint32_t count, Extent wanted, Words out,
+               unsigned depth) {
+  const SubsetBits starts(*node.subset, count, wanted);
+  if (!node.subset->find(0).member) node.check();
+  // The first run may have begun before the wanted integers.
+  const std::uint32_t begun = get_bit(starts.data(), 0) ? 0 : 1;
+  const Buffer child = read_child(in, node.children[0],
+                                  {starts.members().first - begun, starts.members().count + begun}, depth);
+  if (begun == 0) return page_kernels().repeat(starts.data(), child.as<std::uint64_t>().data(), out);
+  const std::uint64_t* run = child.as<std::uint64_t>().data();
+  for (std::size_t i = 0; i < out.size(); ++i) out[i] = *(run += get_bit(starts.data(), i) ? 1 : 0);
+}
+
+void read_split(ByteReader& in, const Node& node, std::uint32_t count, Extent wanted, Words out,
+                unsigned depth) {
+  const SubsetBits bits(*node.subset, count, wanted);
+  const Extent inside = bits.members();
+  const Buffer others =
+      read_child(in, node.children[0], {wanted.first - inside.first, wanted.count - inside.count}, depth);
+  const Buffer members = read_child(in, node.children[1], inside, depth);
+  page_kernels().merge(bits.data(), others.as<std::uint64_t>().data(), members.as<std::uint64_t>().data(),
+                       out);
+}
+
+void read_some(ByteReader& in, std::uint32_t count, std::uint32_t first, Words out, unsigned depth) {
+  if (out.empty()) return void(walk<false>(in, count, depth));
+  const Node node(in, count, depth++);
+  const Extent wanted{first, static_cast<std::uint32_t>(out.size())};
   switch (node.kind) {
     case BlockKind::packed:
-      if (node.bits == 0) return std::fill(out.begin(), out.end(), node.base);
-      return page_kernels().unpack(node.packed, node.bits, node.base, out);
+      return read_packed(node, first, out);
     case BlockKind::step:
-      read_all(in, out, depth);
+      read_some(in, count, first, out, depth);
       for (std::uint64_t& value : out) value = node.base + node.factor * value;
       return;
     case BlockKind::line:
-      read_all(in, out, depth);
-      for (std::size_t i = 0; i < out.size(); ++i) out[i] += node.rise(i);
+      read_some(in, count, first, out, depth);
+      for (std::size_t i = 0; i < out.size(); ++i) out[i] += node.rise(first + i);
       return;
-    case BlockKind::frames: {
-      const Buffer frames = read_child(in, node.children[0], depth);
-      read_all(in, out, depth);
-      std::size_t i = 0;
-      for (const std::uint64_t frame : frames.as<std::uint64_t>()) {
-        for (const std::size_t end = std::min(out.size(), i + (std::size_t{1} << node.bits)); i < end; ++i) {
-          out[i] += frame;
-        }
-      }
-      return;
-    }
+    case BlockKind::frames:
+      return read_frames(in, node, first, out, depth);
     case BlockKind::runs:
-      return read_runs(in, node, out, depth);
-    case BlockKind::split: {
-      PageBits scratch;
-      const std::uint8_t* bits = node.subset->bits(scratch);
-      const Buffer others = read_child(in, node.children[0], depth);
-      const Buffer members = read_child(in, node.children[1], depth);
-      return page_kernels().merge(bits, others.as<std::uint64_t>().data(), members.as<std::uint64_t>().data(),
-                                  out);
-    }
+      return read_runs(in, node, count, wanted, out, depth);
+    case BlockKind::split:
+      return read_split(in, node, count, wanted, out, depth);
   }
 }
 
@@ -161,6 +206,8 @@ std::uint64_t tree_value(ByteReader& in, std::uint32_t count, std::uint32_t inde
   return value;
 }
 
-void read_block(ByteReader& in, std::span<std::uint64_t> out) { read_all(in, out, 0); }
+void read_block(ByteReader& in, std::uint32_t count, std::uint32_t first, std::span<std::uint64_t> out) {
+  read_some(in, count, first, out, 0);
+}
 
 }  // namespace optcol

@@ -61,6 +61,12 @@ bool still_suits(const Recipe& recipe, std::uint64_t rate, unsigned repeat_perce
 
 EncodedChunk encode_chunk(const Column& column, const ChunkJob& job) {
   const Rows rows{column.rows, column.nulls == 0 ? nullptr : column.validity.data()};
+  if (is_ragged(column.type)) {
+    const std::uint32_t* ends = column.offsets.as<std::uint32_t>().data() + 1;
+    const Buffer storage = without_nulls<std::int64_t>(column, [ends](std::size_t row) { return ends[row]; });
+    return {std::nullopt, write_ends(storage.as<std::int64_t>(), rows), {}};
+  }
+  if (is_nested(column.type)) return {std::nullopt, write_present(rows), {}};
   if (is_bytes(column.type)) {
     const auto offsets = column.offsets.as<std::uint32_t>();
     if (column.nulls == 0) return encode_strings({column.data.data(), offsets}, rows, job);

@@ -48,6 +48,7 @@ struct ChunkJob {
   const ChunkOptions& options;
   Executor& executor;
   const Recipe* earlier;  // May be null.
+  bool in_runs = false;   // The values are items of long lists, and so are read many at a time.
   // Called once at most, if the recipe is known long before the chunk is done. Later chunks wait for it.
   std::function<void(const Recipe&)> announce = [](const Recipe&) {};
 };

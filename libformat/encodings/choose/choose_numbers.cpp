@@ -6,7 +6,7 @@ namespace optcol {
 namespace {
 
 Stream write_numbers(TypeId type, Numbers values, Rows rows) {
-  std::optional<Stream> scaled = is_float(type) ? write_scaled(type, values, rows) : std::nullopt;
+  std::optional<Stream> scaled = is_scalable(type) ? write_scaled(type, values, rows) : std::nullopt;
   // Bit patterns rarely take under a third of their width, unless they are all one or run.
   if (scaled && values.size() > kMaxPageRows && scaled->size() < values.size() * value_width(type) / 3) {
     return std::move(*scaled);
@@ -54,8 +54,9 @@ EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const ChunkJ
       best.size() > kLeastDictionaryBytes) {
     dictionary = Dictionary<Numbers>::of(values);
   }
-  // A dictionary costs a point read a second page, so it has to save more than a trifle.
-  std::size_t goal = best.size() - best.size() / 32;
+  // A dictionary costs a point read a second page, so it has to save more than a trifle. It costs a long list
+  // a look-up for each item.
+  std::size_t goal = best.size() - best.size() / (job.in_runs ? 2 : 32);
   for (const Order order : {Order::sorted, Order::frequent, Order::first_seen}) {
     if (!dictionary || (order != Order::sorted && job.options.effort == Effort::fast)) break;
     EncodedChunk chunk = write_dictionary(type, values, rows, *dictionary, order);

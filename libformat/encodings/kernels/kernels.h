@@ -8,6 +8,7 @@
 
 #include "base/dispatch.h"
 #include "base/strings.h"
+#include "encodings/page.h"
 
 namespace optcol {
 
@@ -16,11 +17,6 @@ struct BitPlanes {
   const std::uint8_t* data;
   std::uint32_t stride;  // Bytes a plane: 1 to 8.
   std::uint32_t width;   // BitPlanes: 0 to 16.
-};
-
-struct Extent {
-  std::uint32_t first;
-  std::uint32_t count;
 };
 
 // Bytes that two strings share at their starts, and then at their ends.

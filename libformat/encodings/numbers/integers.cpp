@@ -4,6 +4,7 @@
 #include "base/bits.h"
 #include "encodings/blocks/block.h"
 #include "encodings/numbers/numbers.h"
+#include "types/half.h"
 #include "types/types.h"
 
 namespace optcol {
@@ -27,6 +28,8 @@ class IntegersDecoder final : public NumberDecoder {
     switch (type_) {
       case TypeId::boolean:
         return number != 0;
+      case TypeId::float16:
+        return widen(static_cast<Half>(number));
       case TypeId::float32:
         return std::bit_cast<float>(static_cast<std::uint32_t>(number));
       case TypeId::float64:
@@ -38,17 +41,20 @@ class IntegersDecoder final : public NumberDecoder {
     }
   }
 
-  void decode(PageValues page, Column& out) const override {
+  void decode(PageValues page, Column& out) const override { decode_some(page, {0, page.count}, out); }
+
+  bool decode_some(PageValues page, Extent values, Column& out) const override {
     ByteReader in(page.bytes);
     if (value_width(type_) == 8) {
-      read_block(in, {out.data.extend<std::uint64_t>(page.count), page.count});
+      read_block(in, page.count, values.first, {out.data.extend<std::uint64_t>(values.count), values.count});
     } else {
-      Buffer numbers(page.count * sizeof(std::uint64_t));
-      read_block(in, numbers.as<std::uint64_t>());
+      Buffer numbers(values.count * sizeof(std::uint64_t));
+      read_block(in, page.count, values.first, numbers.as<std::uint64_t>());
       convert(numbers.as<std::uint64_t>(), out);
     }
     in.expect_end("the page");
-    out.rows += page.count;
+    out.rows += values.count;
+    return true;
   }
 
   void report_parameters(ColumnReport& /*report*/) const override {}

@@ -14,10 +14,16 @@ using Numbers = std::span<const std::int64_t>;
 
 // `name` is "integers", or kDictionary for indices.
 Stream write_integers(std::string_view name, Numbers values, Rows rows);
+constexpr bool is_scalable(TypeId id) noexcept { return id == TypeId::float32 || id == TypeId::float64; }
 // Nothing if most of the floats have too many digits.
 std::optional<Stream> write_scaled(TypeId type, Numbers bits, Rows rows);
 Stream write_wide(std::span<const Int128> values, Rows rows);
+// For lists and maps, where each one's items end; and for other nested types, only which rows are null.
+Stream write_ends(Numbers ends, Rows rows);
+Stream write_present(Rows rows);
 
+std::unique_ptr<PageDecoder> ends_decoder(ByteReader& parameters, const ValueRules& rules);
+std::unique_ptr<PageDecoder> present_decoder(ByteReader& parameters, const ValueRules& rules);
 std::unique_ptr<PageDecoder> integers_decoder(ByteReader& parameters, const ValueRules& rules);
 std::unique_ptr<PageDecoder> scaled_decoder(ByteReader& parameters, const ValueRules& rules);
 std::unique_ptr<PageDecoder> wide_decoder(ByteReader& parameters, const ValueRules& rules);

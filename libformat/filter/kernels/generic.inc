@@ -76,6 +76,7 @@ void mark_range_of(const Column& values, std::uint64_t first, std::uint64_t span
 }
 
 inline void mark_range(const Column& values, std::uint64_t first, std::uint64_t span, std::uint64_t* words) {
+  if (values.type == TypeId::float16) return mark_range_of<Half, std::uint16_t>(values, first, span, words);
   if (values.type == TypeId::float32) return mark_range_of<float, std::uint32_t>(values, first, span, words);
   if (values.type == TypeId::float64) return mark_range_of<double, std::uint64_t>(values, first, span, words);
   switch (value_width(values.type)) {

@@ -83,6 +83,10 @@ NumberPlace written_float_place(const Number& number, std::optional<Float> neare
 
 NumberPlace real_place(double real, const Type& type) {
   if (type.id == TypeId::float64) return beside(real, 0);
+  if (type.id == TypeId::float16) {
+    const Half nearest = round_to_half(real);
+    return beside(nearest, order_of<double>(real, widen(nearest)));
+  }
   if (type.id == TypeId::float32) {
     const auto nearest = static_cast<float>(real);
     return beside(nearest, order_of<double>(real, nearest));
@@ -103,12 +107,21 @@ NumberPlace integer_among_floats(Int128 integer) {
 }
 
 NumberPlace integer_place(Int128 integer, TypeId type, unsigned scale) {
+  if (type == TypeId::float16) return real_place(static_cast<double>(integer), {type});
   if (type == TypeId::float32) return integer_among_floats<float>(integer);
   if (type == TypeId::float64) return integer_among_floats<double>(integer);
   const Int128 limit = power_of_ten(kMaxDecimalDigits - scale);
   if (integer >= limit || integer <= -limit) return past_all(integer < 0);
   return at_key(integer * power_of_ten(scale));
 }
+
+// Among the multiples of `step`.
+NumberPlace nanos_place(Int128 nanos, Int128 step) {
+  if (nanos % step == 0) return at_key(nanos / step);
+  return just_below(nanos / step + (nanos > 0 ? 1 : 0));
+}
+
+Int128 nanos_of(TimeUnit unit) { return power_of_ten(9 - 3 * static_cast<unsigned>(unit)); }
 
 NumberPlace moment_place(const Literal& literal, const Field& field) {
   std::optional<Moment> moment = parse_iso(literal.text);
@@ -126,17 +139,17 @@ NumberPlace moment_place(const Literal& literal, const Field& field) {
   constexpr Int128 kNanos = 1'000'000'000;
   const Int128 nanos =
       (Int128{moment->days} * kSecondsPerDay + moment->seconds - moment->offset) * kNanos + moment->nanos;
-  const Int128 step = type.id == TypeId::date ? kSecondsPerDay * kNanos
-                                              : power_of_ten(9 - 3 * static_cast<unsigned>(type.unit));
-  if (nanos % step == 0) return at_key(nanos / step);
-  return just_below(nanos / step + (nanos > 0 ? 1 : 0));
+  return nanos_place(nanos, type.id == TypeId::date ? kSecondsPerDay * kNanos : nanos_of(type.unit));
 }
 
 bool is_moment(TypeId id) { return id == TypeId::date || id == TypeId::timestamp; }
 
 [[noreturn]] void refuse_kind(const Literal& literal, const Field& field) {
   refuse_literal(literal, field,
-                 is_moment(field.type.id)           ? kMomentAdvice
+                 is_moment(field.type.id)        ? kMomentAdvice
+                 : is_time_of_day(field.type.id) ? "compare it with a time such as '13:05:00'"
+                 : field.type.id == TypeId::duration
+                     ? "compare it with a duration such as 'PT90S' or 'P1DT12H'"
                  : is_bytes(field.type.id)          ? "compare it with a string in single quotes"
                  : field.type.id == TypeId::boolean ? "compare it with true or false"
                                                     : "compare it with a number");
@@ -145,6 +158,12 @@ bool is_moment(TypeId id) { return id == TypeId::date || id == TypeId::timestamp
 NumberPlace text_place(const Literal& literal, const Field& field) {
   const Type& type = field.type;
   if (is_moment(type.id)) return moment_place(literal, field);
+  if (has_unit(type.id)) {
+    const auto nanos =
+        type.id == TypeId::duration ? parse_duration(literal.text) : parse_time_of_day(literal.text);
+    if (!nanos) refuse_kind(literal, field);
+    return nanos_place(*nanos, nanos_of(type.unit));
+  }
   if (type.id == TypeId::boolean && equals_folded(literal.text, "true")) return at_key(1);
   if (type.id == TypeId::boolean && equals_folded(literal.text, "false")) return at_key(0);
   if (const std::optional<double> special = special_float(literal.text)) return real_place(*special, type);
@@ -152,13 +171,20 @@ NumberPlace text_place(const Literal& literal, const Field& field) {
   if (!number) refuse_kind(literal, field);
   if (type.id == TypeId::float32) return written_float_place(*number, to_float(*number));
   if (type.id == TypeId::float64) return written_float_place(*number, to_double(*number));
-  return scaled_place(*number, type.scale);
+  if (type.id != TypeId::float16) return scaled_place(*number, type.scale);
+  // As for the wider floats, a number that would become 0 or infinite keeps its own place.
+  const std::optional<double> real = to_double(*number);
+  const float nearest = real ? widen(round_to_half(*real)) : 0;
+  if (real) return real_place(nearest == 0 || std::isinf(nearest) ? *real : nearest, type);
+  const Int128 whole = scaled_place(*number, 0).from;
+  return real_place((whole == 0 || whole == 1 ? 1e-9 : 1e9) * (number->negative ? -1 : 1), type);
 }
 
 }  // namespace
 
 bool is_bare_value(std::string_view text) {
-  return special_float(text) || ungrouped_number(text) || parse_iso(text);
+  return special_float(text) || ungrouped_number(text) || parse_iso(text) || parse_time_of_day(text) ||
+         parse_duration(text);
 }
 
 std::optional<std::string> from_hex(std::string_view digits) {
@@ -175,7 +201,11 @@ std::optional<std::string> from_hex(std::string_view digits) {
 std::string bytes_for(const Literal& literal, const Field& field) {
   if (literal.kind == Literal::Kind::value || literal.kind == Literal::Kind::bare)
     refuse_kind(literal, field);
-  // As binary values are printed.
+  // As UUIDs and other binary values are printed.
+  if (holds_uuids(field) && literal.kind == Literal::Kind::quoted && literal.text.size() == 36) {
+    std::string digits = literal.text;
+    if (std::erase(digits, '-') == 4) return from_hex(digits).value_or(literal.text);
+  }
   if (field.type.id == TypeId::binary && literal.kind == Literal::Kind::quoted &&
       literal.text.starts_with("\\x")) {
     return from_hex(std::string_view(literal.text).substr(2)).value_or(literal.text);
@@ -194,7 +224,7 @@ Place<Int128> place_for(const Literal& literal, const Field& field) {
     if (type.id != TypeId::boolean) refuse_kind(literal, field);
     return at_key(*v ? 1 : 0);
   }
-  if (is_moment(type.id)) refuse_kind(literal, field);
+  if (is_moment(type.id) || has_unit(type.id)) refuse_kind(literal, field);
   const auto* narrow = std::get_if<float>(&value);
   return real_place(narrow != nullptr ? *narrow : std::get<double>(value), type);
 }

@@ -9,6 +9,7 @@
 #include <type_traits>
 
 #include "base/bits.h"
+#include "types/half.h"
 #include "types/types.h"
 
 namespace optcol::filter {
@@ -21,6 +22,10 @@ template <class T>
     const Key bits = __builtin_bit_cast(Key, value);
     const Key size = bits & std::numeric_limits<Key>::max();
     return size > kInfinity ? kInfinity + 1 : bits < 0 ? -size : size;
+  } else if constexpr (std::is_same_v<T, Half>) {
+    const int size = static_cast<int>(value) & 0x7FFF;
+    const int sign = static_cast<int>(value) == size ? 1 : -1;
+    return static_cast<std::int16_t>(size > kHalfInfinity ? kHalfInfinity + 1 : sign * size);
   } else {
     return value;
   }
@@ -42,6 +47,7 @@ void visit_numbers(const Column& column, Use use) {
       return use(column.data.as<std::int16_t>());
     case TypeId::int32:
     case TypeId::date:
+    case TypeId::time32:
       return use(column.data.as<std::int32_t>());
     case TypeId::uint8:
       return use(column.data.as<std::uint8_t>());
@@ -51,6 +57,8 @@ void visit_numbers(const Column& column, Use use) {
       return use(column.data.as<std::uint32_t>());
     case TypeId::uint64:
       return use(column.data.as<std::uint64_t>());
+    case TypeId::float16:
+      return use(column.data.as<Half>());
     case TypeId::float32:
       return use(column.data.as<float>());
     case TypeId::float64:

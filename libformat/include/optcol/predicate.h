@@ -4,7 +4,8 @@
 // only the rows where the predicate is true. Strings and binary are ordered by their bytes, and false is
 // less than true. -0.0 equals 0.0; NaN equals NaN and is greater than every other float.
 //
-// Names and literals meet the columns in Reader::scan. It and everything here throw Error::Kind::usage.
+// Names, which may be paths such as user.name, and literals meet the columns in Reader::scan. It and
+// everything here throw Error::Kind::usage.
 #pragma once
 
 #include <cstddef>
@@ -37,8 +38,8 @@ class OPTCOL_API Predicate {
     // For strings and binary:
     starts_with,
     ends_with,
-    contains,
-    like,  // % is any text, _ is one character (in binary, one byte), and \ makes the next one plain.
+    contains,  // For a list: has an item that equals the literal. For a map: has such a key.
+    like,      // % is any text, _ is one character (in binary, one byte), and \ makes the next one plain.
   };
 
   // Reads text such as: url contains 'github' and status >= 400. An error points at the mistake.

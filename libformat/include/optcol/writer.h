@@ -22,8 +22,9 @@ struct WriterOptions {
   // A row group ends at whichever comes first. It holds at least one row, however large.
   std::uint64_t row_group_rows = 262'144;
   std::uint64_t row_group_bytes = 32 << 20;  // Of values in memory.
-  std::vector<std::string> bloom_columns{};  // Each chunk of these columns gets a Bloom filter.
-  unsigned threads = 0;                      // 0: one for each core. With 1, no thread is started.
+  std::vector<std::string>
+      bloom_columns{};   // Columns, paths into structures and lists that get Bloom filters.
+  unsigned threads = 0;  // 0: one for each core. With 1, no thread is started.
 };
 
 // The file's bytes depend on the rows and the options alone: not on how the rows are split into

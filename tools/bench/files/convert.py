@@ -1,10 +1,11 @@
-"""CSV to a file: `optcol write` against DuckDB, and how its time and memory grow on the made-up log."""
+"""CSV or JSON Lines to a file: `optcol write` against DuckDB, and how it scales on the made-up log."""
 
 from __future__ import annotations
 
 import random
 import subprocess
 import sys
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,13 @@ import duckdb
 import inputs
 import measure
 import optcol
-from formats import connect, stored_path
+import pyarrow.parquet as pq
+from formats import connect
 from measure import THREADS, check, isolated, say, timed
 
 # DuckDB cannot read these in parallel, so a race would flatter optcol.
 SERIAL_IN_DUCKDB = {"sources.csv"}
+FLAGS = {"optcol": [], "optcol_fast": ["--effort", "fast"]}
 
 # A child's peak memory starts from its parent's, so the parent has to be a small process.
 LAUNCHER = """
@@ -38,19 +41,24 @@ def with_optcol(source: Path, target: Path, threads: int, *flags: str) -> dict[s
     return {"seconds": float(seconds), "peak_bytes": int(peak), "bytes": target.stat().st_size}
 
 
-def with_duckdb(source: Path, rows: int) -> float | str:
-    """The time, or why there is none."""
-    target = inputs.WORK / "converted.parquet"
+def is_json(source: Path) -> bool:
+    return source.suffix == ".jsonl"
+
+
+def with_duckdb(source: Path, table: Path) -> float | str:
+    """The time, or why there is none. DuckDB may type a CSV in its own way, so there only the rows count."""
+    target, expected = inputs.WORK / "converted.parquet", inputs.load_table(table, mapped=True)
     target.unlink(missing_ok=True)
     with connect() as database:
+        read = database.read_json if is_json(source) else database.read_csv
         try:
-            seconds, _ = timed(
-                lambda: database.read_csv(str(source)).to_parquet(str(target), compression="zstd")
-            )
+            seconds, _ = timed(lambda: read(str(source)).to_parquet(str(target), compression="zstd"))
         except duckdb.Error as error:
             return f"DuckDB fails: {str(error).splitlines()[0]}"
         found = len(database.read_parquet(str(target)))
-    return seconds if found == rows else f"DuckDB finds {found} rows, not {rows}"
+    if is_json(source):
+        check(inputs.same(pq.read_table(target), expected), f"{target} differs from {table}")
+    return seconds if found == len(expected) else f"DuckDB finds {found} rows, not {len(expected)}"
 
 
 def check_converted(path: Path, table: Path) -> None:
@@ -58,28 +66,29 @@ def check_converted(path: Path, table: Path) -> None:
     check(inputs.same(optcol.open(path).to_arrow(), expected), f"{path} differs from {table}")
 
 
-def race(source: Path, table: Path, rounds: int, process: Executor) -> dict[str, Any]:
-    """Both efforts and DuckDB in turn. Leaves the file of the default effort for the readers."""
-    rows = len(inputs.load_table(table, mapped=True))
-    fast = inputs.WORK / "converted.ocol"
+def race(
+    source: Path, table: Path, targets: Mapping[str, Path], rounds: int, process: Executor
+) -> dict[str, Any]:
+    """optcol and DuckDB in turn. `targets` names entries of FLAGS, and where each leaves its file."""
+    measure.load_into_cache(source)
     left_out = "DuckDB cannot read it in parallel" if source.name in SERIAL_IN_DUCKDB else ""
-    runs: dict[str, list[dict[str, float]]] = {"optcol": [], "optcol_fast": []}
+    runs: dict[str, list[dict[str, float]]] = {name: [] for name in targets}
     theirs = []
     for _ in range(rounds):
-        runs["optcol"].append(with_optcol(source, stored_path(table, "optcol"), THREADS))
-        runs["optcol_fast"].append(with_optcol(source, fast, THREADS, "--effort", "fast"))
-        outcome = left_out or process.submit(with_duckdb, source, rows).result()
+        for name, target in targets.items():
+            runs[name].append(with_optcol(source, target, THREADS, *FLAGS[name]))
+        outcome = left_out or process.submit(with_duckdb, source, table).result()
         if isinstance(outcome, str):
             left_out = outcome
             break
         theirs.append(outcome)
-    process.submit(check_converted, fast, table).result()
+    for target in targets.values():
+        process.submit(check_converted, target, table).result()
     seconds = {name: [run["seconds"] for run in each] for name, each in runs.items()}
     return {
-        "measurement": "write_csv",
+        "measurement": "write_json" if is_json(source) else "write_csv",
         "seconds": seconds if left_out else seconds | {"duckdb": theirs},
         "left_out": left_out,
-        "fast_bytes": fast.stat().st_size,
         "peak_bytes": max(run["peak_bytes"] for each in runs.values() for run in each),
     }
 

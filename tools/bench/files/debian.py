@@ -1,4 +1,4 @@
-"""Makes six large tables of real text from Debian 12's packages. The system's own apt state is left alone."""
+"""Real text from Debian 12's packages, as six large tables or whole. The system's apt state is left alone."""
 
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ import tarfile
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from measure import say
 
 Rows = Iterator[Sequence[object]]  # The header comes first.
 
 PACKAGES = ["dict-gcide", "mecab-ipadic", "linux-source-6.1"]
+GCIDE, IPADIC, LINUX = "share/dictd/gcide.dict.dz", "share/mecab/dic/ipadic", "src/linux-source-6.1.tar.xz"
 CONTROL_FIELDS = [
     *("Package", "Source", "Version", "Installed-Size", "Architecture", "Depends", "Recommends"),
     *("Description", "Homepage", "Tag", "Section", "Priority", "Filename", "Size"),
@@ -31,6 +33,13 @@ SOURCE_SUFFIXES = (".c", ".h", ".rst", ".yaml", ".dts", ".dtsi")
 SOURCE_FILE_LIMIT, SOURCE_BYTES = 200_000, 120_000_000
 GCIDE_PREFACE = 10  # Paragraphs.
 IPADIC_COLUMNS = 13
+
+
+class Texts(NamedTuple):
+    """No entry or file comes twice."""
+
+    entries: list[str]  # Of the English dictionary.
+    files: list[str]  # Of Linux.
 
 
 def call(work: Path, *command: str | Path) -> bytes:
@@ -69,9 +78,9 @@ def content_rows(index: str) -> Rows:
         yield line.rsplit(maxsplit=1)
 
 
-def gcide_rows(text: str) -> Rows:
+def gcide_entries(path: Path) -> Iterator[tuple[str, str]]:
     """An entry starts at the margin after a blank line, with its word and then a backslash."""
-    yield "word", "entry"
+    text = gzip.decompress(path.read_bytes()).decode("latin-1")
     for entry in filter(str.strip, re.split(r"\n\n(?=\S)", text)[GCIDE_PREFACE:]):
         yield entry.partition("\\")[0].strip()[:40], re.sub(r"\s+", " ", entry)
 
@@ -83,10 +92,10 @@ def ipadic_rows(folder: Path) -> Rows:
             yield from (row for row in csv.reader(lines) if len(row) == IPADIC_COLUMNS)
 
 
-def source_files(archive_path: Path) -> list[tuple[str, str]]:
+def source_files(archive_path: Path, size: int) -> list[tuple[str, str]]:
     files, total = [], 0
     with tarfile.open(archive_path, "r|xz") as archive:
-        while total <= SOURCE_BYTES and (member := archive.next()):
+        while total <= size and (member := archive.next()):
             if member.isfile() and member.name.endswith(SOURCE_SUFFIXES) and member.size < SOURCE_FILE_LIMIT:
                 content = archive.extractfile(member)
                 assert content is not None
@@ -102,20 +111,36 @@ def line_rows(files: list[tuple[str, str]]) -> Rows:
             yield path, number, line
 
 
+def unpack(work: Path) -> Path:
+    """The packages' folder `usr`. Requires apt's lists."""
+    apt(work, "download", *PACKAGES)
+    for package in work.glob("*.deb"):
+        call(work, "dpkg-deb", "--extract", package, "root")
+    return work / "root/usr"
+
+
 def fetch_tables(work: Path) -> Iterator[tuple[str, Rows]]:
     apt(work, "update")
     yield "packages", package_rows(read_index(work, "binary-*_Packages"))
     yield "contents", content_rows(read_index(work, "Contents-amd64"))
-    apt(work, "download", *PACKAGES)
-    for package in work.glob("*.deb"):
-        call(work, "dpkg-deb", "--extract", package, "root")
-    usr = work / "root/usr"
-    gcide = gzip.decompress((usr / "share/dictd/gcide.dict.dz").read_bytes())
-    yield "gcide", gcide_rows(gcide.decode("latin-1"))
-    yield "ipadic", ipadic_rows(usr / "share/mecab/dic/ipadic")
-    files = source_files(usr / "src/linux-source-6.1.tar.xz")
+    usr = unpack(work)
+    yield "gcide", iter([("word", "entry"), *gcide_entries(usr / GCIDE)])
+    yield "ipadic", ipadic_rows(usr / IPADIC)
+    files = source_files(usr / LINUX, SOURCE_BYTES)
     yield "sources", iter([("path", "text"), *files])
     yield "source_lines", line_rows(files[::2])
+
+
+def fetch_texts(folder: Path, source_bytes: int) -> Texts:
+    """Leaves nothing in the folder."""
+    if not shutil.which("apt-get"):
+        raise SystemExit("fetching the text needs Debian 12's apt-get")
+    with tempfile.TemporaryDirectory(dir=folder.resolve()) as scratch:
+        apt(Path(scratch), "update")
+        usr = unpack(Path(scratch))
+        entries = dict.fromkeys(entry for _, entry in gcide_entries(usr / GCIDE))
+        files = dict.fromkeys(text for _, text in source_files(usr / LINUX, source_bytes))
+    return Texts(list(entries), list(files))
 
 
 def ensure_tables(folder: Path) -> Path:

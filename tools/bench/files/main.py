@@ -17,13 +17,17 @@ import convert
 import debian
 import inputs
 import memory
+import nested
 import optcol
 import real
+import records
 import report
 import sizes
 from formats import FORMATS
 from measure import THREADS, isolated, say
-from ratios import MEASUREMENTS
+from ratios import MEASUREMENTS, NESTED_MEASUREMENTS
+
+NESTED_PARTS = [*NESTED_MEASUREMENTS, "corpus"]
 
 
 def some_of(choices: Collection[str]) -> Callable[[str], list[str]]:
@@ -58,25 +62,27 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__)
     benchmarks = parser.add_subparsers(dest="benchmark", required=True)
 
-    def benchmark(name: str, parts: list[str]) -> Callable[..., object]:
+    def benchmark(name: str, parts: list[str], formats: list[str]) -> Callable[..., object]:
         add = benchmarks.add_parser(name, description=__doc__).add_argument
         add("--json", action="store_true", help="print JSON instead of tables")
         add("--only", type=some_of(parts), default=parts, metavar="PART,…", help=", ".join(parts))
-        add(
-            "--formats",
-            type=some_of(FORMATS),
-            default=list(FORMATS),
-            metavar="NAME,…",
-            help=", ".join(FORMATS),
-        )
+        add("--formats", type=some_of(formats), default=formats, metavar="NAME,…", help=", ".join(formats))
         return add
 
-    add = benchmark("real", MEASUREMENTS)
+    def race(name: str, parts: list[str], formats: list[str]) -> Callable[..., object]:
+        add = benchmark(name, parts, formats)
+        add("--rounds", type=positive, default=5, metavar="N", help="turns that each format takes (5)")
+        add("--before", type=earlier_ratios, metavar="JSON", help="show an earlier run's ratios alongside")
+        return add
+
+    add = race("real", MEASUREMENTS, list(FORMATS))
     add("folder", metavar="DIR", type=folder, nargs="?", help="CSV files to use in place of Debian's tables")
     add("--tables", metavar="NAME,…", help="only these files, named without their suffix")
-    add("--rounds", type=positive, default=5, metavar="N", help="turns that each format takes (5)")
-    add("--before", type=earlier_ratios, metavar="JSON", help="show an earlier run's ratios alongside")
-    add = benchmark("files", report.FILES_PARTS)
+    add = race("nested", NESTED_PARTS, nested.NESTED_FORMATS)
+    add("folder", metavar="DIR", type=folder, nargs="?", help=".jsonl files, for the part `corpus`")
+    tables = records.TABLES
+    add("--tables", type=some_of(tables), default=tables, metavar="NAME,…", help=", ".join(tables))
+    add = benchmark("files", report.FILES_PARTS, list(FORMATS))
     add("folder", metavar="DIR", type=folder, help="CSV files, or a folder with tables/, text/ and dbtext/")
     add("--megabytes", type=positive, default=1000, metavar="N", help="the size of the log as CSV (1000)")
     return parser.parse_args()
@@ -88,6 +94,10 @@ def machine() -> str:
     return f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} cores{kernel}"
 
 
+def with_ours(formats: list[str]) -> list[str]:
+    return list(dict.fromkeys(["optcol", *formats]))
+
+
 def run_real(arguments: argparse.Namespace) -> dict[str, Any]:
     home = arguments.folder or debian.ensure_tables(inputs.WORK / "debian")
     sources = inputs.csv_files(home)
@@ -97,10 +107,23 @@ def run_real(arguments: argparse.Namespace) -> dict[str, Any]:
     wanted = arguments.tables.split(",") if arguments.tables else stems
     if unknown := set(wanted) - set(stems):
         raise SystemExit(f"{home} has no table {', '.join(sorted(unknown))}; choose from {','.join(stems)}")
-    names = list(dict.fromkeys(["optcol", *arguments.formats]))
+    names = with_ours(arguments.formats)
     chosen = [source for source in sources if source.stem in wanted]
     whole = chosen == sources and arguments.only == MEASUREMENTS and names == list(FORMATS)
     return {"whole": whole, **real.run(chosen, arguments.only, names, arguments.rounds)}
+
+
+def run_nested(arguments: argparse.Namespace) -> dict[str, Any]:
+    only, names = [part for part in arguments.only if part != "corpus"], with_ours(arguments.formats)
+    if not only and not arguments.folder:
+        raise SystemExit("the part `corpus` needs DIR, a folder of .jsonl files")
+    whole = (arguments.tables, arguments.only, names) == (records.TABLES, NESTED_PARTS, nested.NESTED_FORMATS)
+    results: dict[str, Any] = {"whole": whole}
+    if arguments.folder and "corpus" in arguments.only:
+        say("corpus")
+        results["corpus"] = sizes.of_json_lines(arguments.folder)
+    sources = records.ensure_tables(inputs.WORK / "nested", arguments.tables) if only else []
+    return results | nested.run(sources, only, names, arguments.rounds)
 
 
 def run_files(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -140,7 +163,7 @@ def main() -> None:
         "benchmark": arguments.benchmark,
         "machine": machine(),
         "versions": {"optcol": optcol.__version__, **peers},
-        **(run_real if arguments.benchmark == "real" else run_files)(arguments),
+        **{"real": run_real, "nested": run_nested, "files": run_files}[arguments.benchmark](arguments),
     }
     as_json = json.dumps(results, indent=1) + "\n"
     (inputs.WORK / f"{arguments.benchmark}.json").write_text(as_json)

@@ -7,6 +7,7 @@ from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
 MEASUREMENTS = ["size", "write_csv", "scan", "take", "row", "open_and_row", "equal", "contains"]
+NESTED_MEASUREMENTS = ["size", "write_json", "scan", "batch"]
 
 
 class Ratio(NamedTuple):
@@ -34,6 +35,13 @@ RATIOS = {
     "equal_vortex": Ratio("Counting by `=`", "equal", "vortex", "1.0"),
     "contains": Ratio("Counting by `contains`", "contains", ""),
     "contains_vortex": Ratio("Counting by `contains`", "contains", "vortex", "0.8"),
+}
+NESTED_RATIOS = {
+    "size": Ratio("Size", "size", "parquet_zstd"),
+    "size_smallest": Ratio("Size", "size", ""),
+    "write_json": Ratio("Converting from JSON Lines", "write_json", "duckdb", "worst 0.7"),
+    "scan": Ratio("A scan to Arrow", "scan", "", "worst 1.0"),
+    "batch": Ratio("A batch of 64 random rows", "batch", "", "worst 5"),
 }
 
 
@@ -82,20 +90,20 @@ def over_tables(tables: dict[str, Any], ratio: Ratio) -> dict[str, Any] | None:
     }
 
 
-def summarize(tables: dict[str, Any]) -> dict[str, Any]:
+def summarize(tables: dict[str, Any], wanted: dict[str, Ratio] = RATIOS) -> dict[str, Any]:
     def all_of(ratios: dict[str, Ratio]) -> dict[str, Any]:
         return {key: found for key, ratio in ratios.items() if (found := over_tables(tables, ratio))}
 
     mapped = {
         key: ratio._replace(ours="optcol_mmap")
-        for key, ratio in RATIOS.items()
+        for key, ratio in wanted.items()
         if ratio.measurement != "size"
     }
     peaks = [
         race["peak_bytes"] for table in tables.values() for race in table["races"] if "peak_bytes" in race
     ]
     return {
-        "ratios": all_of(RATIOS),
+        "ratios": all_of(wanted),
         "ratios_with_mmap": all_of(mapped),
         "write_peak_bytes": max(peaks, default=None),
     }

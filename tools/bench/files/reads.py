@@ -16,7 +16,7 @@ from filters import Query
 from formats import FORMATS, Ways, stored_path
 from measure import check, seconds_per_call
 
-TAKE_ROWS = 1000
+ROWS_AT_ONCE = {"take": 1000, "batch": 64}
 CHECK_SECONDS, WARM_SECONDS, TURN_SECONDS = 0.02, 0.15, 0.03
 # A peer this many times slower than the best one decides no ratio, so it runs no more rounds.
 HOPELESS = 4
@@ -47,10 +47,10 @@ def make_job(name: str, table_path: Path, measurement: str, query: Query | None)
         return Job(ways, lambda: query.needles, lambda got, _: got == query.counts)
     if measurement == "scan":
         return Job(file.scanners(), lambda: table.schema, lambda got, _: inputs.same(got, table))
-    if measurement == "take":
+    if measurement in ROWS_AT_ONCE:
         return Job(
             {"take": file.take},
-            lambda: sorted(draw.sample(range(len(table)), min(TAKE_ROWS, len(table)))),
+            lambda: sorted(draw.sample(range(len(table)), min(ROWS_AT_ONCE[measurement], len(table)))),
             lambda got, rows: inputs.same(got, table.take(rows)),
         )
 
@@ -78,7 +78,7 @@ def prepare(name: str, table_path: Path, measurement: str, query: Query | None) 
             if time.perf_counter() > start + CHECK_SECONDS:
                 break
         # The other measurements do the same work in each call, so the check has warmed them up.
-        if measurement in ("take", "row") and time.perf_counter() < start + measure.LONG_CALL_SECONDS:
+        if measurement in (*ROWS_AT_ONCE, "row") and time.perf_counter() < start + measure.LONG_CALL_SECONDS:
             seconds_per_call(work, job.argument, WARM_SECONDS)
     return list(job.ways)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from ratios import RATIOS, samples
+from ratios import NESTED_RATIOS, RATIOS, samples
 
 FILES_PARTS = ["size", "memory", "scale"]
 # Headings, by measurement.
@@ -17,11 +17,18 @@ READS = {
     "size": "size",
     "scan": "scan",
     "take": "1,000 rows",
+    "batch": "64 rows",
     "row": "one row",
     "open_and_row": "open and one row",
     "equal": "count by =",
     "contains": "count by contains",
 }
+INPUTS = {"csv_bytes": "CSV", "arrow_bytes": "Arrow", "json_bytes": "JSON Lines"}
+CONVERSIONS = {
+    "write_csv": "Converting CSV with two threads:",
+    "write_json": "Converting JSON Lines with two threads (the target for memory is under 512 MiB):",
+}
+WRITERS = {"optcol": "optcol", "optcol_fast": "--effort fast", "duckdb": "DuckDB"}
 PEERS = {"": "the best peer", "parquet_zstd": "Parquet with zstd", "duckdb": "DuckDB", "vortex": "Vortex"}
 COSTS = {
     "one row, cold": "cold_row_seconds",
@@ -80,11 +87,11 @@ def summary(results: dict[str, Any], before: dict[str, Any] | None) -> str:
         values = [found.get(name, {}).get("value") for name in names]
         return figure(geometric_mean(values)) if all(values) else ""
 
-    rows = []
+    rows, ratios = [], NESTED_RATIOS if results["benchmark"] == "nested" else RATIOS
     for key, found in results["ratios"].items():
         low, high = found["lowest_round"], found["highest_round"]
         rows.append(
-            [key, PEERS[RATIOS[key].against], RATIOS[key].target, figure(found["mean"])]
+            [key, PEERS[ratios[key].against], ratios[key].target, figure(found["mean"])]
             + [f"{figure(low)} to {figure(high)}" if low != high else ""]
             + [figure(found["worst"]), stem(found["worst_table"])]
             + [figure(results["ratios_with_mmap"].get(key, {}).get("mean"))]
@@ -103,7 +110,11 @@ def by_table(results: dict[str, Any]) -> str:
         return figure(found["value"]) + (f" ±{spread:.0%}" if len(found["rounds"]) > 1 else "")
 
     tables = results["tables"]
-    rows = [["CSV", *(figure(each["csv_bytes"], "bytes") for each in tables.values())]]
+    rows = [
+        [heading, *(figure(each[key], key) for each in tables.values())]
+        for key, heading in INPUTS.items()
+        if all(key in each for each in tables.values())
+    ]
     rows += [
         [key, *(cell(found["tables"].get(name)) for name in tables)]
         for key, found in results["ratios"].items()
@@ -113,6 +124,8 @@ def by_table(results: dict[str, Any]) -> str:
 
 def by_format(title: str, tables: list[dict[str, Any]]) -> str:
     columns = {key: found for key in READS if (found := typical(tables, key))}
+    if not columns:
+        return ""
     rows = (
         [name, *(figure(found.get(name), unit_key(key)) for key, found in columns.items())]
         for name in columns["size"]
@@ -121,17 +134,19 @@ def by_format(title: str, tables: list[dict[str, Any]]) -> str:
     return table(title, ["", *(READS[key] for key in columns)], rows)
 
 
-def conversions(results: dict[str, Any]) -> str:
+def conversions(results: dict[str, Any], measurement: str) -> str:
+    raced = typical(results["tables"].values(), measurement)
+    writers = {writer: heading for writer, heading in WRITERS.items() if writer in raced}
     rows, notes = [], ""
     for name, each in results["tables"].items():
-        for race in (race for race in each["races"] if race["measurement"] == "write_csv"):
-            seconds = typical([each], "write_csv")
-            times = [figure(seconds.get(writer), "seconds") for writer in ("optcol", "optcol_fast", "duckdb")]
+        for race in (race for race in each["races"] if race["measurement"] == measurement):
+            seconds = typical([each], measurement)
+            times = [figure(seconds.get(writer), "seconds") for writer in writers]
             rows.append([stem(name), *times, f"{race['peak_bytes'] / 2**20:.0f} MiB"])
             if race["left_out"]:
-                notes += f"\n{name} is left out of `write_csv`: {race['left_out']}.\n"
-    header = ["", "optcol", "--effort fast", "DuckDB", "optcol's peak memory"]
-    return table("Converting CSV with two threads:", header, rows) + notes if rows else ""
+                notes += f"\n{name} is left out of `{measurement}`: {race['left_out']}.\n"
+    header = ["", *writers.values(), "optcol's peak memory"]
+    return table(CONVERSIONS[measurement], header, rows) + notes if rows else ""
 
 
 def queries(results: dict[str, Any]) -> str:
@@ -151,14 +166,39 @@ def queries(results: dict[str, Any]) -> str:
     return table("The time of one count:", header, rows) if rows else ""
 
 
+def ratio_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list[str]:
+    converting = (conversions(results, measurement) for measurement in CONVERSIONS)
+    return [summary(results, before), by_table(results), *converting]
+
+
+def table_parts(tables: dict[str, Any]) -> list[str]:
+    return [by_format(f"{name}, {each['rows']:,} rows:", [each]) for name, each in tables.items()]
+
+
 def real_parts(results: dict[str, Any], before: dict[str, Any] | None, brief: bool) -> list[str]:
     tables = results["tables"]
-    parts = [summary(results, before), by_table(results), conversions(results), queries(results)]
+    parts = [*ratio_parts(results, before), queries(results)]
     if brief or len(tables) > 1:
         parts.append(by_format("Geometric means over the tables:", list(tables.values())))
-    if not brief:
-        parts += [by_format(f"{name}, {each['rows']:,} rows:", [each]) for name, each in tables.items()]
-    return parts
+    return parts if brief else parts + table_parts(tables)
+
+
+def json_sizes(corpus: dict[str, Any]) -> str:
+    rows = [
+        [name, str(each["optcol"]), str(each["parquet_zstd"]), f"{each['optcol'] / each['parquet_zstd']:.3f}"]
+        for name, each in [*corpus["files"].items(), ("total", corpus["total"])]
+    ]
+    rows.append(["geometric mean", "", "", f"{corpus['over_parquet_zstd']:.3f}"])
+    title = "Bytes of small JSON Lines files, converted with no flags (the target is at most 0.85):"
+    notes = (
+        f"\n{name} is left out, as pyarrow fails: `{why}`.\n" for name, why in corpus["left_out"].items()
+    )
+    return table(title, ["", "optcol", "pyarrow's Parquet with zstd", "ratio"], rows) + "".join(notes)
+
+
+def nested_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list[str]:
+    parts = ratio_parts(results, before) + table_parts(results["tables"]) if results["tables"] else []
+    return [*parts, json_sizes(results["corpus"])] if "corpus" in results else parts
 
 
 def files_parts(results: dict[str, Any], brief: bool) -> list[str]:
@@ -190,8 +230,12 @@ def files_parts(results: dict[str, Any], brief: bool) -> list[str]:
 
 def render(results: dict[str, Any], before: dict[str, Any] | None = None, brief: bool = False) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
-    is_real = results["benchmark"] == "real"
-    parts = real_parts(results, before, brief) if is_real else files_parts(results, brief)
+    if results["benchmark"] == "real":
+        parts = real_parts(results, before, brief)
+    elif results["benchmark"] == "nested":
+        parts = nested_parts(results, before)
+    else:
+        parts = files_parts(results, brief)
     return "\n".join(filter(None, [f"{results['machine']}.\n{versions}.\n", *parts]))
 
 

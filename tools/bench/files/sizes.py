@@ -1,4 +1,4 @@
-"""File sizes with no flags, against Parquet as DuckDB writes it."""
+"""File sizes with no flags, against Parquet as DuckDB writes it or, for JSON Lines, as pyarrow does."""
 
 from __future__ import annotations
 
@@ -7,11 +7,14 @@ import statistics
 from pathlib import Path
 from typing import Any
 
+import convert
 import inputs
 import optcol
 import pyarrow as pa
+import pyarrow.json
+import pyarrow.parquet as pq
 from formats import FORMATS
-from measure import check
+from measure import THREADS, check
 
 
 def column_file(source: Path) -> Path:
@@ -41,6 +44,10 @@ def parquet_sizes(source: Path, ours: Path) -> dict[str, int]:
     return sizes
 
 
+def mean_over_zstd(files: dict[str, dict[str, int]]) -> float:
+    return statistics.geometric_mean(sizes["optcol"] / sizes["parquet_zstd"] for sizes in files.values())
+
+
 def run(corpus: Path) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for kind, sources, make in (
@@ -54,12 +61,37 @@ def run(corpus: Path) -> dict[str, Any]:
             files[source.name] = {"optcol": path.stat().st_size, **parquet_sizes(source, path)}
         if files:
             result[kind] = {
-                "over_parquet_zstd": statistics.geometric_mean(
-                    sizes["optcol"] / sizes["parquet_zstd"] for sizes in files.values()
-                ),
+                "over_parquet_zstd": mean_over_zstd(files),
                 "worst_over_parquet_snappy": max(
                     sizes["optcol"] / sizes["parquet_snappy"] for sizes in files.values()
                 ),
                 "files": files,
             }
     return result
+
+
+def of_json_lines(folder: Path) -> dict[str, Any]:
+    """Each side infers its own types, so only the numbers of rows are compared."""
+    ours, theirs = inputs.WORK / "converted.ocol", inputs.WORK / "converted.parquet"
+    files, left_out = {}, {}
+    for source in sorted(folder.glob("*.jsonl")):
+        try:
+            table = pyarrow.json.read_json(source)
+            pq.write_table(table, theirs, compression="zstd")
+        except pa.ArrowException as error:
+            left_out[source.name] = str(error).splitlines()[0]
+            continue
+        convert.with_optcol(source, ours, THREADS)
+        with optcol.open(ours) as file:
+            check(len(file) == len(table), f"{source} has {len(table)} rows, not {len(file)}")
+        files[source.name] = {"optcol": ours.stat().st_size, "parquet_zstd": theirs.stat().st_size}
+    if not files:
+        raise SystemExit(f"{folder} holds no .jsonl file that pyarrow reads")
+    total = {name: sum(sizes[name] for sizes in files.values()) for name in ("optcol", "parquet_zstd")}
+    return {
+        "over_parquet_zstd": mean_over_zstd(files),
+        "total_over_parquet_zstd": total["optcol"] / total["parquet_zstd"],
+        "total": total,
+        "files": files,
+        "left_out": left_out,
+    }

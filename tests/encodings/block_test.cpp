@@ -2,6 +2,8 @@
 
 #include <doctest/doctest.h>
 
+#include <cstring>
+
 #include "encodings/blocks/subset.h"
 #include "encodings/strings/lengths.h"
 #include "support/samples.h"
@@ -33,6 +35,14 @@ TEST_CASE("blocks of mixed shapes give each value back, and are never larger tha
     ByteReader in(bytes_of(stored));
     read_block(in, all.as<std::uint64_t>());
     REQUIRE(std::equal(values.begin(), values.end(), all.as<std::int64_t>().begin()));
+    for (int i = 0; i < 8; ++i) {
+      const std::size_t first = random() % count;
+      Buffer some(8 * (1 + random() % (count - first)));
+      ByteReader part(bytes_of(stored));
+      read_block(part, count, first, some.as<std::uint64_t>());
+      REQUIRE(std::memcmp(some.data(), &values[first], some.size()) == 0);
+      REQUIRE(part.left() == 0);
+    }
     for (std::size_t i = 0; i < count; i += 1 + i / 64) {
       ByteReader one(bytes_of(stored));
       REQUIRE(static_cast<std::int64_t>(block_value(one, count, i)) == values[i]);

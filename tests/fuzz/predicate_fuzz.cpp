@@ -8,18 +8,22 @@
 namespace optcol::test {
 namespace {
 
-// Columns c0 to c15 have each type in turn, and c16 to c19 are strings of other shapes.
+// Columns c0 to c19 have each flat type in turn, c20 to c23 are strings of other shapes, and c24 to c26 are
+// nested.
 const std::vector<Reader>& stored_tables() {
   static const std::vector<Reader> readers = [] {
     Random random(1);
     Batch batch{60, {}};
     for (unsigned i = 0; i < kTypeCount + 4; ++i) {
-      const auto type = static_cast<TypeId>(i < kTypeCount ? i : 0);
+      const auto type = flat_type(i < kTypeCount ? i : 0);
       batch.columns.push_back(make_column(random, type, i % 15, static_cast<NullShape>(i % 3), batch.rows));
     }
+    for (const char* type :
+         {"list(string)", "map(int32,bool)", "struct(f0:struct(f0:int8),f1:list(float32))"})
+      batch.columns.push_back(make_nested(random, Type::parse(type), batch.rows));
     return std::vector{
         read_file(write_file(batch, {.codec = Codec::plain})),
-        read_file(write_file(batch, {.row_group_rows = 25, .bloom_columns = {"c0", "c6", "c12"}})),
+        read_file(write_file(batch, {.row_group_rows = 25, .bloom_columns = {"c0", "c6", "c12", "c24"}})),
         read_file(write_file(batch, {.codec = Codec::optfsst})),
         read_file(write_file(batch, {.codec = Codec::optfsst12})),
         read_file(write_file(batch, {.codec = Codec::phrases}))};

@@ -21,6 +21,7 @@ void repair_chunk(CountingSource& source, const FileState& file, ChunkId id) {
       repair(section.position + i * (section.block_size + kChecksumBytes), section.block_size);
     }
   }
+  if (!entry.has_pages()) return;
   repair(entry.position, entry.header_size);
   const std::shared_ptr<const Chunk> chunk = file.chunk(id, false);
   for (const PageList* pages : {&chunk->rows, static_cast<const PageList*>(chunk->entries.get())}) {
@@ -39,12 +40,17 @@ bool repair(const std::shared_ptr<CountingSource>& source) {
     seal(bytes.subspan(position, bytes.size() - 8 - position), position, 0);
   }
   const FileState file(source, {});
-  std::uint64_t work = std::min<std::uint64_t>(file.groups().rows(), 1 << 30) * (file.columns() + 1) * 64;
+  std::uint64_t work = std::min<std::uint64_t>(file.groups().rows(), 1 << 30) * 64;
   for (std::size_t group = 0; group < file.groups().size(); ++group) {
-    for (std::size_t column = 0; column < file.columns(); ++column) {
-      work += file.entry({group, column}).raw_bytes;
-      if (file.all_null({group, column}) || file.field(column).type.id == TypeId::unknown) continue;
-      succeeds([&] { repair_chunk(*source, file, {group, column}); });
+    for (std::size_t part = 0; part < file.parts().size(); ++part) {
+      const ChunkEntry& entry = file.entry({group, part});
+      work += entry.raw_bytes + std::uint64_t{entry.rows} * 64;
+      if (part < file.parts().columns() && is_nested(file.parts().type(part))) {
+        const std::uint64_t empty_header = entry.position - kChecksumBytes;
+        seal(bytes.subspan(empty_header, kChecksumBytes), empty_header, 0);
+      }
+      if (file.all_null({group, part}) || file.parts().type(part) == TypeId::unknown) continue;
+      succeeds([&] { repair_chunk(*source, file, {group, part}); });
     }
   }
   return work < 8 << 20;
@@ -99,6 +105,24 @@ void check_searches(const FileState& file, ChunkId id) {
   });
 }
 
+// `all` is what a scan gave, if it succeeded.
+void check_nested(const Reader& reader, std::size_t column, const Column* all) {
+  const std::uint64_t rows[] = {reader.rows() - 1, 0, reader.rows() / 2};
+  const bool done = succeeds([&] {
+    const Batch taken = reader.take(rows, std::vector{column}, 1).at(0);
+    Column cell;
+    for (std::size_t i = 0; i < std::size(rows); ++i) {
+      reader.get(rows[i], column, cell);
+      expect(same_cell(cell, 0, taken.columns[0], i), "get agrees with take");
+      expect(all == nullptr || same_cell(cell, 0, *all, rows[i]), "get agrees with scan");
+    }
+    const auto valid = Predicate::negate(Predicate::is_null(reader.schema().fields[column].name));
+    const Batch kept = read_all(reader.scan({.columns = std::vector{column}, .where = valid, .threads = 1}));
+    expect(all == nullptr || kept.rows == all->rows - all->nulls, "a filter agrees with a scan");
+  });
+  expect(done || all == nullptr, "a file that verifies can be read by rows");
+}
+
 void read_everything(const Reader& reader, bool small) {
   const bool valid = small && succeeds([&] { reader.verify(); });
   Batch all;
@@ -112,6 +136,10 @@ void read_everything(const Reader& reader, bool small) {
   Buffer scratch;
   for (std::size_t column = 0; column < std::min<std::size_t>(reader.schema().fields.size(), 20); ++column) {
     expect(succeeds([&] { reader.inspect(column); }) || !valid, "a file that verifies can be inspected");
+    if (is_nested(reader.schema().fields[column].type.id)) {
+      if (small && reader.rows() != 0) check_nested(reader, column, valid ? &all.columns[column] : nullptr);
+      continue;
+    }
     for (std::uint64_t part = 0; part < std::min<std::uint64_t>(reader.rows(), 6); ++part) {
       const std::uint64_t row = (reader.rows() - 1) / 5 * part + (reader.rows() - 1) % 5 * part / 5;
       Value value;
@@ -133,7 +161,8 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   succeeds([&] {
     const bool small = repair(source);
     const optcol::FileState file(source, {});
-    for (std::size_t column = 0; small && file.groups().size() != 0 && column < file.columns(); ++column) {
+    for (std::size_t column = 0; small && file.groups().size() != 0 && column < file.parts().size();
+         ++column) {
       if (optcol::is_bytes(file.field(column).type.id) && !file.all_null({0, column}))
         succeeds([&] { check_searches(file, {0, column}); });
     }

@@ -25,8 +25,11 @@ void check_damage_shows(const std::string& file, const Batch& batch, std::size_t
   if (refused([&] { reader = read_file(file, row % 2 == 0); })) return;
   REQUIRE(refused([&] { reader->verify(); }));
   refused([&] { REQUIRE(difference(read_all(reader->scan({.threads = 1})), batch) == ""); });
-  Buffer scratch;
-  refused([&] { REQUIRE(same_value(reader->get(row, 0, scratch), batch.columns[0].value(row))); });
+  Column cell;
+  refused([&] {
+    reader->get(row, 0, cell);
+    REQUIRE(same_cell(cell, 0, batch.columns[0], row));
+  });
 }
 
 void check_all_damage(const Column& column, Codec codec, const char* encoding) {
@@ -77,7 +80,7 @@ std::vector<RowRange> check_salvage(const std::string& file, const Batch& batch,
   const Batch recovered =
       read_all(read_file(file).scan({.batch_rows = 300, .threads = threads, .on_damage = on_damage}));
   Batch expected;
-  for (const Column& column : batch.columns) expected.columns.emplace_back(column.type);
+  for (const Column& column : batch.columns) expected.columns.emplace_back(type_for(column));
   for (std::size_t row = 0; row < batch.rows; ++row) {
     if (std::any_of(lost.begin(), lost.end(),
                     [&](RowRange rows) { return row >= rows.begin && row < rows.end; }))
@@ -111,6 +114,10 @@ TEST_CASE("every flipped bit and every truncation shows, in each encoding") {
   check_all_damage(numbers(TypeId::int32, NumberShape::runs, 200), Codec::automatic, "runs");
   check_all_damage(numbers(TypeId::float64, NumberShape::prices, 20), Codec::automatic, "scaled");
   check_all_damage(numbers(TypeId::decimal, NumberShape::any, 4), Codec::automatic, "wide");
+  Column records = make_nested(random, Type::parse("struct(a:list(int8),b:map(string,bool))"), 6);
+  records.append(Value{});
+  check_all_damage(records, Codec::automatic, "present");
+  check_all_damage(make_lists(text(TextShape::words, 5), {2, 0, 3}), Codec::automatic, "ends");
 }
 
 TEST_CASE("intact pages in the wrong place, or from another file, are caught") {
@@ -160,6 +167,35 @@ TEST_CASE("a damaged dictionary page loses only the rows that use it") {
   for (const RowRange rows : check_salvage(file, batch, 1)) lost += rows.end - rows.begin;
   CHECK(lost > 300);
   CHECK(lost < 1000);
+}
+
+TEST_CASE("a damaged page within lists loses only the rows that have items there") {
+  const Batch batch = batch_of({make_lists(even_table(8).columns[0], std::vector<std::uint32_t>(200, 10))});
+  std::string file = write_file(batch, {.codec = Codec::plain});
+  const PagePlace page = find_page(file, {0, 1}, 2);
+  file[page.position + 50] ^= 1;
+  for (const unsigned threads : {1, 3}) {
+    std::uint64_t lost = 0;
+    for (const RowRange rows : check_salvage(file, batch, threads)) lost += rows.end - rows.begin;
+    CHECK(lost == (page.rows.end + 9) / 10 - page.rows.begin / 10);
+  }
+  Column cell;
+  CHECK_THROWS_WITH(read_file(file).get(page.rows.begin / 10, 0, cell),
+                    doctest::Contains("row group 0, column \"c0[]\", page 2 is corrupt: "));
+}
+
+TEST_CASE("a scan of random nested columns gives all rows but those that it reports as lost") {
+  Random random(9);
+  for (int round = 0; round < 60; ++round) {
+    CAPTURE(round);
+    const Batch batch = batch_of({make_nested(random, make_type(random, 3), 900),
+                                  make_column(random, TypeId::int32, 2, NullShape::none, 900)});
+    std::string file = write_file(batch, {.effort = Effort::fast, .row_group_rows = 500});
+    const std::uint64_t last_chunk = find_page(file, {1, 1}, 0).position;
+    file[8 + random() % (last_chunk - 8)] ^= 1;
+    check_salvage(file, batch, 1 + round % 2);
+    CHECK(refused([&] { read_file(file).verify(); }));
+  }
 }
 
 TEST_CASE("a read that fails ends a scan, and is never reported as lost rows") {

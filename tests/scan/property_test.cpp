@@ -191,7 +191,7 @@ int check_random_predicates(Random& random, const Batch& table, const Reader& re
 
 Batch table_around(Random& random, Column first) {
   const std::size_t rows = first.rows;
-  const auto type = static_cast<TypeId>(random() % kTypeCount);
+  const auto type = flat_type(random() % kTypeCount);
   const auto shape = static_cast<unsigned>(random());
   const auto nulls = static_cast<NullShape>(random() % static_cast<unsigned>(NullShape::count));
   return batch_of(
@@ -226,7 +226,7 @@ TEST_CASE("random predicates keep what decoding and comparing keeps, in every ty
   for (const bool with_nulls : {false, true}) {
     for (unsigned shape = 0; shape < static_cast<unsigned>(NumberShape::count); ++shape) {
       for (unsigned type = 2; type < kTypeCount; ++type)
-        check(static_cast<TypeId>(type), shape, Codec::automatic, with_nulls);
+        check(flat_type(type), shape, Codec::automatic, with_nulls);
     }
     for (unsigned shape = 0; shape < static_cast<unsigned>(TextShape::count); ++shape) {
       for (const Codec codec : kCodecs) {

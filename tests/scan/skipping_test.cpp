@@ -45,7 +45,7 @@ std::vector<std::uint64_t> block_positions(const std::string& file) {
   const FileState state(std::make_shared<CountingSource>(file), {});
   std::vector<std::uint64_t> positions;
   for (std::size_t i = 0; i < state.footer().chunks.size(); ++i) {
-    const ChunkId id{i / state.columns(), i % state.columns()};
+    const ChunkId id{i / state.parts().size(), i % state.parts().size()};
     const std::shared_ptr<const Chunk> chunk = state.chunk(id, false);
     positions.push_back(state.entry(id).position);
     for (const PageList* pages : {&chunk->rows, static_cast<const PageList*>(chunk->entries.get())}) {

@@ -28,13 +28,22 @@ Folder::~Folder() {
   std::filesystem::remove_all(path, ignored);
 }
 
+Type type_for(const Column& column) {
+  Type type{.id = column.type, .list_size = column.list_size};
+  if (column.type == TypeId::decimal) type.precision = 38;
+  if (column.type == TypeId::time64) type.unit = TimeUnit::micro;
+  std::vector<Field> fields;
+  for (const Column& child : column.children)
+    fields.push_back({std::string("f").append(std::to_string(fields.size())), type_for(child)});
+  type.fields = std::move(fields);
+  return type;
+}
+
 Schema schema_for(const Batch& batch) {
   Schema schema;
-  for (const Column& column : batch.columns) {
-    const std::uint8_t precision = column.type == TypeId::decimal ? 38 : 0;
+  for (const Column& column : batch.columns)
     schema.fields.push_back(
-        {std::string("c").append(std::to_string(schema.fields.size())), {column.type, precision}});
-  }
+        {std::string("c").append(std::to_string(schema.fields.size())), type_for(column)});
   return schema;
 }
 
@@ -64,7 +73,7 @@ Reader read_file(const std::string& bytes, bool in_place, ReaderOptions options)
 
 Batch read_all(Scanner scanner) {
   Batch all;
-  for (const Field& field : scanner.schema().fields) all.columns.emplace_back(field.type.id);
+  for (const Field& field : scanner.schema().fields) all.columns.emplace_back(field.type);
   for (Batch batch; scanner.next(batch); all.rows += batch.rows) {
     for (std::size_t i = 0; i < all.columns.size(); ++i)
       all.columns[i].append(batch.columns[i], 0, batch.rows);
@@ -81,6 +90,21 @@ bool same_value(const Value& a, const Value& b) {
   return a == b;
 }
 
+bool same_cell(const Column& a, std::size_t a_row, const Column& b, std::size_t b_row) {
+  if (a.children.empty() && a.type != TypeId::structure) return same_value(a.value(a_row), b.value(b_row));
+  const std::size_t items = a.first_item(a_row + 1) - a.first_item(a_row);
+  if (a.is_null(a_row) != b.is_null(b_row) || a.children.size() != b.children.size() ||
+      items != b.first_item(b_row + 1) - b.first_item(b_row))
+    return false;
+  for (std::size_t i = 0; i < a.children.size(); ++i) {
+    for (std::size_t k = 0; k < items; ++k) {
+      if (!same_cell(a.children[i], a.first_item(a_row) + k, b.children[i], b.first_item(b_row) + k))
+        return false;
+    }
+  }
+  return true;
+}
+
 std::string difference(const Batch& a, const Batch& b) {
   if (a.rows != b.rows) return std::to_string(a.rows) + " rows against " + std::to_string(b.rows);
   if (a.columns.size() != b.columns.size()) return "the number of columns";
@@ -90,8 +114,7 @@ std::string difference(const Batch& a, const Batch& b) {
     if (x.rows != y.rows || x.nulls != y.nulls || x.type != y.type)
       return "the counts of column " + std::to_string(i);
     for (std::size_t row = 0; row < a.rows; ++row) {
-      if (!same_value(x.value(row), y.value(row)))
-        return "column " + std::to_string(i) + ", row " + std::to_string(row);
+      if (!same_cell(x, row, y, row)) return "column " + std::to_string(i) + ", row " + std::to_string(row);
     }
   }
   return {};

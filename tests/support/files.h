@@ -48,7 +48,9 @@ struct Folder {
   std::string path;
 };
 
-// Columns named c0, c1 and so on. Decimals have 38 digits.
+// Decimals have 38 digits, and the fields of a structure are f0, f1 and so on.
+Type type_for(const Column& column);
+// Columns named c0, c1 and so on.
 Schema schema_for(const Batch& batch);
 Batch batch_of(std::vector<Column> columns);
 Column strings_column(const std::vector<std::string>& values, TypeId type = TypeId::binary);
@@ -62,6 +64,7 @@ Batch read_all(Scanner scanner);
 
 // Floats compare by their bits.
 bool same_value(const Value& a, const Value& b);
+bool same_cell(const Column& a, std::size_t a_row, const Column& b, std::size_t b_row);
 // Empty if the two are the same, else where they differ.
 std::string difference(const Batch& a, const Batch& b);
 

@@ -26,7 +26,7 @@ inline Batch numbered_rows(const Batch& table, const RowNumbers& rows) {
   Batch result{rows.size(), {Column(TypeId::uint64)}};
   for (const std::uint64_t row : rows) result.columns[0].append(row);
   for (const Column& column : table.columns) {
-    Column& out = result.columns.emplace_back(column.type);
+    Column& out = result.columns.emplace_back(type_for(column));
     for (const std::uint64_t row : rows) out.append(column, row, 1);
   }
   return result;

@@ -2,7 +2,10 @@
 
 #include <array>
 #include <bit>
+#include <numeric>
 
+#include "support/files.h"
+#include "types/half.h"
 #include "types/types.h"
 
 namespace optcol::test {
@@ -52,6 +55,8 @@ Value typed(TypeId type, NumberShape shape, std::int64_t number) {
   switch (type) {
     case TypeId::boolean:
       return (number & 1) != 0;
+    case TypeId::float16:
+      return widen(any ? static_cast<Half>(number) : round_to_half(real));
     case TypeId::float32:
       return any ? std::bit_cast<float>(static_cast<std::uint32_t>(number)) : static_cast<float>(real);
     case TypeId::float64:
@@ -154,6 +159,76 @@ Column make_column(Random& random, TypeId type, unsigned shape, NullShape nulls,
     }
   }
   return column;
+}
+
+Type make_type(Random& random, unsigned depth) {
+  if (depth == 0) return type_for(Column(flat_type(random() % 3 == 0 ? 0 : random() % kTypeCount)));
+  const auto inner = [&] { return make_type(random, random() % 3 == 0 ? 0 : depth - 1); };
+  const auto kind = random() % 6;
+  if (kind < 2) return list_type(inner());
+  if (kind == 2) {
+    const Type key = make_type(random, random() % 8 == 0 ? depth - 1 : 0);
+    return map_type(key, inner());
+  }
+  if (kind == 3) {
+    Type type = list_type(inner());
+    type.id = TypeId::fixed_list;
+    type.list_size = random() % 5;
+    return type;
+  }
+  std::vector<Field> fields(random() % 4);
+  for (std::size_t i = 0; i < fields.size(); ++i) fields[i] = {{'f', static_cast<char>('0' + i)}, inner()};
+  return {.id = TypeId::structure, .fields = std::move(fields)};
+}
+
+namespace {
+
+Column make_level(Random& random, const Type& type, NullShape nulls, std::size_t rows) {
+  if (!is_nested(type.id)) return make_column(random, type.id, random() % 30, nulls, rows);
+  const auto some_nulls = [&] { return static_cast<NullShape>(random() % 2 == 0 ? 0 : random() % 6); };
+  Column full(type);
+  const auto longest = random() % 7;
+  const bool even = random() % 4 == 0;
+  std::vector<std::uint32_t> lengths(rows, type.id == TypeId::structure ? 1 : type.list_size);
+  for (std::uint32_t& length : lengths) {
+    if (is_ragged(type.id)) length = even ? longest : random() % (random() % 200 == 0 ? 100 : longest + 1);
+  }
+  const std::size_t items = std::accumulate(lengths.begin(), lengths.end(), std::size_t{0});
+  for (std::size_t i = 0; i < type.fields.size(); ++i) {
+    const Type& inner = type.fields[i].type;
+    if (type.id != TypeId::map) {
+      full.children[i] = make_level(random, inner, some_nulls(), items);
+      continue;
+    }
+    full.children[0].children = {make_level(random, inner.fields[0].type, NullShape::none, items),
+                                 make_level(random, inner.fields[1].type, some_nulls(), items)};
+    full.children[0].rows = items;
+  }
+  Column column(type);
+  for (std::size_t row = 0, first = 0; row < rows; first += lengths[row++]) {
+    if (is_null_row(random, nulls, row, rows)) {
+      column.append(Value{});
+      continue;
+    }
+    for (std::size_t i = 0; i < full.children.size(); ++i)
+      column.children[i].append(full.children[i], first, lengths[row]);
+    column.end_row();
+  }
+  return column;
+}
+
+}  // namespace
+
+Column make_nested(Random& random, const Type& type, std::size_t rows) {
+  return make_level(random, type, static_cast<NullShape>(random() % 2 == 0 ? 0 : random() % 6), rows);
+}
+
+Column make_lists(Column items, const std::vector<std::uint32_t>& lengths) {
+  Column lists(TypeId::list);
+  lists.children = {std::move(items)};
+  for (const std::uint32_t length : lengths)
+    lists.offsets.push(static_cast<std::uint32_t>(lists.first_item(lists.rows++) + length));
+  return lists;
 }
 
 }  // namespace optcol::test

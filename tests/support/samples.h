@@ -39,6 +39,17 @@ Column make_prose(Random& random, std::size_t bytes, std::size_t most_words);
 
 std::string random_bytes(Random& random, std::size_t size);
 
-inline constexpr unsigned kTypeCount = static_cast<unsigned>(TypeId::unknown);
+// A type that is nested up to `depth` levels, and at the top if `depth` is not 0.
+Type make_type(Random& random, unsigned depth);
+// Of any type, with a shape and a pattern of nulls of its own at each level.
+Column make_nested(Random& random, const Type& type, std::size_t rows);
+// Lists of these lengths over all of `items`.
+Column make_lists(Column items, const std::vector<std::uint32_t>& lengths);
+
+// The types that are not nested, with string and binary first.
+inline constexpr unsigned kTypeCount = static_cast<unsigned>(TypeId::list) - 1;
+constexpr TypeId flat_type(std::uint64_t i) {
+  return static_cast<TypeId>(i < static_cast<unsigned>(TypeId::unknown) ? i : i + 1);
+}
 
 }  // namespace optcol::test

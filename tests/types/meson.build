@@ -1,1 +1,1 @@
-suites += {'types': files('column_test.cpp', 'parse_test.cpp')}
+suites += {'types': files('column_test.cpp', 'parse_test.cpp', 'types_test.cpp')}

@@ -55,9 +55,8 @@ TEST_CASE("every type, shape and pattern of nulls comes back, and together they 
       CAPTURE(shape);
       const std::size_t rows = shape == type % 10 && type > 1 ? 70'000 : 2000 + random() % 1000;
       const auto nulls = static_cast<NullShape>(1 + (type + shape) % 5);
-      const Batch batch =
-          batch_of({make_column(random, static_cast<TypeId>(type), shape, NullShape::none, rows),
-                    make_column(random, static_cast<TypeId>(type), shape, nulls, rows)});
+      const Batch batch = batch_of({make_column(random, flat_type(type), shape, NullShape::none, rows),
+                                    make_column(random, flat_type(type), shape, nulls, rows)});
       const Reader reader = check_round_trip(batch, {.effort = Effort::fast, .threads = 1});
       CHECK(reader.inspect(1).nulls == batch.columns[1].nulls);
       for (const std::string& name : reader.inspect(0).encodings) used.insert(name);
@@ -75,7 +74,7 @@ TEST_CASE("small tables of random shapes and row groups come back") {
   for (int round = 0; round < 150; ++round) {
     CAPTURE(round);
     const std::size_t rows = 1 + random() % 300;
-    const auto type = static_cast<TypeId>(random() % (round % 2 == 0 ? 2 : kTypeCount));
+    const auto type = flat_type(random() % (round % 2 == 0 ? 2 : kTypeCount));
     const auto shape = static_cast<unsigned>(random() % 30);
     const auto nulls = static_cast<NullShape>(random() % 6);
     const Batch batch = batch_of({make_column(random, type, shape, nulls, rows)});

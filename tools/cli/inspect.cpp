@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <set>
 
 #include "cli/commands.h"
 #include "cli/files.h"
@@ -14,8 +15,24 @@
 namespace optcol::cli {
 namespace {
 
-// A column that cannot be read has no report.
-using Reports = std::vector<std::optional<ColumnReport>>;
+// A column, or a field of a struct under its path.
+struct Entry {
+  Field field;
+  std::optional<ColumnReport> report;  // None if it cannot be read.
+  std::vector<Entry> fields;
+};
+
+// `seen` has the fields that are listed already. Names with dots can give two fields one path.
+Entry inspect_column(const Reader& reader, std::size_t column, std::set<std::size_t>& seen) {
+  Entry entry{reader.field(column), reader.inspect(column), {}};
+  if (entry.field.type.id != TypeId::structure) return entry;
+  for (const Field& field : entry.field.type.fields) {
+    const std::size_t inner = reader.find_column(entry.field.name + '.' + field.name);
+    if (inner >= reader.schema().fields.size() && seen.insert(inner).second)
+      entry.fields.push_back(inspect_column(reader, inner, seen));
+  }
+  return entry;
+}
 
 std::string describe(const Reader& reader, const ByteSource& source) {
   return fmt::format("{}, {}, {}, {}", counted(reader.rows(), "row"),
@@ -40,19 +57,24 @@ std::string json_string(std::string_view text) {
   return line->held.substr(begin, line->held.rfind('}') - begin);
 }
 
-std::string json_column(const Field& field, const std::optional<ColumnReport>& report) {
+std::string json_column(const Entry& entry) {
+  const auto& [field, report, fields] = entry;
   std::string text =
       fmt::format(R"({{"name": {}, "type": {})", json_string(field.name), json_string(field.type.name()));
   if (!report) return text + '}';
   std::vector<std::string> encodings(report->encodings.size());
   std::transform(report->encodings.begin(), report->encodings.end(), encodings.begin(), json_string);
-  return text + fmt::format(R"(, "nulls": {}, "encodings": [{}], "raw_bytes": {}, "table_bytes": {}, )"
-                            R"("code_bytes": {}, "offset_bytes": {}, "stored_bytes": {}}})",
-                            report->nulls, fmt::join(encodings, ", "), report->raw_bytes, report->table_bytes,
-                            report->code_bytes, report->offset_bytes, report->stored_bytes);
+  text += fmt::format(R"(, "nulls": {}, "encodings": [{}], "raw_bytes": {}, "table_bytes": {}, )"
+                      R"("code_bytes": {}, "offset_bytes": {}, "stored_bytes": {})",
+                      report->nulls, fmt::join(encodings, ", "), report->raw_bytes, report->table_bytes,
+                      report->code_bytes, report->offset_bytes, report->stored_bytes);
+  if (field.type.id != TypeId::structure) return text + '}';
+  std::vector<std::string> inner(fields.size());
+  std::transform(fields.begin(), fields.end(), inner.begin(), json_column);
+  return text + fmt::format(R"(, "fields": [{}]}})", fmt::join(inner, ", "));
 }
 
-void print_json(const Reader& reader, const ByteSource& source, const Reports& reports) {
+void print_json(const Reader& reader, const ByteSource& source, const std::vector<Entry>& columns) {
   std::vector<std::string> metadata;
   for (const auto& [key, value] : reader.schema().metadata)
     metadata.push_back(json_string(key) + ": " + json_string(value));
@@ -60,16 +82,35 @@ void print_json(const Reader& reader, const ByteSource& source, const Reports& r
       "{{\n  \"rows\": {},\n  \"row_groups\": {},\n  \"file_bytes\": {},\n  \"metadata\": {{{}}},\n  "
       "\"columns\": [",
       reader.rows(), reader.row_groups().size(), source.size(), fmt::join(metadata, ", "));
-  for (std::size_t i = 0; i < reports.size(); ++i) {
-    text += (i == 0 ? "\n    " : ",\n    ") + json_column(reader.schema().fields[i], reports[i]);
-  }
+  for (std::size_t i = 0; i < columns.size(); ++i)
+    text += (i == 0 ? "\n    " : ",\n    ") + json_column(columns[i]);
   print(text + "\n  ]\n}\n");
 }
 
-void print_columns(const Schema& schema, const Reports& reports) {
+// A struct's row leaves its types and encodings to those of its fields, which follow it.
+void add_rows(const Entry& entry, std::uint64_t largest, Batch& table) {
   constexpr std::size_t kBarCells = 12;
+  constexpr std::size_t kNestedTypeCells = 48;
+  const ColumnReport report = entry.report.value_or(ColumnReport{.encodings = {"(unreadable)"}});
+  const Type& type = entry.field.type;
+  auto column = table.columns.begin();
+  column++->append(entry.field.name);
+  column++->append(!entry.fields.empty()     ? "struct"
+                   : type.fields.size() != 0 ? output::show(type.name(), kNestedTypeCells).text
+                                             : type.name());
+  column++->append(entry.report ? Value{report.nulls} : Value{});
+  column++->append(entry.report ? fmt::format("{:>8}", size_text(report.raw_bytes)) : "");
+  column++->append(entry.report ? fmt::format("{:>8}", size_text(report.stored_bytes)) : "");
+  column++->append(bar(static_cast<double>(report.stored_bytes) / static_cast<double>(largest), kBarCells));
+  column->append(entry.fields.empty() ? fmt::format("{}", fmt::join(report.encodings, ", ")) : "");
+  ++table.rows;
+  for (const Entry& field : entry.fields) add_rows(field, largest, table);
+}
+
+void print_columns(const std::vector<Entry>& columns) {
   std::uint64_t largest = 1;
-  for (const auto& report : reports) largest = std::max(largest, report ? report->stored_bytes : 0);
+  for (const Entry& column : columns)
+    largest = std::max(largest, column.report ? column.report->stored_bytes : 0);
 
   // The sizes are text, so they and their headings are aligned here.
   const Schema headings{{{"column"},
@@ -79,19 +120,9 @@ void print_columns(const Schema& schema, const Reports& reports) {
                          {"  stored"},
                          {"size"},
                          {"encodings"}}};
-  Batch table{reports.size(), {}};
+  Batch table;
   for (const Field& heading : headings.fields) table.columns.emplace_back(heading.type.id);
-  for (std::size_t i = 0; i < reports.size(); ++i) {
-    const ColumnReport report = reports[i].value_or(ColumnReport{.encodings = {"(unreadable)"}});
-    auto column = table.columns.begin();
-    column++->append(schema.fields[i].name);
-    column++->append(schema.fields[i].type.name());
-    column++->append(reports[i] ? Value{report.nulls} : Value{});
-    column++->append(reports[i] ? fmt::format("{:>8}", size_text(report.raw_bytes)) : "");
-    column++->append(reports[i] ? fmt::format("{:>8}", size_text(report.stored_bytes)) : "");
-    column++->append(bar(static_cast<double>(report.stored_bytes) / static_cast<double>(largest), kBarCells));
-    column->append(fmt::format("{}", fmt::join(report.encodings, ", ")));
-  }
+  for (const Entry& column : columns) add_rows(column, largest, table);
   TextWriter printer(standard_output(), headings, {.format = TextFormat::table});
   printer.write(table);
   printer.finish();
@@ -103,17 +134,19 @@ int inspect_command(const Request& request) {
   const auto source = open_argument(request.file);
   const Reader reader(source);
   int status = 0;
-  Reports reports(reader.schema().fields.size());
-  for (std::size_t i = 0; i < reports.size(); ++i) {
+  std::vector<Entry> columns;
+  std::set<std::size_t> seen;
+  for (const Field& field : reader.schema().fields) {
     try {
-      reports[i] = reader.inspect(i);
+      columns.push_back(inspect_column(reader, columns.size(), seen));
     } catch (const Error& error) {
+      columns.push_back({field, std::nullopt, {}});
       report(error.what());
       status = kBadData;
     }
   }
   if (request.json) {
-    print_json(reader, *source, reports);
+    print_json(reader, *source, columns);
     return status;
   }
   print(fmt::format("{}: {}\n", output::show(request.file).text, describe(reader, *source)));
@@ -121,7 +154,7 @@ int inspect_command(const Request& request) {
     print(output::show(key + ": " + value, 100).text + '\n');
   }
   print("\n");
-  print_columns(reader.schema(), reports);
+  print_columns(columns);
   return status;
 }
 

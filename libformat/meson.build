@@ -34,7 +34,7 @@ folders = {
   'csv/split': 'scan scan_avx2 scan_avx512 scan_neon scan_portable splitter window',
   'csv/values': 'column_reader dates guess report spelling',
   'text': 'json_format lines scalar table text_writer width',
-  'arrow': 'export format import import_column',
+  'arrow': 'categories category_list export export_column extension format import import_column import_schema',
 }
 
 # One target a layer, so that a unity build joins only files that know each other's names. Kernel files

@@ -1,11 +1,13 @@
-// Every exported structure owns its own memory, because a consumer may move a child out of its parent.
+#include "arrow/export.h"
+
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <new>
 #include <utility>
 #include <vector>
 
-#include "arrow/format.h"
+#include "arrow/extension.h"
 #include "base/fail.h"
 #include "optcol/arrow.h"
 #include "types/types.h"
@@ -13,22 +15,8 @@
 namespace optcol {
 namespace {
 
-template <class Holder, class T>
-void release_holder(T* self) {
-  delete static_cast<Holder*>(self->private_data);
-  self->release = nullptr;
-}
-
-template <class T>
-struct Children {
-  explicit Children(std::size_t count) : items(count) {
-    pointers.reserve(count);
-    for (T& item : items) pointers.push_back(&item);
-  }
-
-  std::vector<arrow::Owned<T>> items;
-  std::vector<T*> pointers;
-};
+using arrow::Children;
+using arrow::release_holder;
 
 struct SchemaHolder {
   std::string format;
@@ -50,43 +38,69 @@ void publish(SchemaHolder parts, std::int64_t flags, ArrowSchema* out) {
           .private_data = holder};
 }
 
-void export_field(const Field& field, ArrowSchema* out) {
+void check_exportable(const Field& field, std::string_view column) {
   if (field.type.id == TypeId::unknown) {
     fail(Error::Kind::unsupported, "column {} has an unsupported type from a later version; leave it out",
-         in_quotes(field.name));
+         in_quotes(column));
   }
   if (field.name.find('\0') != std::string::npos) {
-    fail(Error::Kind::unsupported, "the name of column {} holds a NUL, which is not supported by Arrow",
-         in_quotes(field.name));
+    fail(Error::Kind::unsupported, "the name {} of column {} holds a NUL, which is not supported by Arrow",
+         in_quotes(field.name), in_quotes(column));
   }
-  publish({arrow::format_of(field.type), field.name, arrow::encode_metadata(field.metadata)},
-          ARROW_FLAG_NULLABLE, out);
+  for (const Field& inner : field.type.fields) check_exportable(inner, column);
 }
 
-struct ColumnHolder {
-  Column column;
-  std::array<const void*, 3> buffers{};
-};
+// Arrow wants a map's entries, and within them its keys, declared as never null.
+enum class Role : std::uint8_t { value, entry, key };
 
-void export_column(Column&& moved, ArrowArray* out) {
-  auto* holder = new ColumnHolder{std::move(moved)};
-  const Column& column = holder->column;
-  const bool bytes = is_bytes(column.type);
-  holder->buffers = {column.nulls == 0 ? nullptr : column.validity.data(),
-                     bytes ? column.offsets.data() : column.data.data(), column.data.data()};
-  *out = {};
-  out->length = static_cast<std::int64_t>(column.rows);
-  out->null_count = static_cast<std::int64_t>(column.nulls);
-  out->n_buffers = bytes ? 3 : 2;
-  out->buffers = holder->buffers.data();
-  out->release = release_holder<ColumnHolder>;
-  out->private_data = holder;
+void export_field(const Field& field, arrow::Form outer, Role role, ArrowSchema* out) {
+  const arrow::Form form = arrow::form_of(field, outer);
+  Children<ArrowSchema> children(is_nested(field.type.id) ? field.type.fields.size() : 0);
+  for (std::size_t i = 0; i < children.items.size(); ++i) {
+    const Role inner = field.type.id == TypeId::map    ? Role::entry
+                       : role == Role::entry && i == 0 ? Role::key
+                                                       : Role::value;
+    export_field(field.type.fields[i], form, inner, children.pointers[i]);
+  }
+  arrow::Declaration declared = arrow::declare(field, form);
+  publish({std::move(declared.format), field.name, arrow::encode_metadata(declared.metadata),
+           std::move(children)},
+          declared.nullable && role == Role::value ? ARROW_FLAG_NULLABLE : 0, out);
+}
+
+void export_fields(const Schema& schema, arrow::Form form, ArrowSchema* out) {
+  Children<ArrowSchema> children(schema.fields.size());
+  for (std::size_t i = 0; i < schema.fields.size(); ++i) {
+    const Field& field = schema.fields[i];
+    check_exportable(field, field.name);
+    if (!is_valid_type(field.type))
+      fail(Error::Kind::usage, "the type of column {} has parameters out of range", in_quotes(field.name));
+    export_field(field, form, Role::value, children.pointers[i]);
+  }
+  publish({"+s", "", arrow::encode_metadata(schema.metadata), std::move(children)}, 0, out);
 }
 
 struct BatchHolder : Children<ArrowArray> {
   using Children::Children;
   const void* no_validity = nullptr;
 };
+
+// Without fields, in the plain form.
+void export_columns(Batch batch, const Field* fields, ArrowArray* out) {
+  auto holder = std::make_unique<BatchHolder>(batch.columns.size());
+  for (std::size_t i = 0; i < batch.columns.size(); ++i) {
+    arrow::export_column(std::move(batch.columns[i]), fields != nullptr ? fields + i : nullptr,
+                         holder->pointers[i]);
+  }
+  *out = {};
+  out->length = static_cast<std::int64_t>(batch.rows);
+  out->n_buffers = 1;
+  out->buffers = &holder->no_validity;
+  out->n_children = std::ssize(batch.columns);
+  out->children = holder->pointers.data();
+  out->release = release_holder<BatchHolder>;
+  out->private_data = holder.release();
+}
 
 struct StreamHolder {
   Schema schema;
@@ -104,11 +118,11 @@ int errno_of(Error::Kind kind) {
   return kind == Error::Kind::io || kind == Error::Kind::corrupt ? EIO : EINVAL;
 }
 
-void fill(StreamHolder& holder, ArrowSchema* out) { export_schema(holder.schema, out); }
+void fill(StreamHolder& holder, ArrowSchema* out) { arrow::export_restored(holder.schema, out); }
 
 void fill(StreamHolder& holder, ArrowArray* out) {
   *out = {};
-  if (Batch batch; holder.next(batch)) export_batch(std::move(batch), out);
+  if (Batch batch; holder.next(batch)) arrow::export_restored(holder.schema, std::move(batch), out);
 }
 
 // A stream that has failed stays failed, so that no consumer takes a part for the whole.
@@ -135,25 +149,25 @@ int try_to_fill(ArrowArrayStream* stream, T* out) noexcept {
 
 }  // namespace
 
-void export_schema(const Schema& schema, ArrowSchema* out) {
-  Children<ArrowSchema> children(schema.fields.size());
-  for (std::size_t i = 0; i < schema.fields.size(); ++i) export_field(schema.fields[i], children.pointers[i]);
-  publish({"+s", "", arrow::encode_metadata(schema.metadata), std::move(children)}, 0, out);
+void arrow::export_restored(const Schema& schema, ArrowSchema* out) {
+  export_fields(schema, Form::free, out);
 }
 
-void export_batch(Batch batch, ArrowArray* out) {
-  auto holder = std::make_unique<BatchHolder>(batch.columns.size());
-  for (std::size_t i = 0; i < batch.columns.size(); ++i) {
-    export_column(std::move(batch.columns[i]), holder->pointers[i]);
-  }
-  *out = {};
-  out->length = static_cast<std::int64_t>(batch.rows);
-  out->n_buffers = 1;
-  out->buffers = &holder->no_validity;
-  out->n_children = std::ssize(batch.columns);
-  out->children = holder->pointers.data();
-  out->release = release_holder<BatchHolder>;
-  out->private_data = holder.release();
+void arrow::export_restored(const Schema& schema, Batch batch, ArrowArray* out) {
+  if (!std::ranges::equal(batch.columns, schema.fields, has_type, {}, &Field::type))
+    fail(Error::Kind::usage, "the batch does not have the columns of its schema");
+  export_columns(std::move(batch), schema.fields.data(), out);
+}
+
+void export_schema(const Schema& schema, ArrowSchema* out) { export_fields(schema, arrow::Form::plain, out); }
+
+void export_batch(Batch batch, ArrowArray* out) { export_columns(std::move(batch), nullptr, out); }
+
+void export_batch(const Schema& schema, Batch batch, ArrowSchema* out_schema, ArrowArray* out) {
+  arrow::Owned<ArrowSchema> fields;  // Nothing is handed over unless both can be.
+  arrow::export_restored(schema, &fields);
+  arrow::export_restored(schema, std::move(batch), out);
+  *out_schema = std::exchange<ArrowSchema>(fields, {});
 }
 
 void export_stream(Schema schema, std::function<bool(Batch&)> next, ArrowArrayStream* out) {

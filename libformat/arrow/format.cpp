@@ -1,5 +1,6 @@
 #include "arrow/format.h"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <string_view>
@@ -13,8 +14,44 @@ namespace {
 
 using Storage = ArrayFormat::Storage;
 
-// The one-letter formats, in the order of TypeId.
-constexpr std::string_view kLetters = "uzbcsilCSILfg";
+// A format without parameters.
+struct Simple {
+  std::string_view format;
+  TypeId id;
+  Storage storage = Storage::fixed;
+  std::size_t width = 0;  // 0 for that of the type.
+};
+
+// The first of each type is its plain layout.
+constexpr Simple kSimple[] = {
+    {"u", TypeId::string, Storage::offsets, 4},
+    {"U", TypeId::string, Storage::offsets, 8},
+    {"vu", TypeId::string, Storage::views},
+    {"n", TypeId::string, Storage::nulls},
+    {"z", TypeId::binary, Storage::offsets, 4},
+    {"Z", TypeId::binary, Storage::offsets, 8},
+    {"vz", TypeId::binary, Storage::views},
+    {"b", TypeId::boolean, Storage::bits},
+    {"c", TypeId::int8},
+    {"s", TypeId::int16},
+    {"i", TypeId::int32},
+    {"l", TypeId::int64},
+    {"C", TypeId::uint8},
+    {"S", TypeId::uint16},
+    {"I", TypeId::uint32},
+    {"L", TypeId::uint64},
+    {"e", TypeId::float16},
+    {"f", TypeId::float32},
+    {"g", TypeId::float64},
+    {"tdD", TypeId::date},
+    {"tdm", TypeId::date, Storage::date_millis, 8},
+    {"+l", TypeId::list, Storage::list, 4},
+    {"+L", TypeId::list, Storage::list, 8},
+    {"+vl", TypeId::list, Storage::list_views, 4},
+    {"+vL", TypeId::list, Storage::list_views, 8},
+    {"+m", TypeId::map, Storage::list, 4},
+    {"+s", TypeId::structure, Storage::structure},
+};
 constexpr std::string_view kUnitLetters = "smun";
 
 // Reads up to three numbers between commas; absent ones keep their values.
@@ -40,88 +77,73 @@ std::optional<ArrayFormat> parse_decimal(std::string_view parameters) {
                      static_cast<std::size_t>(bits / 8)};
 }
 
-std::optional<ArrayFormat> parse_format(std::string_view format) {
-  if (const std::size_t at = kLetters.find(format); format.size() == 1 && at != std::string_view::npos) {
-    const auto id = static_cast<TypeId>(at);
-    if (is_bytes(id)) return ArrayFormat{{id}, Storage::offsets, 4};
-    return ArrayFormat{{id}, id == TypeId::boolean ? Storage::bits : Storage::fixed, value_width(id)};
+std::optional<ArrayFormat> parse_timed(std::string_view format) {
+  const std::size_t letter = kUnitLetters.find(format[2]);
+  if (letter == std::string_view::npos) return {};
+  Type type{.id = TypeId::duration, .unit = static_cast<TimeUnit>(letter)};
+  if (format[1] == 's' && format.substr(3).starts_with(':')) {
+    type.id = TypeId::timestamp;
+    type.zone = format.substr(4);
+  } else if (format.size() != 3 || (format[1] != 't' && format[1] != 'D')) {
+    return {};
+  } else if (format[1] == 't') {
+    type = time_type(type.unit);
   }
-  if (format == "n") return ArrayFormat{{TypeId::string}, Storage::nulls};
-  if (format == "U") return ArrayFormat{{TypeId::string}, Storage::offsets, 8};
-  if (format == "Z") return ArrayFormat{{TypeId::binary}, Storage::offsets, 8};
-  if (format == "vu") return ArrayFormat{{TypeId::string}, Storage::views};
-  if (format == "vz") return ArrayFormat{{TypeId::binary}, Storage::views};
-  if (format == "tdD") return ArrayFormat{{TypeId::date}, Storage::fixed, 4};
-  if (format == "tdm") return ArrayFormat{{TypeId::date}, Storage::date_millis, 8};
-  if (format.starts_with("d:")) return parse_decimal(format.substr(2));
-  if (std::array<int, 3> size{}; format.starts_with("w:") && parse_numbers(format.substr(2), size)) {
-    if (size[0] >= 0)
-      return ArrayFormat{{TypeId::binary}, Storage::fixed_binary, static_cast<std::size_t>(size[0])};
-  }
-  if (format.starts_with("ts") && format.size() >= 4 && format[3] == ':') {
-    const std::size_t unit = kUnitLetters.find(format[2]);
-    if (unit == std::string_view::npos) return {};
-    const Type type{TypeId::timestamp, 0, 0, static_cast<TimeUnit>(unit), std::string(format.substr(4))};
-    return ArrayFormat{type, Storage::fixed, 8};
-  }
-  return {};
+  return ArrayFormat{type, Storage::fixed, value_width(type.id)};
 }
 
-std::string_view describe_format(std::string_view format) {
-  constexpr std::pair<std::string_view, std::string_view> kPrefixes[] = {
-      {"+l", "a list"},
-      {"+L", "a list"},
-      {"+v", "a list"},
-      {"+w", "a list"},
-      {"+s", "a struct"},
-      {"+m", "a map"},
-      {"+u", "a union"},
-      {"+r", "run-end encoded"},
-      {"tt", "a time of day"},
-      {"tD", "a duration"},
-      {"ti", "an interval"},
-      {"e", "a 16-bit float"},
-      {"d:", "a decimal of over 38 digits or with a scale outside its digits"},
-  };
-  for (const auto& [prefix, words] : kPrefixes) {
-    if (format.starts_with(prefix)) return words;
-  }
-  return "of an unknown type";
+std::optional<ArrayFormat> parse_sized(std::string_view size, TypeId id, Storage storage) {
+  std::array<int, 3> numbers{};
+  if (size.find(',') != std::string_view::npos || !parse_numbers(size, numbers) || numbers[0] < 0) return {};
+  const auto width = static_cast<std::uint32_t>(numbers[0]);
+  return ArrayFormat{{.id = id, .list_size = id == TypeId::fixed_list ? width : 0}, storage, width};
 }
+
+char unit_letter(const Type& type) { return kUnitLetters.at(static_cast<std::size_t>(type.unit)); }
 
 }  // namespace
 
-ArrayFormat layout_of(const ArrowSchema& field) {
-  const ArrowSchema& values = field.dictionary != nullptr ? *field.dictionary : field;
-  const char* name = field.name != nullptr ? field.name : "";
-  std::optional<ArrayFormat> layout = parse_format(values.format);
-  if (!layout) {
-    fail(Error::Kind::input,
-         R"(column {} is {} (Arrow format "{}"), which optcol cannot store; cast or drop it)",
-         in_quotes(name), describe_format(values.format), values.format);
+bool ArrayFormat::is_plain() const noexcept {
+  if (storage == Storage::offsets || storage == Storage::list) return width == 4;
+  return storage == Storage::bits || storage == Storage::fixed || storage == Storage::fixed_list ||
+         storage == Storage::structure;
+}
+
+std::optional<ArrayFormat> parse_format(std::string_view format) {
+  for (const Simple& simple : kSimple) {
+    if (simple.format != format) continue;
+    return ArrayFormat{
+        {simple.id}, simple.storage, simple.width != 0 ? simple.width : value_width(simple.id)};
   }
-  if (field.dictionary != nullptr) {
-    const std::optional<ArrayFormat> index = parse_format(field.format);
-    if (!index || index->type.id < TypeId::int8 || index->type.id > TypeId::uint64 ||
-        values.dictionary != nullptr) {
-      fail(Error::Kind::input, "column {} is not a dictionary of plain values by integer; cast it",
-           in_quotes(name));
-    }
-    layout->index = index->type.id;
-  }
-  return *layout;
+  if (format.starts_with("d:")) return parse_decimal(format.substr(2));
+  if (format.starts_with("w:")) return parse_sized(format.substr(2), TypeId::binary, Storage::fixed_binary);
+  if (format.starts_with("+w:"))
+    return parse_sized(format.substr(3), TypeId::fixed_list, Storage::fixed_list);
+  return format.starts_with('t') && format.size() >= 3 ? parse_timed(format) : std::nullopt;
+}
+
+std::string_view describe_format(std::string_view format) {
+  if (format.starts_with("+u")) return "a union";
+  if (format.starts_with("ti")) return "an interval";
+  if (format.starts_with("d:")) return "a decimal of over 38 digits or with a scale outside its digits";
+  return "of an unknown type";
 }
 
 std::string format_of(const Type& type) {
   switch (type.id) {
     case TypeId::decimal:
       return fmt::format("d:{},{}", type.precision, type.scale);
-    case TypeId::date:
-      return "tdD";
     case TypeId::timestamp:
-      return fmt::format("ts{}:{}", kUnitLetters.at(static_cast<std::size_t>(type.unit)), type.zone);
+      return fmt::format("ts{}:{}", unit_letter(type), type.zone);
+    case TypeId::time32:
+    case TypeId::time64:
+      return {'t', 't', unit_letter(type)};
+    case TypeId::duration:
+      return {'t', 'D', unit_letter(type)};
+    case TypeId::fixed_list:
+      return fmt::format("+w:{}", type.list_size);
     default:
-      return {kLetters.at(static_cast<std::size_t>(type.id))};
+      return std::string(std::ranges::find(kSimple, type.id, &Simple::id)->format);
   }
 }
 

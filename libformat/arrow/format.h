@@ -1,16 +1,21 @@
 // What Arrow's format strings and metadata blocks mean in optcol's terms. Plain values.
+//
+// This folder does not use nanoarrow: Debian 12 has no package of it, PyPI's is its Python binding, and most
+// of the code here turns Arrow's many layouts into a Column's one, which nanoarrow leaves to its caller.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "optcol/arrow.h"
 
 namespace optcol::arrow {
 
-// How a producer holds the values of one column.
+// How the values of one field lie in an Arrow array.
 struct ArrayFormat {
   enum class Storage : std::uint8_t {
     nulls,         // No buffers.
@@ -21,16 +26,31 @@ struct ArrayFormat {
     fixed_binary,  // `width` bytes each.
     offsets,       // Of `width` bytes, into one block.
     views,         // 16 bytes each: the value, or its place in one of many blocks.
+    list,          // Offsets of `width` bytes, into the child. Also a map.
+    list_views,    // An offset and a size of `width` bytes each.
+    fixed_list,    // `width` rows of the child each.
+    structure,
+    dictionary,  // Integers of `type`, which are rows of the child.
+    runs,        // Each row of the child stands for the rows before its end, an integer of `type`.
   };
 
-  Type type;
+  bool is_encoded() const noexcept { return storage >= Storage::dictionary; }
+  // What is left without dictionaries and runs.
+  const ArrayFormat& values() const noexcept { return is_encoded() ? children[0].values() : *this; }
+  // Whether the array itself, whatever its children do, is laid out as a Column is.
+  bool is_plain() const noexcept;
+
+  Type type;  // Without its fields.
   Storage storage;
   std::size_t width = 0;
-  std::optional<TypeId> index{};  // For a dictionary, whose entries the other members describe.
+  bool ordered = false;  // Of a dictionary.
+  std::vector<ArrayFormat> children{};
 };
 
-// Throws Error::Kind::input if optcol has no such type.
-ArrayFormat layout_of(const ArrowSchema& field);
+// Gives no children, and nothing if optcol has no such type.
+std::optional<ArrayFormat> parse_format(std::string_view format);
+// What such a format is, as in "a union".
+std::string_view describe_format(std::string_view format);
 
 // Requires a known type.
 std::string format_of(const Type& type);

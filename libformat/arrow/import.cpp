@@ -1,119 +1,96 @@
-#include <algorithm>
-#include <string_view>
-#include <system_error>
-#include <utility>
-#include <vector>
+#include "arrow/import.h"
 
-#include "arrow/format.h"
-#include "arrow/import_column.h"
+#include <algorithm>
+#include <memory>
+#include <system_error>
+
 #include "base/fail.h"
-#include "optcol/arrow.h"
 
 namespace optcol {
+namespace arrow {
 
-Schema import_schema(const ArrowSchema& schema) {
-  if (std::string_view(schema.format) != "+s") {
-    fail(Error::Kind::input, "the Arrow data is a single column (format \"{}\"); put it in a table",
-         schema.format);
-  }
-  Schema result{{}, arrow::decode_metadata(schema.metadata)};
-  for (std::int64_t i = 0; i < schema.n_children; ++i) {
-    const ArrowSchema& child = *schema.children[i];
-    const arrow::ArrayFormat layout = arrow::layout_of(child);
-    Field field{child.name != nullptr ? child.name : "", layout.type, arrow::decode_metadata(child.metadata)};
-    // An extension type holds only for the storage that it was declared on.
-    if (layout.index || arrow::format_of(layout.type) != child.format) {
-      std::erase_if(field.metadata,
-                    [](const auto& pair) { return pair.first.starts_with("ARROW:extension:"); });
-    }
-    result.fields.push_back(std::move(field));
-  }
-  return result;
+StreamImporter::StreamImporter(ArrowArrayStream* stream) {
+  if (stream->release == nullptr) fail(Error::Kind::usage, "the Arrow stream has been used already");
+  static_cast<ArrowArrayStream&>(stream_) = *stream;
+  stream->release = nullptr;
+  Owned<ArrowSchema> given;
+  check(stream_.get_schema(&stream_, &given));
+  imported_ = read_schema(given);
 }
 
-class ArrowImporter::Impl {
- public:
-  explicit Impl(ArrowArrayStream* stream) {
-    if (stream->release == nullptr) fail(Error::Kind::usage, "the Arrow stream has been used already");
-    static_cast<ArrowArrayStream&>(stream_) = *stream;
-    stream->release = nullptr;
-    arrow::Owned<ArrowSchema> given;
-    check(stream_.get_schema(&stream_, &given));
-    schema_ = import_schema(given);
-    for (std::int64_t i = 0; i < given.n_children; ++i)
-      layouts_.push_back(arrow::layout_of(*given.children[i]));
-  }
-
-  const Schema& schema() const noexcept { return schema_; }
-
-  bool next(Batch& batch) {
-    while (position_ == end_) {
-      if (!fetch()) return false;
+template <class Work>
+void StreamImporter::for_each_column(Work work) const {
+  for (std::size_t i = 0; i < formats().size(); ++i) {
+    try {
+      work(i);
+    } catch (const Error& error) {
+      fail(error.kind(), "column {}: {}", in_quotes(schema().fields[i].name), error.what());
     }
-    const std::size_t columns = std::max<std::size_t>(layouts_.size(), 1);
-    const std::size_t share = std::max(kPieceBytes / columns, std::size_t{4096});
-    std::size_t count = std::min(end_ - position_, share / sizeof(Int128));
-    for_each_column([&](const arrow::ColumnImporter& column, std::size_t) {
-      count = column.rows_within(position_, count, share);
-    });
-    for (std::size_t i = 0; i < count; ++i) {
-      if (arrow::is_null_at(array_, position_ + i)) {
-        fail(Error::Kind::input, "row {} is null as a whole; optcol stores nulls by column", rows_ + i);
-      }
-    }
-    batch.columns.resize(layouts_.size());
-    for_each_column([&](const arrow::ColumnImporter& column, std::size_t i) {
-      column.copy(position_, count, batch.columns[i]);
-    });
-    batch.rows = count;
-    position_ += count;
-    rows_ += count;
-    return true;
   }
+}
 
- private:
+void StreamImporter::check(int status) {
+  if (status == 0) return;
+  const char* message = stream_.get_last_error(&stream_);
+  fail(Error::Kind::input, "the Arrow stream failed after {} rows: {}", rows_,
+       message != nullptr ? message : std::generic_category().message(status));
+}
+
+bool StreamImporter::fetch() {
+  columns_.clear();
+  array_.reset();
+  if (!finished_) check(stream_.get_next(&stream_, &array_));
+  finished_ = array_.release == nullptr;
+  if (finished_) return false;
+  if (array_.length < 0 || array_.offset < 0 || array_.n_children != std::ssize(formats())) {
+    fail(Error::Kind::input, "the Arrow batch after {} rows does not match its schema", rows_);
+  }
+  const std::size_t end = static_cast<std::size_t>(array_.offset) + array_.length;
+  for_each_column([&](std::size_t i) { columns_.emplace_back(formats()[i], array_.children[i], end); });
+  on_arrays(columns_);
+  position_ = array_.offset;
+  end_ = end;
+  return true;
+}
+
+std::size_t StreamImporter::rows_of_next_piece() {
   // Small enough to stay in cache until the writer has copied it, and far below 32-bit offsets.
-  static constexpr std::size_t kPieceBytes = 4 << 20;
-
-  void check(int status) {
-    if (status == 0) return;
-    const char* message = stream_.get_last_error(&stream_);
-    fail(Error::Kind::input, "the Arrow stream failed after {} rows: {}", rows_,
-         message != nullptr ? message : std::generic_category().message(status));
+  const std::size_t bytes = std::max<std::size_t>(4 << 20, 4096 * columns_.size());
+  constexpr std::size_t kMostRows = 1 << 18;
+  for (piece_rows_ = std::min(2 * piece_rows_, kMostRows); piece_rows_ > 1;) {
+    const std::size_t count = std::min(piece_rows_, end_ - position_);
+    std::size_t budget = bytes;
+    bool fits = true;
+    for_each_column([&](std::size_t i) { fits = fits && columns_[i].fits(position_, count, budget); });
+    if (fits) return count;
+    piece_rows_ = std::max<std::size_t>(count / 2, 1);
   }
+  return 1;
+}
 
-  bool fetch() {
-    array_.reset();
-    if (!finished_) check(stream_.get_next(&stream_, &array_));
-    finished_ = array_.release == nullptr;
-    if (finished_) return false;
-    if (array_.length < 0 || array_.offset < 0 || array_.n_children != std::ssize(layouts_)) {
-      fail(Error::Kind::input, "the Arrow batch after {} rows does not match its schema", rows_);
-    }
-    position_ = array_.offset;
-    end_ = position_ + array_.length;
-    return true;
+bool StreamImporter::next(Batch& batch) {
+  while (position_ == end_) {
+    if (!fetch()) return false;
   }
+  const std::size_t count = rows_of_next_piece();
+  if (const std::size_t valid = run_length(array_, position_, count, true); valid < count)
+    fail(Error::Kind::input, "row {} is null as a whole; optcol stores nulls by column", rows_ + valid);
+  batch.columns.resize(columns_.size());
+  for_each_column([&](std::size_t i) {
+    batch.columns[i].reset(schema().fields[i].type);
+    columns_[i].append(position_, count, batch.columns[i]);
+  });
+  batch.rows = count;
+  position_ += count;
+  rows_ += count;
+  return true;
+}
 
-  template <class Work>
-  void for_each_column(Work work) const {
-    for (std::size_t i = 0; i < layouts_.size(); ++i) {
-      try {
-        work(arrow::ColumnImporter(layouts_[i], *array_.children[i], end_), i);
-      } catch (const Error& error) {
-        fail(error.kind(), "column {}: {}", in_quotes(schema_.fields[i].name), error.what());
-      }
-    }
-  }
+}  // namespace arrow
 
-  arrow::Owned<ArrowArrayStream> stream_;
-  Schema schema_;
-  std::vector<arrow::ArrayFormat> layouts_;
-  arrow::Owned<ArrowArray> array_;
-  std::size_t position_ = 0;  // In the columns of array_, whose own offset applies to all of them.
-  std::size_t end_ = 0;
-  std::uint64_t rows_ = 0;
-  bool finished_ = false;
+class ArrowImporter::Impl : public arrow::StreamImporter {
+ public:
+  using StreamImporter::StreamImporter;
 };
 
 ArrowImporter::ArrowImporter(ArrowArrayStream* stream) : impl_(std::make_unique<Impl>(stream)) {}

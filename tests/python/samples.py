@@ -7,6 +7,7 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
+import optcol
 import pyarrow as pa
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -70,6 +71,14 @@ def log_table(rows):
             "text": [draw.randbytes(40).hex() for _ in range(rows)],
         }
     )
+
+
+def stored(data, **options):
+    out = io.BytesIO()
+    result = optcol.write(data, out, **options)
+    file = optcol.open(out)
+    assert result == optcol.WriteResult(len(file), len(file.columns), len(out.getvalue()))
+    return file
 
 
 def assert_same(got, expected):

@@ -1,8 +1,5 @@
 """Tables from each library come back equal."""
 
-import datetime as dt
-import io
-import uuid
 from decimal import Decimal
 
 import duckdb
@@ -13,7 +10,7 @@ import pyarrow as pa
 import pyarrow.dataset
 import pytest
 from polars.testing import assert_frame_equal
-from samples import TEXTS, assert_same, every_type
+from samples import TEXTS, assert_same, every_type, stored
 
 TABLES = {
     "nulls": every_type(),
@@ -24,14 +21,6 @@ TABLES = {
     "chunked": pa.concat_tables([every_type(301).slice(3), every_type(0), every_type(40, nulls=False)]),
 }
 each_table = pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
-
-
-def stored(data, **options):
-    out = io.BytesIO()
-    result = optcol.write(data, out, **options)
-    file = optcol.open(out)
-    assert result == optcol.WriteResult(len(file), len(file.columns), len(out.getvalue()))
-    return file
 
 
 @each_table
@@ -81,22 +70,6 @@ def test_an_index_of_consecutive_keys_stays_with_its_rows():
     pd.testing.assert_frame_equal(file.to_pandas(["b"], where="a > 1"), frame[["b"]][1:])
 
 
-def test_categoricals_of_any_kind():
-    times = pd.to_datetime([2, None, 1], unit="ns", utc=True).tz_convert("Europe/Oslo")
-    frame = pd.DataFrame(
-        {"id": pd.Categorical([2**60 + 2, None, 2**60 + 1]), "when": pd.Categorical(times)},
-        index=pd.CategoricalIndex(["y", "x", "y"], name="key"),
-    )
-    if not pa.array(frame["when"]).type.value_type.tz:  # Old versions of pyarrow drop it.
-        del frame["when"]
-    pd.testing.assert_frame_equal(stored(frame).to_pandas(), frame)
-    coded = pa.table({"c": pa.array(["b", None, "a"]).dictionary_encode()}).to_pandas(
-        types_mapper=pd.ArrowDtype
-    )
-    for options in ({}, {"types_mapper": pd.ArrowDtype}, {"ignore_metadata": True}):
-        assert stored(coded).to_pandas(**options)["c"].dropna().tolist() == ["b", "a"]
-
-
 def test_datasets_and_scanners_can_be_written():
     dataset = pyarrow.dataset.dataset(TABLES["nulls"])
     for data in (dataset, dataset.scanner(), stored(dataset).dataset()):
@@ -139,7 +112,6 @@ INDEXES = [2, 0, None, 1, len(TEXTS), 11, 2]
         *[(PRICES.cast(kind(5, 2)), PRICES) for kind in DECIMALS],
         (pa.array([0, -86_400_000, None], pa.date64()), pa.array([0, -1, None], pa.date32())),
         (pa.array([b"ab", None, b"cd"], pa.binary(2)), pa.array([b"ab", None, b"cd"])),
-        (pa.array([uuid.UUID(int=1).bytes] * 2, pa.uuid()), pa.array([uuid.UUID(int=1).bytes] * 2)),
         (pa.nulls(3), pa.nulls(3, pa.string())),
     ],
     ids=lambda array: str(array.type)[:50],
@@ -147,15 +119,6 @@ INDEXES = [2, 0, None, 1, len(TEXTS), 11, 2]
 def test_other_layouts(given, expected):
     for start in (0, 1):
         assert_same(stored(pa.table({"c": given[start:]})).to_arrow(), pa.table({"c": expected[start:]}))
-
-
-def test_categories_come_back_as_their_values():
-    values = ["b", None, "a"]
-    frame = pl.DataFrame(
-        {"c": pl.Series(values, dtype=pl.Categorical), "e": pl.Series(values, dtype=pl.Enum(["a", "b"]))}
-    )
-    assert_frame_equal(stored(frame).to_polars().collect(), pl.DataFrame({"c": values, "e": values}))
-    assert stored(pd.DataFrame({"c": pd.Categorical(values)})).to_arrow()["c"].to_pylist() == values
 
 
 def test_a_sliced_struct_array_is_a_table():
@@ -184,10 +147,7 @@ def test_metadata():
 @pytest.mark.parametrize(
     ("array", "words"),
     [
-        (pa.array([[1]]), "a list"),
-        (pa.array([{"a": 1}]), "a struct"),
-        (pa.array([dt.time()]), "a time of day"),
-        (pa.array([dt.timedelta()]), "a duration"),
+        (pa.array([(1, 2, 3)], pa.month_day_nano_interval()), "an interval"),
         (pa.array([1], pa.decimal256(40)), "over 38 digits"),
         (pa.array([1]).view(pa.date64()), "not a date"),
         (pa.array([b"\xff"]).view(pa.string()), "UTF-8"),

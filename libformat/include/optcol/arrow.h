@@ -64,17 +64,22 @@ struct ArrowArrayStream {
 namespace optcol {
 
 // Each export fills `out`, which the caller then owns and releases. Schemas and batches become structs.
-// Throws Error::Kind::unsupported for a column of unknown type.
+// Throws Error::Kind::unsupported for a column of unknown type, and for a name that holds a NUL.
+//
+// These two give every type its plain layout, so an extension type that needs another is only metadata.
 OPTCOL_API void export_schema(const Schema& schema, ArrowSchema* out);
 // Hands over the batch's memory: move it in, and nothing is copied.
 OPTCOL_API void export_batch(Batch batch, ArrowArray* out);
+// The rest restore such a type and its layout, as the 16 bytes of arrow.uuid. The batch must be of the
+// schema.
+OPTCOL_API void export_batch(const Schema& schema, Batch batch, ArrowSchema* out_schema, ArrowArray* out);
 OPTCOL_API void export_stream(Scanner scanner, ArrowArrayStream* out);
 // The stream calls `next` as it would Scanner::next. What that throws becomes the stream's error.
 OPTCOL_API void export_stream(Schema schema, std::function<bool(Batch&)> next, ArrowArrayStream* out);
 
-// Large, view and fixed-size strings and binary become plain ones, dictionaries become their values,
-// decimals and dates of any width become ours, and a column of the null type becomes a string column.
-// Throws Error::Kind::input, naming the column, for any other type that optcol lacks.
+// Large, view and fixed-size strings and binary become plain ones, as do large lists and list views.
+// Dictionaries and runs become their values, decimals and dates of any width become ours, and the null type
+// becomes string. Throws Error::Kind::input, naming all the fields of types that optcol lacks.
 OPTCOL_API Schema import_schema(const ArrowSchema& schema);
 
 // Reads a stream of record batches, for a Writer.
@@ -89,7 +94,7 @@ class OPTCOL_API ArrowImporter {
   const Schema& schema() const noexcept;
 
   // Replaces `batch` with a copy of the next rows, at least one; large batches arrive in pieces of a
-  // few megabytes. Returns false at the end. Throws Error::Kind::input if the stream fails.
+  // few megabytes, or of one row. Returns false at the end. Throws Error::Kind::input if the stream fails.
   bool next(Batch& batch);
 
  private:

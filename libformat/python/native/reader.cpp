@@ -5,10 +5,12 @@
 #include <nanobind/stl/string_view.h>
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "base/fail.h"
 #include "python/native/bindings.h"
+#include "types/types.h"
 
 namespace optcol::python {
 namespace {
@@ -92,6 +94,8 @@ class FileReader {
     return result;
   }
 
+  nb::tuple fields() { return describe_fields(current()->reader.schema().fields); }
+
   nb::list row_groups() {
     nb::list result;
     for (const auto file = current(); const RowRange& group : file->reader.row_groups()) {
@@ -117,36 +121,41 @@ class FileReader {
   nb::object row(nb::handle index, nb::handle names) {
     const auto file = current();
     const std::uint64_t row = checked_row(index, file->reader.rows());
-    const ColumnSelection chosen = select(names, file->reader.schema());
-    const std::vector<std::size_t>& columns = chosen ? *chosen : all_columns_;
+    const ColumnSelection chosen = select(names, file->reader);
     Cells cells = std::move(spare_cells_);
-    cells.values.resize(columns.size());
+    if (chosen) cells.plan = plan_of(*chosen, file->reader, std::move(cells.plan));
+    const RowPlan& plan = chosen ? cells.plan : whole_row_;
+    cells.values.resize(plan.flat.size());
+    cells.nested.resize(plan.nested.size());
+    std::size_t bytes = 0;
     {
       const Unlocked unlocked;
-      file->reader.get(row, columns, cells.values, cells.scratch);
+      file->reader.get(row, plan.flat, cells.values, cells.scratch);
+      for (std::size_t i = 0; i < plan.nested.size(); ++i) {
+        file->reader.get(row, plan.nested[i], cells.nested[i]);
+        bytes += memory_bytes(cells.nested[i]);
+      }
     }
     // A copy of a dict with the same keys need not grow.
     nb::object result = chosen ? nb::dict() : nb::steal(PyDict_Copy(indexes_.ptr()));
     if (!result.is_valid()) throw nb::python_error();
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      const nb::object value =
-          converters_[columns[i]](cells.values[i], file->reader.schema().fields[columns[i]]);
-      if (PyDict_SetItem(result.ptr(), names_[columns[i]].ptr(), value.ptr()) != 0) throw nb::python_error();
+    auto flat = cells.values.begin();
+    auto nested = cells.nested.begin();
+    for (const std::size_t column : chosen ? *chosen : all_columns_) {
+      Converter& convert = converter(column, file->reader);
+      const nb::object value = is_nested(convert.type()) ? convert(*nested++, 0) : convert(*flat++);
+      if (PyDict_SetItem(result.ptr(), convert.column().ptr(), value.ptr()) != 0) throw nb::python_error();
     }
-    if (cells.scratch.size() > kKeptScratchBytes) cells.scratch = Buffer();
-    spare_cells_ = std::move(cells);
+    if (bytes + cells.scratch.size() <= kKeptScratchBytes) spare_cells_ = std::move(cells);
     return result;
   }
 
   // At least one batch, so that the schema always arrives.
   nb::list take(nb::handle indexes, nb::handle names) {
     const auto file = current();
-    const Schema& all = file->reader.schema();
     const std::vector<std::uint64_t> rows = checked_rows(indexes, file->reader.rows());
-    const ColumnSelection chosen = select(names, all);
-    auto schema = std::make_shared<Schema>(chosen ? Schema{{}, all.metadata} : all);
-    for (std::size_t i = 0; chosen && i < chosen->size(); ++i)
-      schema->fields.push_back(all.fields[(*chosen)[i]]);
+    const ColumnSelection chosen = select(names, file->reader);
+    const std::shared_ptr<const Schema> schema = schema_of(chosen, file->reader);
 
     std::vector<Batch> batches;
     {
@@ -159,7 +168,7 @@ class FileReader {
     }
     if (batches.empty()) {
       batches.emplace_back();
-      for (const Field& field : schema->fields) batches[0].columns.emplace_back(field.type.id);
+      for (const Field& field : schema->fields) batches[0].columns.emplace_back(field.type);
     }
     nb::list result;
     for (Batch& batch : batches) result.append(wrap_batch(schema, std::move(batch)));
@@ -170,18 +179,26 @@ class FileReader {
                   std::optional<std::uint64_t> limit, std::optional<std::size_t> batch_rows) {
     const auto file = current();
     ScanOptions options;
-    options.columns = select(names, file->reader.schema());
+    options.columns = select(names, file->reader);
     options.rows = {begin, end};
     options.limit = limit.value_or(options.limit);
     options.batch_rows = batch_rows.value_or(options.batch_rows);
     options.threads = threads_;
     options.on_progress = check_signals;
-    if (!where.is_none()) options.where = predicate_of(where, file->reader.schema());
+    if (!where.is_none()) options.where = predicate_of(where, file->reader);
     return start_scan(file->reader, std::move(options));
   }
 
  private:
+  // The columns of a row, by how they are read.
+  struct RowPlan {
+    std::vector<std::size_t> flat;
+    std::vector<std::size_t> nested;
+  };
+
   struct Cells {
+    RowPlan plan;
+    std::vector<Column> nested;
     std::vector<Value> values;
     Buffer scratch;
   };
@@ -198,10 +215,41 @@ class FileReader {
       opened_ = std::make_shared<Opened>(Opened{source, Reader(source, options)});
     }
     for (const Field& field : opened_->reader.schema().fields) {
-      indexes_[names_.emplace_back(message_of(field.name))] = converters_.size();
+      const nb::str name = message_of(field.name);
+      indexes_[name] = converters_.size();
       all_columns_.push_back(converters_.size());
-      converters_.emplace_back();
+      converters_.emplace_back(field, name);
     }
+    whole_row_ = plan_of(all_columns_, opened_->reader, {});
+  }
+
+  Converter& converter(std::size_t column, const Reader& reader) {
+    if (column < converters_.size()) return converters_[column];
+    if (const auto found = path_converters_.find(column); found != path_converters_.end())
+      return found->second;
+    const Field field = reader.field(column);
+    return path_converters_.try_emplace(column, field, message_of(field.name)).first->second;
+  }
+
+  // Reuses the memory of `plan`.
+  RowPlan plan_of(std::span<const std::size_t> columns, const Reader& reader, RowPlan plan) {
+    plan.flat.clear();
+    plan.nested.clear();
+    for (const std::size_t column : columns)
+      (is_nested(converter(column, reader).type()) ? plan.nested : plan.flat).push_back(column);
+    return plan;
+  }
+
+  // A training loop asks for the same columns again and again.
+  std::shared_ptr<const Schema> schema_of(const ColumnSelection& chosen, const Reader& reader) {
+    if (taken_schema_ == nullptr || taken_columns_ != chosen) {
+      auto schema = std::make_shared<Schema>(Schema{{}, reader.schema().metadata});
+      for (const std::size_t column : chosen ? *chosen : all_columns_)
+        schema->fields.push_back(reader.field(column));
+      taken_columns_ = chosen;
+      taken_schema_ = std::move(schema);
+    }
+    return taken_schema_;
   }
 
   std::shared_ptr<const Opened> current() const {
@@ -209,15 +257,15 @@ class FileReader {
     return opened_;
   }
 
-  ColumnSelection select(nb::handle names, const Schema& schema) const {
+  ColumnSelection select(nb::handle names, const Reader& reader) const {
     if (names.is_none()) return {};
-    if (nb::isinstance<nb::str>(names)) return select(nb::make_tuple(names), schema);
+    if (nb::isinstance<nb::str>(names)) return select(nb::make_tuple(names), reader);
     std::vector<std::size_t> chosen;
     for (const nb::handle name : names) {
       if (!nb::isinstance<nb::str>(name)) throw nb::type_error("columns are given by name");
       PyObject* index = PyDict_GetItem(indexes_.ptr(), name.ptr());
       chosen.push_back(index != nullptr ? PyLong_AsSize_t(index)
-                                        : schema.index_of(nb::cast<std::string_view>(name)));
+                                        : reader.find_column(nb::cast<std::string_view>(name)));
     }
     return chosen;
   }
@@ -225,9 +273,12 @@ class FileReader {
   std::shared_ptr<const Opened> opened_;
   unsigned threads_;
   nb::dict indexes_;  // Of the columns, by name. Never changed, so handles on one file share it.
-  std::vector<nb::object> names_;
   std::vector<Converter> converters_;
+  std::map<std::size_t, Converter> path_converters_;  // They stay in place while another thread adds one.
   std::vector<std::size_t> all_columns_;
+  RowPlan whole_row_;
+  ColumnSelection taken_columns_;
+  std::shared_ptr<const Schema> taken_schema_;
   Cells spare_cells_;
 };
 
@@ -253,6 +304,7 @@ void bind_reader(nb::module_& module) {
       .def_prop_ro("types", &FileReader::types,
                    "Each column's name, with its type as `optcol inspect` gives it.")
       .def_prop_ro("row_groups", &FileReader::row_groups, "The range of row numbers in each row group.")
+      .def("_fields", &FileReader::fields)
       .def("_fingerprint", &FileReader::fingerprint)
       .def("_take", &FileReader::take, "rows"_a, "columns"_a.none())
       .def("_scan", &FileReader::scan, "columns"_a.none(), "where"_a.none(), "begin"_a, "end"_a,

@@ -1,13 +1,16 @@
-#include <nanobind/stl/string.h>
 #include <unistd.h>
 
+#include <cstdint>
 #include <mutex>
 #include <optional>
+#include <string>
 #include <utility>
+#include <vector>
 
-#include "arrow/format.h"
+#include "arrow/export.h"
 #include "base/fail.h"
 #include "python/native/bindings.h"
+#include "types/types.h"
 
 namespace optcol::python {
 namespace {
@@ -22,17 +25,36 @@ nb::capsule make_capsule(const char* name, Fill fill) {
 }
 
 // One batch, which can be handed over once.
-struct ArrowBatch {
-  std::shared_ptr<const Schema> schema;
-  Batch batch;
-  bool used = false;
-};
+class ArrowBatch {
+ public:
+  ArrowBatch(std::shared_ptr<const Schema> schema, Batch batch)
+      : schema_(std::move(schema)), batch_(std::move(batch)) {}
 
-nb::tuple array_capsules(ArrowBatch& self, nb::handle /*requested_schema*/) {
-  if (std::exchange(self.used, true)) fail(Error::Kind::usage, "this batch has been used already");
-  const auto fill = [&](ArrowArray* out) { export_batch(std::move(self.batch), out); };
-  return nb::make_tuple(schema_capsule(*self.schema), make_capsule<ArrowArray>("arrow_array", fill));
-}
+  nb::capsule schema() const { return schema_capsule(*schema_); }
+  bool shares_schema(const ArrowBatch& other) const noexcept { return schema_ == other.schema_; }
+
+  nb::tuple capsules(nb::handle /*requested_schema*/) {
+    return nb::make_tuple(schema(),
+                          make_capsule<ArrowArray>("arrow_array", [&](ArrowArray* out) { hand_over(out); }));
+  }
+
+  // Calls import(address of the array, known). A consumer that knows the schema need not read it again.
+  nb::object import_with(nb::handle import, nb::handle known) {
+    arrow::Owned<ArrowArray> array;
+    hand_over(&array);
+    return import(reinterpret_cast<std::uintptr_t>(static_cast<ArrowArray*>(&array)), known);
+  }
+
+ private:
+  void hand_over(ArrowArray* out) {
+    if (std::exchange(used_, true)) fail(Error::Kind::usage, "this batch has been used already");
+    arrow::export_restored(*schema_, std::move(batch_), out);
+  }
+
+  std::shared_ptr<const Schema> schema_;
+  Batch batch_;
+  bool used_ = false;
+};
 
 // Python's own view of metadata is a dict, which loses repeated keys.
 nb::list metadata_pairs(const nb::capsule& schema) {
@@ -74,18 +96,26 @@ class SharedScanner {
   pid_t process_ = getpid();
 };
 
+// Gives the fields with a zone that `is_known` refuses the zone UTC. The instants stay the same.
+std::vector<Field> with_known_zones(std::span<const Field> given, nb::handle is_known) {
+  std::vector<Field> fields(given.begin(), given.end());
+  for (Field& field : fields) {
+    Type& type = field.type;
+    if (!type.zone.empty() && !nb::cast<bool>(is_known(message_of(type.zone)))) type.zone = "UTC";
+    if (is_nested(type.id)) type.fields = with_known_zones(type.fields, is_known);
+  }
+  return fields;
+}
+
 struct Scan {
-  // Changes the zone that the schema gives for a timestamp column. The instants stay the same.
-  void set_zone(std::size_t column, std::string zone) {
-    auto changed = std::make_shared<Schema>(*schema);
-    changed->fields.at(column).type.zone = std::move(zone);
-    schema = std::move(changed);
+  void keep_zones(nb::handle is_known) {
+    schema = std::make_shared<Schema>(Schema{with_known_zones(schema->fields, is_known), schema->metadata});
   }
 
   ArrowBatch next() const {
-    ArrowBatch result{schema, {}};
-    if (!scanner->next(result.batch)) throw nb::stop_iteration();
-    return result;
+    Batch batch;
+    if (!scanner->next(batch)) throw nb::stop_iteration();
+    return {schema, std::move(batch)};
   }
 
   std::uint64_t count() const {
@@ -108,7 +138,23 @@ struct Scan {
 }  // namespace
 
 nb::capsule schema_capsule(const Schema& schema) {
-  return make_capsule<ArrowSchema>("arrow_schema", [&](ArrowSchema* out) { export_schema(schema, out); });
+  return make_capsule<ArrowSchema>("arrow_schema",
+                                   [&](ArrowSchema* out) { arrow::export_restored(schema, out); });
+}
+
+nb::tuple describe_fields(std::span<const Field> fields) {
+  nb::list described;
+  for (const Field& field : fields) {
+    nb::dict metadata;
+    for (const auto& [key, value] : field.metadata)
+      metadata[message_of(key)] = nb::bytes(value.data(), value.size());
+    const Type& type = field.type;
+    described.append(
+        nb::make_tuple(message_of(field.name),
+                       message_of(is_nested(type.id) ? std::string(type_id_name(type.id)) : type.name()),
+                       metadata, describe_fields(type.fields)));
+  }
+  return nb::tuple(described);
 }
 
 nb::object wrap_batch(std::shared_ptr<const Schema> schema, Batch batch) {
@@ -126,12 +172,16 @@ nb::object start_scan(const Reader& reader, ScanOptions options) {
 void bind_scan(nb::module_& module) {
   const auto requested_schema = nb::arg("requested_schema") = nb::none();
   module.def("metadata_pairs", metadata_pairs);
-  nb::class_<ArrowBatch>(module, "ArrowBatch").def("__arrow_c_array__", array_capsules, requested_schema);
+  nb::class_<ArrowBatch>(module, "ArrowBatch")
+      .def("shares_schema", &ArrowBatch::shares_schema)
+      .def("import_with", &ArrowBatch::import_with)
+      .def("__arrow_c_schema__", &ArrowBatch::schema)
+      .def("__arrow_c_array__", &ArrowBatch::capsules, requested_schema);
   nb::class_<Scan>(module, "Scan")
       .def("__iter__", [](nb::handle self) { return nb::borrow(self); })
       .def("__next__", &Scan::next)
       .def("count", &Scan::count)
-      .def("set_zone", &Scan::set_zone)
+      .def("keep_zones", &Scan::keep_zones)
       .def("__arrow_c_schema__", [](const Scan& self) { return schema_capsule(*self.schema); })
       .def("__arrow_c_stream__", &Scan::stream, requested_schema);
 }

@@ -23,11 +23,13 @@ Value stored_value(nb::handle given, TypeId type) {
   return high << 64 | PyLong_AsUnsignedLongLongMask(given.ptr());
 }
 
-Predicate column_test(std::string_view name, std::string column, nb::handle given, const Schema& schema) {
+Predicate column_test(std::string_view name, std::string column, nb::handle given, const Reader& reader) {
   // In the order of Predicate::Op.
   constexpr std::string_view kOperators[] = {"=",  "!=",          "<",         "<=",      ">",
                                              ">=", "starts with", "ends with", "contains"};
-  const TypeId type = schema.fields[schema.index_of(column)].type.id;
+  const Type tested = reader.field(reader.find_column(column)).type;
+  const bool is_list = tested.id == TypeId::list || tested.id == TypeId::fixed_list;
+  const TypeId type = is_list ? tested.fields[0].type.id : tested.id;
   std::vector<Value> values;
   for (const nb::handle value : nb::cast<nb::list>(given)) values.push_back(stored_value(value, type));
   if (name == "is null") return Predicate::is_null(std::move(column));
@@ -41,13 +43,13 @@ Predicate column_test(std::string_view name, std::string column, nb::handle give
 
 }  // namespace
 
-Predicate predicate_of(nb::handle where, const Schema& schema) {
+Predicate predicate_of(nb::handle where, const Reader& reader) {
   if (nb::isinstance<nb::str>(where)) return Predicate::parse(nb::cast<std::string_view>(where));
   const auto node = nb::cast<nb::tuple>(where);
   const auto name = nb::cast<std::string>(where[nb::int_(0)]);
-  if (node.size() == 3) return column_test(name, nb::cast<std::string>(node[1]), node[2], schema);
+  if (node.size() == 3) return column_test(name, nb::cast<std::string>(node[1]), node[2], reader);
   std::vector<Predicate> parts;
-  for (const nb::handle part : nb::object(where[nb::int_(1)])) parts.push_back(predicate_of(part, schema));
+  for (const nb::handle part : nb::object(where[nb::int_(1)])) parts.push_back(predicate_of(part, reader));
   if (name == "and") return Predicate::all_of(std::move(parts));
   if (name == "or") return Predicate::any_of(std::move(parts));
   if (name == "not") return Predicate::negate(parts.at(0));

@@ -7,7 +7,7 @@
 
 #include <tuple>
 
-#include "optcol/arrow.h"
+#include "arrow/categories.h"
 #include "optcol/csv.h"
 #include "optcol/writer.h"
 #include "python/native/bindings.h"
@@ -26,13 +26,16 @@ std::tuple<std::uint64_t, std::size_t, std::uint64_t> write_stream(const nb::cap
   const auto sink = is_path ? nullptr : callback_sink(nb::borrow<nb::callable>(target));
 
   const Unlocked unlocked;
-  ArrowImporter importer(stream);
+  arrow::StreamImporter importer(stream);
+  arrow::Categories categories(importer);
   Writer writer(is_path ? create_file(path) : sink, importer.schema(), options);
   std::uint64_t rows = 0;
   for (Batch batch; importer.next(batch); check_signals()) {
     writer.write(batch);
+    categories.see(batch);
     rows += batch.rows;
   }
+  categories.store(writer);
   check_signals();
   return {rows, importer.schema().fields.size(), writer.finish()};
 }

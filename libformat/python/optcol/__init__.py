@@ -8,7 +8,7 @@ with optcol.open("t.ocol") as f:
 from optcol._core import __version__
 from optcol._errors import CorruptError, CsvWarning, Error, InputError, UnsupportedError, UsageError
 from optcol._file import File, open
-from optcol._time import NanoDatetime
+from optcol._time import NanoDatetime, NanoTime, NanoTimedelta
 from optcol._write import CsvResult, WriteResult, write, write_csv
 
 __all__ = [
@@ -19,6 +19,8 @@ __all__ = [
     "File",
     "InputError",
     "NanoDatetime",
+    "NanoTime",
+    "NanoTimedelta",
     "UnsupportedError",
     "UsageError",
     "WriteResult",

@@ -42,20 +42,21 @@ class Scanner:
     """Stands in for Arrow's scanner, which reads ahead without bound when its consumer is slow."""
 
     def __init__(self, file: Table, columns: Any, filter: Any, batch_rows: int | None) -> None:
-        types = file.types
         node, tested = (None, []) if filter is None else read_expression(filter)
-        uses: list[Any] = [tested, columns]
+        uses: list[Any] = [tested, columns and [(name,) for name in columns]]
         if isinstance(columns, dict):
             uses[1:] = [read_expression(expression)[1] for expression in columns.values()]
-        used = None if None in uses else {name for names in uses for name in names}
-        needed = [name for name in types if used is None or name in used]
-        for name in columns if isinstance(columns, list | tuple) else ():
-            if name not in types and not name.startswith("__"):  # Those are Arrow's own.
-                file._start([name])  # Raises, with the nearest name.
-        self._start = partial(file._start, needed, narrow(node, types), batch_rows=batch_rows)
+        used = None if None in uses else {path[0] for paths in uses for path in paths}
+        names = dict.fromkeys(file.schema.names)
+        needed = [name for name in names if used is None or name in used]
+        if isinstance(columns, list | tuple):
+            # A field of a struct is read as a column of its own. Names with "__" are Arrow's.
+            inner = (name for name in columns if name not in names and not name.startswith("__"))
+            needed += dict.fromkeys(inner)
+        self._schema = pa.schema(file._start(needed, rows=range(0)))  # Or raises, with the nearest name.
+        self._start = partial(file._start, needed, narrow(node, file._paths), batch_rows=batch_rows)
         self._take = partial(file.take, columns=needed)
         self._count = len(file)
-        self._schema = pa.schema([file.schema.field(name) for name in needed], file.schema.metadata)
         self._request = {"columns": columns, "filter": filter}
 
     @property
@@ -107,9 +108,10 @@ def _warn_of_old_duckdb(file: Table, filter: Any) -> None:
     if filter is None or not is_older("duckdb", 2):
         return
     tested = read_expression(filter)[1]  # Empty where it has turned `x <= NaN` into true.
-    kinds, types = ("float", "timestamp(s,", "timestamp(ms,"), file.types
-    if risky := [name for name in tested or types if types.get(name, "").startswith(kinds)]:
-        problem = f'DuckDB before 2.0 may give wrong rows for a filter on "{risky[0]}", a {types[risky[0]]}'
+    kinds, fields = ("float", "timestamp(s,", "timestamp(ms,"), file._paths
+    if risky := [path for path in tested or fields if path in fields and fields[path].type.startswith(kinds)]:
+        name, kind = ".".join(risky[0]), fields[risky[0]].type
+        problem = f'DuckDB before 2.0 may give wrong rows for a filter on "{name}", a {kind}'
         advice = "upgrade it, or SET disabled_optimizers = 'filter_pushdown'"
         warnings.warn(f"{problem}; {advice}", RuntimeWarning, stacklevel=3)
 

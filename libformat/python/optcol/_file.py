@@ -75,9 +75,9 @@ class File(Table):
     ) -> pandas.DataFrame:
         """`options` are those of pyarrow.Table.to_pandas."""
         require("pandas")
-        from optcol._pandas import data_frame, with_index
+        from optcol._pandas import data_frame
 
-        return data_frame(self.to_arrow(with_index(columns, self.schema), where), options)
+        return data_frame(self, columns, _text(where), options)
 
     def to_polars(self) -> polars.LazyFrame:
         """A lazy frame that reads only the columns and rows that its query needs."""

@@ -14,13 +14,16 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
 
-Operator = Literal["=", "!=", "<", "<=", ">", ">=", "in", "is null", "starts with", "ends with", "contains"]
+from optcol._fields import Field, Path
+
+Operator = Literal["=", "!=", "<", "<=", ">", ">=", "in", "is null", "starts with", "ends with", "contains", "has"]
 
 # What the library takes: text, (operator, column, stored values) or ("and" | "or" | "not", parts).
 Where = str | tuple[Any, ...]
 
 NANOS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 MIRRORED: dict[Operator, Operator] = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_SHORT_FLOATS = {"float16": ("e", 65504), "float32": ("f", 3e38)}
 _MAX_DEPTH = 16  # Well within the library's own limit.
 
 
@@ -36,11 +39,20 @@ class Instant:
 
 
 @dataclass(frozen=True)
+class Span:
+    kind: Literal["time", "duration"]
+    nanos: int
+
+
+@dataclass(frozen=True)
 class Test:
-    """Null for a null, as in SQL. A value is a bool, int, float, Decimal, str, bytes, Date or Instant."""
+    """Null for a null, as in SQL. "has" looks for an item of a list.
+
+    A value is a bool, int, float, Decimal, str, bytes, Date, Instant or Span.
+    """
 
     operator: Operator
-    column: str
+    column: Path
     values: Sequence[object] = ()
 
     def false_for_null(self) -> Filter:
@@ -57,7 +69,7 @@ class Logic:
 Filter = Test | Logic | None  # None stands for anything else.
 
 
-def is_not_null(column: str) -> Filter:
+def is_not_null(column: Path) -> Filter:
     return Logic("not", [Test("is null", column)])
 
 
@@ -80,41 +92,53 @@ def _stored(value: object, type_name: str) -> object:
             return _whole(Fraction(days), -(2**31), 2**31 - 1)
         case Instant(nanos, zoned) if kind == "timestamp" and zoned == bool(second):
             return _whole(Fraction(nanos, NANOS[first]), -(2**63), 2**63 - 1)
+        case Span(wanted, nanos) if kind == wanted:
+            bits = 31 if kind == "time" and first in ("s", "ms") else 63
+            return _whole(Fraction(nanos, NANOS[first]), -(2**bits), 2**bits - 1)
         case int() | Decimal() if kind == "decimal":
             most = 10 ** int(first) - 1
             return _whole(Fraction(value) * 10 ** int(second), -most, most)
-        case int() | Decimal() if "int" in kind:
+        case int() | Decimal() if kind.startswith(("int", "uint")):
             count = 2 ** int(kind.partition("int")[2])
             least = 0 if kind.startswith("u") else -count // 2
             return _whole(Fraction(value), least, least + count - 1)
         case int() | float() if kind == "float64":
             return float(value) if abs(value) < math.inf and float(value) == value else None
-        case int() | float() if kind == "float32":
-            exact = abs(value) < 3e38 and struct.unpack("f", struct.pack("f", value))[0] == value
+        case int() | float() if kind in _SHORT_FLOATS:
+            code, greatest = _SHORT_FLOATS[kind]
+            exact = abs(value) <= greatest and struct.unpack(code, struct.pack(code, value))[0] == value
             return float(value) if exact else None
     return None
 
 
-def _narrow_test(test: Test, type_name: str, wanted: bool) -> Where | None:
+def _narrow_test(test: Test, field: Field, wanted: bool) -> Where | None:
+    type_name, operator = field.type, test.operator
+    if operator == "has":
+        # Engines disagree on a list that lacks the value but holds a null.
+        if type_name not in ("list", "fixed_list") or not wanted:
+            return None
+        type_name, operator = field.fields[0].type, "contains"
+    if operator in ("<", "<=", ">", ">=") and field.is_enum:
+        return None
     values = [_stored(value, type_name) for value in test.values]
-    if None in values or type_name == "unknown" or (test.operator == "in" and not values):
+    if None in values or type_name == "unknown" or (operator == "in" and not values):
         return None
     # Engines disagree on NaN and on -0.0 in a set. Ours is the greatest value and zeros are equal,
     # which covers every engine's true rows but not its false ones.
     if type_name.startswith("float") and values and not wanted:
         return None
-    where = (test.operator, test.column, values)
+    where = (operator, ".".join(test.column), values)
     return where if wanted else ("not", [where])
 
 
-def narrow(node: Filter, types: Mapping[str, str], wanted: bool = True, depth: int = 0) -> Where | None:
+def narrow(node: Filter, fields: Mapping[Path, Field], wanted: bool = True, depth: int = 0) -> Where | None:
     """A predicate that holds wherever `node` has the value `wanted`. None keeps all rows."""
     if node is None or depth > _MAX_DEPTH:
         return None
     if isinstance(node, Test):
-        return _narrow_test(node, types[node.column], wanted) if node.column in types else None
+        return _narrow_test(node, fields[node.column], wanted) if node.column in fields else None
     if node.operator == "not":
-        return narrow(node.parts[0], types, not wanted, depth)
+        return narrow(node.parts[0], fields, not wanted, depth)
     # Engines nest a long list of terms two at a time.
     pending, parts = list(reversed(node.parts)), []
     while pending:
@@ -122,7 +146,7 @@ def narrow(node: Filter, types: Mapping[str, str], wanted: bool = True, depth: i
         if isinstance(part, Logic) and part.operator == node.operator:
             pending += reversed(part.parts)
         else:
-            parts.append(narrow(part, types, wanted, depth + 1))
+            parts.append(narrow(part, fields, wanted, depth + 1))
     if (node.operator == "and") == wanted:
         known = [part for part in parts if part is not None]
         return ("and", known) if known else None

@@ -1,4 +1,4 @@
-"""Gives a data frame back what pandas' own metadata says that it had."""
+"""Gives a data frame back its categoricals, and what pandas' own metadata says that it had."""
 
 from __future__ import annotations
 
@@ -7,47 +7,141 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas
+import pandas.core.arrays.arrow.extension_types  # Tells pyarrow of intervals and periods.
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from optcol._categories import categories_of
+from optcol._fields import Field
+from optcol._table import Table, as_reader
 
-def with_index(columns: Sequence[str] | None, schema: pa.Schema) -> Sequence[str] | None:
+
+def _with_index(columns: Sequence[str] | None, schema: pa.Schema) -> Sequence[str] | None:
     if columns is None or isinstance(columns, str):
         return columns
     index = (schema.pandas_metadata or {}).get("index_columns", [])
     return [*columns, *(name for name in index if name in schema.names and name not in columns)]
 
 
-def _categorical(values: pa.ChunkedArray) -> pa.DictionaryArray:
-    """Made in Arrow, because pandas would pass integers with nulls through floats."""
-    categories = values.unique().drop_null().sort()
-    return pa.DictionaryArray.from_arrays(pc.index_in(values, categories).combine_chunks(), categories)
+def _storage(values: pa.ChunkedArray) -> pa.ChunkedArray:
+    if not isinstance(values.type, pa.BaseExtensionType):
+        return values
+    return pa.chunked_array([chunk.storage for chunk in values.chunks], values.type.storage_type)
 
 
-def data_frame(table: pa.Table, options: Mapping[str, Any]) -> pandas.DataFrame:
+def _codes(values: pa.ChunkedArray, categories: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Each value's first place among the categories, or null. pandas would pass integers through floats."""
+    values, categories = _storage(values), _storage(categories)
+    if pa.types.is_struct(values.type) and values.type.num_fields:
+        # Arrow hashes no structs, so each field in turn splits the rows that were alike so far.
+        rows = pc.if_else(values.is_valid(), 0, None)
+        places = pc.if_else(categories.is_valid(), 0, None)
+        for inner, known in zip(values.flatten(), categories.flatten(), strict=True):
+            rows = pc.add(pc.multiply(len(categories), rows.cast(pa.int64())), _codes(inner, known))
+            places = pc.add(pc.multiply(len(categories), places.cast(pa.int64())), _codes(known, known))
+            rows, places = _codes(rows, places), _codes(places, places)
+        return rows
+    try:
+        return pc.index_in(values, categories.combine_chunks())
+    except pa.ArrowNotImplementedError:
+        places = {repr(value): place for place, value in reversed(list(enumerate(categories.to_pylist())))}
+        return pa.chunked_array([[places.get(repr(value)) for value in values.to_pylist()]], pa.int32())
+
+
+def _occurring(file: Table, name: str) -> pa.ChunkedArray:
+    """The sorted values of the whole column, so that a filter does not change the codes."""
+    reader = as_reader(file._start([name]))
+    kind = reader.schema.field(0).type
+    found = pa.chunked_array([], getattr(kind, "storage_type", kind))
+    for batch in reader:
+        found = pa.chunked_array([*found.chunks, _storage(pa.chunked_array([batch[0]])).unique()])
+        if found.num_chunks > 1 and sum(map(len, found.chunks[1:])) > len(found.chunk(0)):
+            found = pa.chunked_array([found.unique()])
+    values = found.unique().drop_null().sort()
+    return pa.chunked_array([values if values.type == kind else pa.ExtensionArray.from_storage(kind, values)])
+
+
+def _dictionary(file: Table, field: Field, name: str, values: pa.ChunkedArray, about: Any) -> Any:
+    """The column as a pa.DictionaryArray, or None if it is no categorical. `about` is pandas' metadata."""
+    if kept := categories_of(field):
+        categories, ordered = as_reader(kept.file._start()).read_all()[0], kept.ordered
+    elif about.get("pandas_type") == "categorical" and not (about["metadata"] or {}).get("ordered"):
+        if field.fields or field.type == "float16":  # Arrow cannot sort them.
+            return None
+        categories, ordered = _occurring(file, name), False
+    else:
+        return None
+    codes = _codes(values, categories).combine_chunks()
+    if codes.null_count != values.null_count:
+        return None
+    entries = categories.chunk(0) if categories.num_chunks == 1 else categories.combine_chunks()
+    return pa.DictionaryArray.from_arrays(codes, entries, ordered=ordered)
+
+
+def _is_lost_by_pyarrow(kind: pa.DataType, options: Mapping[str, Any]) -> bool:
+    """It drops the zone of categories, and fails on intervals and periods."""
+    if (mapper := options.get("types_mapper")) and mapper(kind):
+        return False
+    inner = kind.value_type
+    return isinstance(inner, pa.BaseExtensionType) or inner.num_fields > 0 or bool(getattr(inner, "tz", None))
+
+
+def _name_categories(frame: pandas.DataFrame, place: int, level: int | None, entries: pa.Array) -> None:
+    """Puts the categories in the place of their numbers."""
+    names = pandas.Index(pa.table({"c": entries}).to_pandas()["c"], name=None, tupleize_cols=False).rename(None)
+    if entries.type.num_fields and names.dtype == object:
+        names = pandas.Index(list(map(tuple, entries.to_pylist())), tupleize_cols=False)
+    if level is None:
+        frame.isetitem(place, frame.iloc[:, place].cat.rename_categories(names))
+    elif isinstance(frame.index, pandas.MultiIndex):
+        frame.index = frame.index.set_levels(frame.index.levels[level].rename_categories(names), level=level)
+    else:
+        frame.index = frame.index.rename_categories(names)
+
+
+def data_frame(
+    file: Table, columns: Sequence[str] | None, where: str | None, options: Mapping[str, Any]
+) -> pandas.DataFrame:
     """optcol stores categoricals and columns of the null type as their values."""
-    metadata = table.schema.pandas_metadata
-    if not metadata or options.get("ignore_metadata"):
+    table = as_reader(file._start(_with_index(columns, file.schema), where)).read_all()
+    if options.get("ignore_metadata"):
         return table.to_pandas(**options)
-    zoned = []
-    for column in metadata.get("columns", []):
-        name = column.get("field_name") or ""
-        index = table.schema.get_field_index(name)
-        is_categorical = column["pandas_type"] == "categorical"
-        if is_categorical:
-            column["numpy_type"] = "object"  # pandas cannot parse the name of an Arrow dictionary.
-        if index < 0:
-            continue
-        values = table[index]
-        if column["pandas_type"] == "empty" and values.null_count == len(table):
+    metadata = table.schema.pandas_metadata or {}
+    described = {column.get("field_name"): column for column in metadata.get("columns", [])}
+    fields = {".".join(path): field for path, field in file._paths.items()}
+    names = table.column_names
+    levels = [name for name in metadata.get("index_columns", []) if name in names]
+    numbered, backed = {}, {}
+    for index, name in enumerate(names):
+        about, values = described.get(name, {}), table[index]
+        if about.get("pandas_type") == "empty" and values.null_count == len(table):
             table = table.set_column(index, name, pa.nulls(len(table)))
-        elif is_categorical and not (column["metadata"] or {}).get("ordered"):
-            if getattr(values.type, "tz", None):  # pyarrow drops the zone of a dictionary.
-                zoned.append(column["name"])
-            else:
-                table = table.set_column(index, name, _categorical(values))
-    table = table.replace_schema_metadata(table.schema.metadata | {b"pandas": json.dumps(metadata)})
+        elif name in fields and (coded := _dictionary(file, fields[name], name, values, about)) is not None:
+            if _is_lost_by_pyarrow(coded.type, options):
+                numbered[index] = coded.dictionary
+                numbers = pa.array(range(len(coded.dictionary)), pa.int32())
+                coded = pa.DictionaryArray.from_arrays(coded.indices, numbers, ordered=coded.type.ordered)
+            table = table.set_column(index, name, coded)
+        elif _is_unparsable(about) and name not in levels and not options.get("types_mapper"):
+            backed[index] = pandas.arrays.ArrowExtensionArray(values)
+            table = table.set_column(index, name, pa.nulls(len(table)))
+
+    for about in described.values():
+        if about["pandas_type"] == "categorical" or _is_unparsable(about):
+            about["numpy_type"] = "object"
+    if metadata:
+        table = table.replace_schema_metadata(table.schema.metadata | {b"pandas": json.dumps(metadata)})
     frame = table.to_pandas(**options)
-    for name in set(zoned) & set(frame.columns):
-        frame[name] = frame[name].astype("category")
+    places = {index: place for place, index in enumerate(i for i, n in enumerate(names) if n not in levels)}
+    for index, array in backed.items():
+        frame.isetitem(places[index], array)
+    for index, entries in numbered.items():
+        level = None if index in places else levels.index(names[index])
+        _name_categories(frame, places.get(index, 0), level, entries)
     return frame
+
+
+def _is_unparsable(about: Any) -> bool:
+    """pandas names its Arrow-backed nested types in a form that it cannot read back."""
+    name = about.get("numpy_type") or ""
+    return "<" in name and name.endswith("[pyarrow]") and about["pandas_type"] != "categorical"

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from operator import methodcaller
 from typing import TYPE_CHECKING, Any
 
 from optcol import _core
 from optcol._errors import UsageError, require
+from optcol._fields import Field, Path, named_fields
 
 if TYPE_CHECKING:
     import pyarrow
@@ -16,6 +18,13 @@ if TYPE_CHECKING:
 
 
 class Table(_core.Reader):
+    # A batch of the last take, and its schema. pyarrow takes longer over a schema than over a small batch.
+    _taken: tuple[_core.ArrowBatch, pyarrow.Schema] | None = None
+
+    @cached_property
+    def _paths(self) -> dict[Path, Field]:
+        return named_fields(self._fields())
+
     @cached_property
     def schema(self) -> pyarrow.Schema:
         """The columns and the file's metadata. `columns` and `types` need no pyarrow."""
@@ -30,7 +39,11 @@ class Table(_core.Reader):
         pa = require("pyarrow")
         given: Any = rows
         indexes = given.to_pylist() if hasattr(given, "to_pylist") else given
-        return pa.Table.from_batches(map(pa.record_batch, self._take(indexes, columns)))
+        batches, taken = self._take(indexes, columns), self._taken
+        if taken is None or not taken[0].shares_schema(batches[0]):
+            taken = self._taken = batches[0], pa.schema(batches[0])
+        read, schema = pa.RecordBatch._import_from_c, taken[1]
+        return pa.Table.from_batches([batch.import_with(read, schema) for batch in batches], schema)
 
     def _start(
         self,
@@ -57,4 +70,5 @@ class Table(_core.Reader):
 def as_reader(scan: _core.Scan) -> pyarrow.RecordBatchReader:
     """Batches pass through Python, so that errors keep their classes and Ctrl-C gets its turn."""
     pa = require("pyarrow")
-    return pa.RecordBatchReader.from_batches(pa.schema(scan), map(pa.record_batch, scan))
+    read, schema = pa.RecordBatch._import_from_c, pa.schema(scan)
+    return pa.RecordBatchReader.from_batches(schema, map(methodcaller("import_with", read, schema), scan))

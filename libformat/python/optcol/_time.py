@@ -1,29 +1,45 @@
-"""What timestamps need beyond the datetime module."""
+"""What timestamps, times and durations need beyond the datetime module."""
 
 from __future__ import annotations
 
 import re
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import datetime, time, timedelta, timezone, tzinfo
 from typing import Any, SupportsIndex
 
 
-class NanoDatetime(datetime):
-    """A timestamp that falls between microseconds.
-
-    It compares and calculates as a datetime does, to the microsecond; `nanosecond` holds the rest.
-    """
-
+class _Nanosecond:
     nanosecond = 0
 
     def __repr__(self) -> str:
         return f"{super().__repr__()[:-1]}, nanosecond={self.nanosecond})"
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        return (*super().__reduce_ex__(protocol), self.__dict__)
+        return (*super().__reduce_ex__(protocol)[:2], self.__dict__)
 
 
-def with_nanoseconds(time: datetime, nanoseconds: int) -> NanoDatetime:
-    result = NanoDatetime.combine(time.date(), time.timetz())
+class NanoDatetime(_Nanosecond, datetime):
+    """A timestamp that falls between microseconds.
+
+    It compares and calculates as a datetime does, to the microsecond; `nanosecond` holds the rest.
+    """
+
+
+class NanoTime(_Nanosecond, time):
+    """As NanoDatetime, for a time of day."""
+
+
+class NanoTimedelta(_Nanosecond, timedelta):
+    """As NanoDatetime, for a duration. `nanosecond` is to be added, even if the duration is negative."""
+
+
+def with_nanoseconds(value: datetime | time | timedelta, nanoseconds: int) -> _Nanosecond:
+    result: _Nanosecond
+    if isinstance(value, datetime):
+        result = NanoDatetime.combine(value.date(), value.timetz())
+    elif isinstance(value, time):
+        result = NanoTime(value.hour, value.minute, value.second, value.microsecond)
+    else:
+        result = NanoTimedelta(value.days, value.seconds, value.microseconds)
     result.nanosecond = nanoseconds
     return result
 

@@ -11,6 +11,7 @@ from typing import Any, Literal, Protocol
 
 from optcol import _core, _io
 from optcol._errors import CsvWarning, InputError, UsageError, require
+from optcol._names import check_names
 
 Codec = Literal["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4", "phrases"]
 Effort = Literal["fast", "default", "max"]
@@ -70,6 +71,11 @@ def _stream(data: Any) -> ArrowStream:
     if pandas and isinstance(data, pandas.DataFrame):  # Which has no __arrow_c_stream__ before pandas 2.2.
         # pandas may keep consecutive keys as a range, which pyarrow would store as metadata alone.
         data = require("pyarrow").Table.from_pandas(data, preserve_index=data.index.name is not None or None)
+    pa = sys.modules.get("pyarrow")
+    if pa and isinstance(data, pa.Table) and not len(data) and data.num_columns:
+        # It would give no batch, and so none of its dictionaries.
+        arrays = [column.chunk(0) if column.num_chunks else column.combine_chunks() for column in data.columns]
+        data = pa.RecordBatch.from_arrays(arrays, schema=data.schema)
     elif hasattr(data, "__arrow_c_stream__"):
         pass
     elif hasattr(data, "to_reader") or hasattr(data, "scanner"):
@@ -77,6 +83,7 @@ def _stream(data: Any) -> ArrowStream:
     else:
         advice = "call collect() first" if hasattr(data, "collect") else "pyarrow.table() makes one"
         raise TypeError(f"expected a table with __arrow_c_stream__, not {type(data).__name__}; {advice}")
+    check_names(data)
     stream: ArrowStream = data
     return stream
 

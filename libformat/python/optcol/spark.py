@@ -16,13 +16,14 @@ import pyarrow as pa
 from pyspark import TaskContext
 from pyspark.sql import SparkSession
 from pyspark.sql import datasource as spark
-from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
+from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
 from pyspark.sql.types import StructType
 
 from optcol import _folder
 from optcol._errors import InputError, UsageError, is_older
+from optcol._fields import Path
 from optcol._file import File
-from optcol._filters import Date, Filter, Instant, Logic, Operator, Test, Where, is_not_null, narrow
+from optcol._filters import Date, Filter, Instant, Logic, Operator, Span, Test, Where, is_not_null, narrow
 from optcol._io import Remote
 from optcol._table import as_reader
 from optcol._write import write
@@ -42,34 +43,51 @@ _OPERATORS: dict[type, Operator] = {
     spark.StringEndsWith: "ends with",
     spark.StringContains: "contains",
 }
-_WIDER = {
+_IN_SPARK = {
     pa.uint8(): pa.int16(),
     pa.uint16(): pa.int32(),
     pa.uint32(): pa.int64(),
     pa.uint64(): pa.decimal128(20),
+    pa.float16(): pa.float32(),
+    **dict.fromkeys([pa.large_string(), pa.string_view(), pa.null()], pa.string()),
+    **dict.fromkeys([pa.large_binary(), pa.binary_view()], pa.binary()),
 }
 
 
 def _spark_type(kind: pa.DataType) -> pa.DataType:
-    """Spark has no unsigned integers, and only microseconds."""
+    """Spark has no unsigned integers, one unit for each kind of time, and only Arrow's plain layouts."""
+    if isinstance(kind, pa.BaseExtensionType):
+        return _spark_type(kind.storage_type)
     if pa.types.is_timestamp(kind):
         return pa.timestamp("us", "UTC" if kind.tz else None)
-    return _WIDER.get(kind, kind)
+    if pa.types.is_duration(kind):
+        return pa.duration("us")
+    if pa.types.is_time(kind):
+        return pa.time64("ns")
+    if pa.types.is_struct(kind):
+        return pa.struct([(field.name, _spark_type(field.type)) for field in kind])
+    if pa.types.is_map(kind):
+        return pa.map_(_spark_type(kind.key_type), _spark_type(kind.item_type))
+    if pa.types.is_nested(kind):
+        return pa.list_(pa.field("element", _spark_type(kind.value_type)))
+    if pa.types.is_fixed_size_binary(kind):
+        return pa.binary()
+    return _IN_SPARK.get(kind, kind)
 
 
 def _literal(value: object) -> object:
     if isinstance(value, datetime):
         epoch = datetime(1970, 1, 1, tzinfo=timezone.utc if value.tzinfo else None)
         return Instant((value - epoch) // timedelta(microseconds=1) * 1000, value.tzinfo is not None)
+    if isinstance(value, timedelta):
+        return Span("duration", value // timedelta(microseconds=1) * 1000)
     return Date((value - date(1970, 1, 1)).days) if isinstance(value, date) else value
 
 
 def _translate(node: Any) -> Filter:
     if isinstance(node, spark.Not):
         return Logic("not", [_translate(node.child)])
-    if len(getattr(node, "attribute", ())) != 1:
-        return None
-    column = node.attribute[0]
+    column = tuple(getattr(node, "attribute", ()))
     if isinstance(node, spark.IsNull):
         return Test("is null", column)
     if isinstance(node, spark.IsNotNull):
@@ -79,6 +97,19 @@ def _translate(node: Any) -> Filter:
     if isinstance(node, spark.EqualNullSafe):
         return Test("=", column, [_literal(node.value)]).false_for_null()
     return Test(_OPERATORS[type(node)], column, [_literal(node.value)]) if type(node) in _OPERATORS else None
+
+
+def _alike(asked: StructType, stored: Iterable[pa.Field], outer: Path = ()) -> Iterator[Path]:
+    """Spark compares a field as the type that it asked for, and text by its collation."""
+    wanted = {field.name: field.dataType for field in asked}
+    for field in stored:
+        kind, path = wanted.get(field.name), (*outer, field.name)
+        if isinstance(kind, StructType) and pa.types.is_struct(field.type):
+            yield path
+            yield from _alike(kind, field.type, path)
+        elif kind is not None and getattr(kind, "collation", "UTF8_BINARY") == "UTF8_BINARY":
+            if to_arrow_type(kind, timezone="UTC") == _spark_type(field.type):
+                yield path
 
 
 def _number(options: Mapping[str, str], name: str) -> int | None:
@@ -137,16 +168,10 @@ class _Reader(spark.DataSourceReader):
                 f'{file.name}: column "{name}" does not match the first file; give Spark a schema'
             )
 
-    def _where(self, file: File, schema: pa.Schema) -> Where | None:
-        # Spark compares a column as the type that it asked for, and text by its collation.
-        types = {
-            name: type_name
-            for name, type_name in file.types.items()
-            if name in schema.names
-            and schema.field(name).type == _spark_type(file.schema.field(name).type)
-            and getattr(self.schema[name].dataType, "collation", "UTF8_BINARY") == "UTF8_BINARY"
-        }
-        parts = [self.options.get("where"), narrow(Logic("and", self.filters), types)]
+    def _where(self, file: File) -> Where | None:
+        alike = set(_alike(self.schema, file.schema if self.filters else ()))
+        fields = {path: field for path, field in file._paths.items() if path in alike}
+        parts = [self.options.get("where"), narrow(Logic("and", self.filters), fields)]
         return ("and", [part for part in parts if part]) if any(parts) else None
 
     def read(self, partition: Any) -> Iterator[pa.RecordBatch]:
@@ -156,7 +181,7 @@ class _Reader(spark.DataSourceReader):
         with File(partition.file, threads=_number(self.options, "threads") or 1) as file:
             if file._fingerprint() != partition.fingerprint:
                 raise OSError(f"{file.name}: the file has been replaced since it was loaded; load it again")
-            for batch in as_reader(file._start(schema.names, self._where(file, schema), partition.rows)):
+            for batch in as_reader(file._start(schema.names, self._where(file), partition.rows)):
                 yield pa.record_batch([_cast(batch, field, file) for field in schema], schema=schema)
 
 

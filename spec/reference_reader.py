@@ -17,11 +17,12 @@ import re
 import signal
 import struct
 import sys
+import uuid
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import lz4.block  # type: ignore[import-untyped]
 import xxhash
@@ -133,15 +134,19 @@ def open_table(file: File) -> Table:
     require(footer_position >= 8, "F3", "the footer is larger than the file has room for")
     table = read_footer(Fields(file.sealed_block(footer_position, footer_size + 8, 0).take(footer_size)))
 
-    position = 8
-    for group in table.groups:
-        for chunk in group.chunks:
-            if chunk.nulls < chunk.rows:
-                chunk.position = position
-                position = place_sections(chunk.sections, position + chunk.header_size + 8 + chunk.pages_size)
+    position = place_chunks([chunk for group in table.groups for chunk in group.chunks], 8)
     position = place_sections(table.sections, position)
     require(position == footer_position, "F4", "the chunks and section blocks do not fill the file")
     return table
+
+
+def place_chunks(chunks: list[Chunk], position: int) -> int:
+    for chunk in filter(Chunk.has_bytes, chunks):
+        chunk.position, end = position, position + chunk.header_size + 8 + chunk.pages_size
+        if chunk.parts:
+            require(place_chunks(chunk.parts, position + 8) == end, "G6", "parts do not fill their column")
+        position = place_sections(chunk.sections, end)
+    return position
 
 
 def place_sections(sections: list[Section], position: int) -> int:
@@ -154,22 +159,27 @@ def place_sections(sections: list[Section], position: int) -> int:
 # The footer
 
 STRING_TYPES = {b"string", b"binary"}
-FLOAT_TYPES = {b"float32", b"float64"}
+FLOAT_LAYOUTS = {b"float16": "<e", b"float32": "<f", b"float64": "<d"}
 NUMBER_RANGES = {
     b"bool": range(2),
     **{b"int%d" % bits: range(-(2 ** (bits - 1)), 2 ** (bits - 1)) for bits in (8, 16, 32, 64)},
     **{b"uint%d" % bits: range(2**bits) for bits in (8, 16, 32, 64)},
-    b"float32": range(2**32),
-    b"float64": range(2**64),
+    **{b"float%d" % bits: range(2**bits) for bits in (16, 32, 64)},
     b"decimal": range(-(2**127), 2**127),
     b"date": range(-(2**31), 2**31),
-    b"timestamp": range(-(2**63), 2**63),
+    **dict.fromkeys([b"timestamp", b"time", b"duration"], range(-(2**63), 2**63)),
 }
-TYPES = STRING_TYPES | NUMBER_RANGES.keys()
+FLAT_TYPES = STRING_TYPES | NUMBER_RANGES.keys()
+LIST_TYPES = {b"list", b"map"}
+FIXED_TYPES = {b"struct", b"fixed_list"}
+NESTED_TYPES = LIST_TYPES | FIXED_TYPES
+TYPES = FLAT_TYPES | NESTED_TYPES
 
 
 @dataclass
 class Column:
+    """Or a field within one."""
+
     name: str
     type: bytes
     metadata: dict[str, bytes] = field(default_factory=dict)
@@ -177,6 +187,8 @@ class Column:
     scale: int = 0
     digits: int = 0
     zone: str = ""
+    size: int = 1  # How many rows of its fields each row of a fixed_list or a struct has.
+    fields: list[Column] = field(default_factory=list)
 
 
 @dataclass
@@ -201,6 +213,15 @@ class Chunk:
     bounds: bytes = b""
     sections: list[Section] = field(default_factory=list)
     position: int = 0
+    parts: list[Chunk] = field(default_factory=list)  # Of a nested column, depth first.
+    fields: list[Chunk] = field(default_factory=list)  # Of a nested part.
+    regular: bool = False
+
+    def has_bytes(self) -> bool:
+        return self.nulls < self.rows and not self.regular
+
+    def field_rows(self) -> int:
+        return self.raw_bytes if self.column.type in LIST_TYPES else self.rows * self.column.size
 
 
 @dataclass
@@ -223,8 +244,7 @@ def read_footer(footer: Fields) -> Table:
     sections = read_sections(footer)
     refuse_required(sections)
     footer.blob()  # The writer's name.
-    columns = [read_column(footer) for _ in range(footer.varint())]
-    require(len({column.name for column in columns}) == len(columns), "T3", "two columns have one name")
+    columns = read_columns(footer, footer.varint(), within=0)
     metadata = read_metadata(footer)
     groups = [read_row_group(footer, columns) for _ in range(footer.varint())]
     footer.end()
@@ -234,29 +254,43 @@ def read_footer(footer: Fields) -> Table:
 def read_row_group(footer: Fields, columns: list[Column]) -> RowGroup:
     rows = footer.varint()
     require(1 <= rows < 2**31, "T2", f"a row group has {rows} rows")
-    return RowGroup(rows, [read_chunk_entry(footer, column, rows) for column in columns])
+    chunks = [read_chunk_entry(footer, column, rows) for column in columns]
+    for chunk in chunks:
+        if chunk.column.type in NESTED_TYPES and unknown_type(chunk.column) is None:
+            chunk.parts = read_parts(chunk)
+    return RowGroup(rows, chunks)
 
 
-def read_column(footer: Fields) -> Column:
-    column = Column(name=as_text(footer.blob(), "T3", "a column's name"), type=footer.blob())
+def read_columns(footer: Fields, count: int, within: int) -> list[Column]:
+    columns = [read_column(footer, within) for _ in range(count)]
+    require(len({column.name for column in columns}) == count, "T3", "two columns or fields have one name")
+    return columns
+
+
+def read_column(footer: Fields, within: int) -> Column:
+    column = Column(name=as_text(footer.blob(), "T3", "a name"), type=footer.blob())
     parameters = Fields(footer.blob())
     if column.type == b"decimal":
         column.precision, column.scale = parameters.unsigned(8), parameters.unsigned(8)
         require(1 <= column.precision <= 38, "T4", "a decimal's precision is out of range")
         require(column.scale <= column.precision, "T4", "a decimal's scale is above its precision")
-    elif column.type == b"timestamp":
-        column.digits, column.zone = parameters.unsigned(8), as_text(parameters.rest(), "T4", "a zone")
-        require(column.digits in (0, 3, 6, 9), "T4", f"a timestamp has {column.digits} digits")
+    elif column.type in (b"timestamp", b"time", b"duration"):
+        column.digits = parameters.unsigned(8)
+        require(column.digits in (0, 3, 6, 9), "T4", f"a {column.type.decode()} has {column.digits} digits")
+        if column.type == b"timestamp":
+            column.zone = as_text(parameters.rest(), "T4", "a zone")
+    elif column.type in NESTED_TYPES:
+        read_nested_type(parameters, column, within)
     if column.type in TYPES:
         parameters.end()
     column.metadata = read_metadata(footer)
     return column
 
 
-def refuse_unknown_types(columns: list[Column]) -> None:
-    for column in columns:
-        if column.type not in TYPES:
-            raise unsupported("T5", "the type", column.type)
+def unknown_type(column: Column) -> bytes | None:
+    if column.type not in TYPES:
+        return column.type
+    return next((name for name in map(unknown_type, column.fields) if name is not None), None)
 
 
 def read_metadata(footer: Fields) -> dict[str, bytes]:
@@ -265,20 +299,18 @@ def read_metadata(footer: Fields) -> dict[str, bytes]:
     return dict(pairs)
 
 
-def read_chunk_entry(footer: Fields, column: Column, rows: int) -> Chunk:
+def read_chunk_entry(footer: Fields, column: Column, rows: int, may_be_regular: bool = False) -> Chunk:
     chunk = Chunk(column, rows, nulls=footer.varint())
     require(chunk.nulls <= rows, "T7", "a chunk has more nulls than rows")
     if chunk.nulls < rows:
-        chunk.raw_bytes, chunk.header_size, chunk.pages_size = (
-            footer.varint(),
-            footer.varint(),
-            footer.varint(),
-        )
-        require(
-            chunk.raw_bytes < (1 if column.type in NUMBER_RANGES else 2**31), "T8", "raw_bytes is too large"
-        )
+        chunk.raw_bytes, chunk.header_size = footer.varint(), footer.varint()
+        limit = 1 if column.type in NUMBER_RANGES or column.type in FIXED_TYPES else 2**31
+        require(chunk.raw_bytes < limit, "T8", "raw_bytes is too large")
         require(chunk.header_size < 2**32, "T8", "header_size is too large")
-        chunk.salt, chunk.bounds, chunk.sections = footer.unsigned(32), footer.blob(), read_sections(footer)
+        chunk.regular = may_be_regular and chunk.header_size == 0
+    if chunk.has_bytes():
+        chunk.pages_size, chunk.salt = footer.varint(), footer.unsigned(32)
+        chunk.bounds, chunk.sections = footer.blob(), read_sections(footer)
     return chunk
 
 
@@ -305,9 +337,11 @@ ENCODINGS = {
         [b"plain", b"zstd", b"lz4", b"optfsst", b"optfsst12", b"phrases", b"shared"], STRING_TYPES
     ),
     b"integers": set(NUMBER_RANGES),
-    b"scaled": FLOAT_TYPES,
+    b"scaled": {b"float32", b"float64"},
     b"wide": {b"decimal"},
-    b"dictionary": TYPES,
+    b"dictionary": FLAT_TYPES,
+    b"ends": LIST_TYPES,
+    b"present": FIXED_TYPES,
 }
 
 
@@ -675,14 +709,14 @@ def read_shared(fields: Fields, n: int, of_pieces: Encoding, allowance: Allowanc
 
 
 def read_numbers(fields: Fields, n: int, encoding: Encoding, column: Column) -> list[int]:
-    allowed = NUMBER_RANGES[column.type]
+    allowed = NUMBER_RANGES[b"int32" if column.type == b"time" and column.digits <= 3 else column.type]
     if encoding.name == b"integers":
         numbers = [as_signed(number) if allowed.start < 0 else number for number in read_block(fields, n)]
     elif encoding.name == b"scaled":
         exceptions = read_subset(fields, n)
         integers = read_block(fields, n - sum(exceptions))
         quotients = [float(as_signed(integer)) / float(10**encoding.exponent) for integer in integers]
-        layout = "<f" if column.type == b"float32" else "<d"
+        layout = FLOAT_LAYOUTS[column.type]
         patterns = [int.from_bytes(struct.pack(layout, quotient), "little") for quotient in quotients]
         numbers = merge(exceptions, patterns, read_block(fields, sum(exceptions)))
     else:  # wide
@@ -719,6 +753,116 @@ def read_indices(fields: Fields, n: int, entries: list[Value], allowance: Allowa
     return values
 
 
+# Nested columns
+
+Row = Value | range | None  # A nested value is the rows that it has of its fields.
+Path = list[int]  # The index of a column, and then that of a field for each struct that it leads through.
+
+
+def read_nested_type(parameters: Fields, column: Column, within: int) -> None:
+    require(within <= 63, "G1", "types are nested too deeply")
+    if column.type == b"fixed_list":
+        column.size = parameters.varint()
+        require(column.size < 2**31, "G2", f"a fixed_list has {column.size} items")
+    count = parameters.varint() if column.type == b"struct" else 1
+    column.fields = read_columns(parameters, count, within + 1)
+    if column.type == b"map":
+        (entry,) = column.fields
+        require(entry.type == b"struct" and len(entry.fields) == 2, "G2", "a map's entries are not pairs")
+
+
+def read_parts(whole: Chunk) -> list[Chunk]:
+    unused = (whole.nulls, whole.raw_bytes, whole.header_size, whole.salt, whole.sections)
+    require(not any(unused), "G6", "a nested column's entry has more than its size and its parts")
+    entries = Fields(whole.bounds)
+    parts = read_part_entries(entries, whole.column, whole.rows)
+    require(not entries.rest(), "G6", "a nested column has bytes after the entries of its parts")
+    return parts
+
+
+def read_part_entries(entries: Fields, column: Column, rows: int) -> list[Chunk]:
+    """Of one part, and then of all that are within it."""
+    require(rows < 2**31, "G3", f"a part has {rows} rows")
+    part = read_chunk_entry(entries, column, rows, may_be_regular=column.type in NESTED_TYPES)
+    if part.regular:
+        require(part.nulls == 0, "G8", "a regular part has nulls")
+        require(part.raw_bytes % rows == 0, "G8", "the lists of a regular part cannot be equally long")
+    require(column.type in FLAT_TYPES or not part.bounds, "G9", "a nested part has bounds")
+    within = [read_part_entries(entries, inner, part.field_rows()) for inner in column.fields]
+    part.fields = [parts[0] for parts in within]
+    if column.type == b"map":
+        pairs, keys = part.fields[0], part.fields[0].fields[0]
+        require(pairs.nulls == keys.nulls == 0, "G4", "a map has a null entry or key")
+    return [part, *itertools.chain(*within)]
+
+
+def read_nested_chunk(file: File, part: Chunk) -> Iterator[range | None]:
+    (stream,) = read_header(file, part)
+    start = nulls = 0
+    for page in stream.pages:
+        body = file.sealed_block(page.position, page.size, part.salt)
+        valid = read_subset(body, page.rows) if part.nulls else [True] * page.rows
+        n = sum(valid) if stream.encoding.name == b"ends" else 0
+        require(n == 0 or body.varint() == start, "G11", "a page's first list starts in the wrong place")
+        ends = iter(read_block(body, n))
+        body.end()
+        nulls += valid.count(False)
+        for member in valid:
+            if stream.encoding.name == b"present":
+                end = start + part.column.size
+            else:
+                end = next(ends) if member else start
+            require(start <= end <= part.field_rows(), "G10", "a list ends too early or too late")
+            yield range(start, end) if member else None
+            start = end
+    require(nulls == part.nulls, "H6", "the chunk has another number of nulls than its entry says")
+    require(start == part.field_rows(), "G11", "the last list ends before the last item")
+
+
+class Cursor:
+    """Gives rows of a part or a flat column, in rising order. Passing rows without bytes takes no time."""
+
+    def __init__(self, file: File, part: Chunk) -> None:
+        self.part, self.at = part, 0
+        self.rows: Iterator[Row]
+        self.rows = (
+            read_chunk(file, part) if part.column.type in FLAT_TYPES else read_nested_chunk(file, part)
+        )
+        self.fields = [Cursor(file, inner) for inner in part.fields]
+
+    def row(self, i: int) -> Row:
+        if self.part.regular:
+            size = self.part.field_rows() // self.part.rows
+            return range(i * size, (i + 1) * size)
+        if not self.part.has_bytes():
+            return None
+        passed, self.at = i - self.at, i + 1
+        return next(itertools.islice(self.rows, passed, None))
+
+
+def part_at(group: RowGroup, path: Path) -> Chunk:
+    whole = group.chunks[path[0]]
+    part = whole.parts[0] if whole.parts else whole
+    for index in path[1:]:
+        part = part.fields[index]
+    return part
+
+
+def check_part(file: File, part: Chunk) -> None:
+    """Reads every page within a part. One row may be huge, so faults are found before any is put together."""
+    if part.has_bytes():
+        for _ in Cursor(file, part).rows:
+            pass
+    for inner in part.fields:
+        check_part(file, inner)
+        if part.column.type in FIXED_TYPES and part.nulls and inner.nulls < inner.rows:
+            # With some nulls but not all, the field has pages, which bound this work.
+            parent, child, size = Cursor(file, part), Cursor(file, inner), part.column.size
+            nulls = (i for i in range(part.rows) if parent.row(i) is None)
+            within = (child.row(i * size + k) for i in nulls for k in range(size))
+            require(inner.nulls and all(row is None for row in within), "G5", "a null holds a value")
+
+
 # Skipping chunks, and the other rules that only a verifier checks
 
 
@@ -728,10 +872,10 @@ def read_section_blocks(file: File, section: Section, salt: int) -> list[bytes]:
 
 
 def key_of(value: Value, column: Column) -> Value:
-    if isinstance(value, bytes) or column.type not in FLOAT_TYPES:
+    if isinstance(value, bytes) or column.type not in FLOAT_LAYOUTS:
         return value
-    sign_bit, infinity = (2**31, 0x7F800000) if column.type == b"float32" else (2**63, 0x7FF0000000000000)
-    negative, m = divmod(value, sign_bit)
+    infinity = int.from_bytes(struct.pack(FLOAT_LAYOUTS[column.type], math.inf), "little")
+    negative, m = divmod(value, NUMBER_RANGES[column.type].stop // 2)
     return infinity + 1 if m > infinity else -m if negative else m
 
 
@@ -771,18 +915,22 @@ def verify_chunk(file: File, chunk: Chunk) -> None:
     bloom = next((section for section in chunk.sections if section.name == b"bloom"), None)
     for section in chunk.sections:
         blocks = read_section_blocks(file, section, chunk.salt)
-        if section is bloom:
+        if section is bloom and chunk.column.type in FLAT_TYPES:
             require(not bloom.data and bloom.block_size == 64 and blocks, "K4", "a Bloom filter is malformed")
             require(all(may_hold(blocks, key) for key in keys()), "K5", "a Bloom filter lacks a value")
+    for inner in chunk.fields:
+        verify_chunk(file, inner)
 
 
-def verify(file: File, table: Table, chosen: list[int]) -> None:
+def verify(file: File, table: Table, chosen: list[Path]) -> None:
     require(file.read(0, 8) == MAGIC, "F2", "the file does not start with the magic")
     for section in table.sections:
         read_section_blocks(file, section, salt=0)
     for group in table.groups:
-        for index in chosen:
-            verify_chunk(file, group.chunks[index])
+        for path in chosen:
+            if (whole := group.chunks[path[0]]).parts:
+                file.sealed_block(whole.position, 0, salt=0, rule="G7")
+            verify_chunk(file, part_at(group, path))
 
 
 # JSON lines, as docs/cli.md defines them. Nothing below is part of the format.
@@ -807,11 +955,11 @@ def shortest_float32(number: float) -> float:
 
 
 def spell_float(pattern: int, column: Column) -> str:
-    layout, size = ("<f", 4) if column.type == b"float32" else ("<d", 8)
+    size = struct.calcsize(layout := FLOAT_LAYOUTS[column.type])
     (number,) = struct.unpack(layout, pattern.to_bytes(size, "little"))
     if not math.isfinite(number):
         return f'"{json.dumps(number)}"'
-    if size == 4 and number != 0:
+    if size <= 4 and number != 0:
         number = math.copysign(shortest_float32(abs(number)), number)
     decimals = column.metadata.get("optcol.decimals", b"")
     if hint := re.fullmatch(rb"0*([1-9]|[12][0-9]|3[0-8])", decimals):
@@ -833,47 +981,120 @@ def spell_date(days: int) -> str:
     return (f"{year:04}" if 0 <= year <= 9999 else f"{year:+05}") + f"-{date:%m-%d}"
 
 
-def spell_timestamp(units: int, column: Column) -> str:
-    seconds, fraction = divmod(units, 10**column.digits)
-    suffix = "Z" if column.zone else ""
-    if offset := re.fullmatch("([+-])([01][0-9]|2[0-3]):([0-5][0-9])", column.zone):
-        seconds += int(offset[1] + "1") * (3600 * int(offset[2]) + 60 * int(offset[3]))
-        suffix = column.zone
-    days, seconds = divmod(seconds, 86400)
+def spell_time(units: int, digits: int) -> str:
+    seconds, fraction = divmod(abs(units), 10**digits)
     clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return f"{spell_date(days)}T{clock}" + (f".{fraction:0{column.digits}}" if column.digits else "") + suffix
+    return ("-" if units < 0 else "") + clock + (f".{fraction:0{digits}}" if digits else "")
 
 
-def spell(value: Value | None, column: Column) -> str:
-    if value is None:
-        return "null"
-    if isinstance(value, bytes):
-        return spell_text(value.decode() if column.type == b"string" else "\\x" + value.hex())
+def spell_timestamp(units: int, column: Column) -> str:
+    second, suffix = 10**column.digits, "Z" if column.zone else ""
+    if offset := re.fullmatch("([+-])([01][0-9]|2[0-3]):([0-5][0-9])", column.zone):
+        units += int(offset[1] + "1") * (3600 * int(offset[2]) + 60 * int(offset[3])) * second
+        suffix = column.zone
+    days, units = divmod(units, 86400 * second)
+    return f"{spell_date(days)}T{spell_time(units, column.digits)}{suffix}"
+
+
+def is_marked(column: Column, mark: bytes) -> bool:
+    return mark in map(column.metadata.get, ["ARROW:extension:name", "optcol.extension.name"])
+
+
+def spell_json(text: str) -> str:
+    try:
+        # Numbers are not converted, as they may have any size. `int` refuses NaN and Infinity.
+        json.loads(text, parse_int=str, parse_float=str, parse_constant=int)
+    except (ValueError, RecursionError):
+        return spell_text(text)
+    return re.sub(r'("(?:[^"\\]|\\.)*")|\s+', r"\1", text)
+
+
+def spell_bytes(value: bytes, column: Column) -> str:
+    if column.type == b"string":
+        return spell_json(value.decode()) if is_marked(column, b"arrow.json") else spell_text(value.decode())
+    is_uuid = len(value) == 16 and is_marked(column, b"arrow.uuid")
+    return spell_text(str(uuid.UUID(bytes=value)) if is_uuid else "\\x" + value.hex())
+
+
+def spell_number(value: int, column: Column) -> str:
     if column.type == b"bool":
         return "true" if value else "false"
-    if column.type in FLOAT_TYPES:
+    if column.type in FLOAT_LAYOUTS:
         return spell_float(value, column)
     if column.type == b"date":
         return spell_text(spell_date(value))
     if column.type == b"timestamp":
         return spell_text(spell_timestamp(value, column))
+    if column.type == b"time":
+        return spell_text(spell_time(value, column.digits))
+    if column.type == b"duration":
+        return spell_text(("-" if value < 0 else "") + f"PT{spell_fixed(abs(value), column.digits)}S")
     return spell_fixed(value, column.scale)
 
 
-def json_lines(file: File, table: Table, chosen: list[int]) -> Iterator[bytes]:
-    columns = [table.columns[index] for index in chosen]
-    keys = [spell_text(column.name) + ":" for column in columns]
+Pieces = Iterable[str]  # Text that is made as it is printed, since one row may not fit in memory.
+
+
+def enclose(brackets: str, members: Iterable[Pieces]) -> Pieces:
+    yield brackets[0]
+    for i, member in enumerate(members):
+        yield "," if i else ""
+        yield from member
+    yield brackets[1]
+
+
+def spell_object(members: Iterable[tuple[str, Pieces]]) -> Pieces:
+    return enclose("{}", (itertools.chain([spell_text(name), ":"], value) for name, value in members))
+
+
+def spell_map(entries: range, keys: Cursor, values: Cursor) -> Pieces:
+    pairs = ((keys.row(i), spell(values.row(i), values)) for i in entries)
+    if keys.part.column.type == b"string":
+        return spell_object((cast(bytes, key).decode(), value) for key, value in pairs)
+    return enclose("[]", (enclose("[]", [spell(key, keys), value]) for key, value in pairs))
+
+
+def spell(row: Row, cursor: Cursor) -> Pieces:
+    column, fields = cursor.part.column, cursor.fields
+    if row is None:
+        return ["null"]
+    if not isinstance(row, range):
+        return [spell_bytes(row, column) if isinstance(row, bytes) else spell_number(row, column)]
+    if column.type == b"struct":
+        return spell_object((inner.part.column.name, spell(inner.row(row.start), inner)) for inner in fields)
+    if column.type == b"map":
+        return spell_map(row, *fields[0].fields)
+    return enclose("[]", (spell(fields[0].row(i), fields[0]) for i in row))
+
+
+def json_lines(file: File, table: Table, chosen: dict[str, Path]) -> Pieces:
     for group in table.groups:
-        chunks = [read_chunk(file, group.chunks[index]) for index in chosen]
-        for _ in range(group.rows):
-            cells = (k + spell(next(v), c) for k, v, c in zip(keys, chunks, columns, strict=True))
-            yield ("{" + ",".join(cells) + "}\n").encode()
+        cursors = {name: Cursor(file, part_at(group, path)) for name, path in chosen.items()}
+        for cursor in cursors.values():
+            if cursor.part.column.type in NESTED_TYPES:
+                check_part(file, cursor.part)
+        for i in range(group.rows):
+            # A list, so that a fault in a flat column is found before any of its line is printed.
+            yield from spell_object([(name, spell(c.row(i), c)) for name, c in cursors.items()])
+            yield "\n"
+
+
+def find_path(name: str, columns: list[Column]) -> Path:
+    """Empty if there is none. A whole name wins over a path, and then the first struct that has the rest."""
+    for i, column in enumerate(columns):
+        if column.name == name:
+            return [i]
+    for i, column in enumerate(columns):
+        leads_on = column.type == b"struct" and name.startswith(column.name + ".")
+        if leads_on and (rest := find_path(name[len(column.name) + 1 :], column.fields)):
+            return [i, *rest]
+    return []
 
 
 def main(words: list[str]) -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("file", metavar="FILE")
-    parser.add_argument("--columns", metavar="A,B", help="only these columns; names are quoted as in CSV")
+    parser.add_argument("--columns", metavar="A,B", help="only these, or fields like A.X; quoted as in CSV")
     parser.add_argument("--verify", action="store_true", help="also check the verifier's rules")
     arguments = parser.parse_args(words)
     try:
@@ -882,13 +1103,15 @@ def main(words: list[str]) -> int:
             table = open_table(file)
             names = [column.name for column in table.columns]
             wanted = names if arguments.columns is None else next(csv.reader([arguments.columns]))
-            if len(set(wanted) & set(names)) != len(wanted):
-                parser.error(f"--columns takes each of these at most once: {names}")
-            chosen = [names.index(name) for name in wanted]
-            refuse_unknown_types([table.columns[index] for index in chosen])
+            chosen = {name: find_path(name, table.columns) for name in wanted}
+            if len(chosen) != len(wanted) or not all(chosen.values()):
+                parser.error(f"--columns takes each of these, or a field of a struct, at most once: {names}")
+            for path in chosen.values():
+                if (unknown := unknown_type(table.columns[path[0]])) is not None:
+                    raise unsupported("T5", "the type", unknown)
             if arguments.verify:
-                verify(file, table, chosen)
-            sys.stdout.buffer.writelines(json_lines(file, table, chosen))
+                verify(file, table, [*chosen.values()])
+            sys.stdout.buffer.writelines(map(str.encode, json_lines(file, table, chosen)))
     except (Refusal, OSError) as error:
         print(f"{arguments.file}: {error}", file=sys.stderr)
         return 1

@@ -13,10 +13,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from generator import (
+    invalid_nested,
     invalid_pages,
     invalid_phrases,
     invalid_structure,
+    scalars,
     skipping,
+    valid_nested,
     valid_numbers,
     valid_phrases,
     valid_strings,
@@ -28,7 +31,8 @@ from generator.layout import Case
 
 def all_cases() -> Iterator[Case]:
     valid = [valid_structure, valid_numbers, valid_strings, valid_written]
-    for module in (*valid, skipping, invalid_structure, invalid_pages, valid_phrases, invalid_phrases):
+    later = [valid_phrases, invalid_phrases, scalars, valid_nested, invalid_nested]
+    for module in (*valid, skipping, invalid_structure, invalid_pages, *later):
         yield from module.cases()
 
 

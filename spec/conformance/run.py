@@ -24,6 +24,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 MOST_OUTPUT = 16 * 2**20  # Far more than any file's rows.
@@ -44,6 +45,17 @@ class Number:
         return self.text
 
 
+class Object(dict[str, object]):
+    """A JSON object that shows every member, since the keys of a map may repeat."""
+
+    def __init__(self, members: list[tuple[str, object]]) -> None:
+        super().__init__(members)
+        self.members = members
+
+    def __repr__(self) -> str:
+        return "{" + ", ".join(f"{key!r}: {value!r}" for key, value in self.members) + "}"
+
+
 @dataclass
 class Case:
     file: str
@@ -60,23 +72,21 @@ class Outcome:
     err: str
 
 
+def parse(data: bytes) -> Any:
+    return json.loads(data.decode(), parse_int=Number, parse_float=Number, object_pairs_hook=Object)
+
+
 def canonical(line: bytes) -> str:
     """Equal for rows that differ only in white space and in how their strings are escaped."""
     try:
-        return repr(json.loads(line.decode(), parse_int=Number, parse_float=Number, object_pairs_hook=unique))
+        return repr(parse(line))
     except ValueError:
         return repr(line)
 
 
-def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    if len(dict(pairs)) != len(pairs):
-        raise ValueError("a key occurs twice")
-    return dict(pairs)
-
-
 def load_cases() -> list[Case]:
     cases = []
-    for entry in json.loads((HERE / "manifest.json").read_bytes(), parse_int=Number, parse_float=Number):
+    for entry in parse((HERE / "manifest.json").read_bytes()):
         rows = []
         for item in entry["rows"]:
             count, row = item if isinstance(item, list) else (Number("1"), item)

@@ -6,9 +6,13 @@ The committed files are too short for those, and our writer makes only a few of 
 import random
 from functools import partial
 
-from generator import fields, page_encodings, phrases
-from generator.layout import Column, File, chunk, dictionary
+from generator import fields, nested, page_encodings, phrases, scalars
+from generator.layout import Column, File, chunk, dictionary, present
 from generator.valid_strings import ESCAPED, LZ4, ZSTD
+from generator.values import durations, times
+
+LEAVES = ["int32", "string", "float16", "time", "duration"]
+NESTED = ["list", "fixed_list", "map", "struct"]
 
 
 def random_block(rng, depth):
@@ -104,3 +108,82 @@ def random_file(seed):
     rows = rng.randrange(600, 1300)
     makers = [number_column] * 12 + [string_column] * 6 + [partial(string_column, of_phrases=True)] * 2
     return File([make(rng, f"c{i}", rows) for i, make in enumerate(makers)])
+
+
+def leaf_store(rng, encoding):
+    def store(rows):
+        entries = [*dict.fromkeys(present(rows))]
+        if not entries or rng.random() < 0.7:
+            return chunk(rows, encoding, page_rows(rng))
+        places = {entry: i for i, entry in enumerate(entries)}
+        return dictionary(entries, [*map(places.get, rows)], encoding, page_rows(rng), random_block(rng, 2))
+
+    return store
+
+
+def random_leaf(rng, name):
+    """A type that is not nested, and a function that draws one of its values."""
+    digits = rng.choice([0, 3, 6, 9])
+
+    def spelled(whole):
+        fraction = f".{rng.randrange(10**digits):0{digits}}" if digits else ""
+        return rng.choice(["", "", "-"]) + whole + fraction
+
+    draws = {
+        "int32": lambda: rng.randrange(-99, 9999),
+        "string": lambda: "".join(rng.choices('ab "é', k=rng.randrange(9))),
+        "float16": lambda: rng.choice(scalars.HALVES),
+        "time": lambda: times(spelled(f"{rng.randrange(30):02}:{rng.randrange(1, 60):02}:07"))[0],
+        "duration": lambda: durations(spelled(f"PT{rng.randrange(1, 10**9)}") + "S")[0],
+    }
+    coded = [page_encodings.optfsst(codec, [b"ab", b"a", b"b "]) for codec in ("optfsst", "optfsst12")]
+    of_strings = rng.choice([*coded, page_encodings.plain(), ZSTD, with_anchors(rng, LZ4)])
+    encoding = of_strings if name == "string" else page_encodings.integers(random_block(rng, 2))
+    parameters = bytes([digits]) if name in ("time", "duration") else b""
+    return nested.Type(name, leaf_store(rng, encoding), parameters), draws[name]
+
+
+def random_type(rng, depth, name=None):
+    """As random_leaf, with at most `depth` levels of nesting."""
+    name = name or rng.choice(LEAVES + NESTED * 2 * depth)
+    if name in LEAVES:
+        return random_leaf(rng, name)
+
+    def field():
+        of, draw = random_type(rng, depth - 1)
+        return of, or_null(rng, draw)
+
+    presence, size = nested.presence(page_rows(rng)), rng.choice([0, 1, 2, 2, 3])
+    ends = nested.ends(page_rows(rng), random_block(rng, 2), regular=rng.random() < 0.8)
+    lengths = rng.choice([[size], [0, 1, 2, 3], [0] * 50 + [1] * 49 + [70]])
+    if name == "struct":
+        members = [field() for _ in range(size)]
+        of = nested.struct_of(*((f"f{i}", of) for i, (of, _) in enumerate(members)), store=presence)
+        return of, lambda: tuple(draw() for _, draw in members)
+    item, draw = field()
+    if name == "fixed_list":
+        return nested.fixed_list_of(size, item, presence), lambda: [draw() for _ in range(size)]
+    if name == "list":
+        return nested.list_of(item, ends), lambda: [draw() for _ in range(rng.choice(lengths))]
+    key, draw_key = random_type(rng, depth - 1, rng.choice(["string", None]))
+    return nested.map_of(key, item, ends), lambda: [(draw_key(), draw()) for _ in range(rng.choice(lengths))]
+
+
+def or_null(rng, draw):
+    share = rng.choice([0, 0, 0, 0.02, 0.02, 0.5, 0.5, 0.98, 1])
+    return lambda: None if rng.random() < share else draw()
+
+
+def random_nested_file(seed):
+    """Has a column of each type in LEAVES and two of each in NESTED, in two row groups."""
+    rng = random.Random(seed)
+    group_rows, columns = [rng.randrange(520, 700), rng.randrange(1, 70)], []
+    for i, name in enumerate(rng.sample(LEAVES + NESTED * 2, len(LEAVES + NESTED * 2))):
+        of, draw = random_type(rng, rng.randint(1, 3), name)
+        draws = [or_null(rng, draw) for _ in group_rows]
+        groups = [[draw() for _ in range(rows)] for draw, rows in zip(draws, group_rows, strict=True)]
+        if name in NESTED:
+            columns.append(nested.column(f"c{i}", of, *groups))
+        else:
+            columns.append(Column(f"c{i}", name, [*map(of.store, groups)], of.parameters))
+    return File(columns)

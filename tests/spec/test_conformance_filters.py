@@ -83,6 +83,7 @@ def test_a_filter_trusts_nothing_about_a_chunk_with_a_required_section(where):
 
 def test_a_filter_checks_the_bounds_and_bloom_filter_that_it_uses():
     cases = [case for case in INVALID if case.rules[0] in ("K1", "K2", "K4") or "bloom_block" in case.file]
+    cases = [case for case in cases if "/leaf_" not in case.file]  # Those are within lists.
     assert cases
     for case in cases:
         where = "a = 'abc'" if "abc" in case.rows[0] else "a = 7"

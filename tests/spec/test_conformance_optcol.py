@@ -3,6 +3,7 @@
 import json
 
 import pytest
+import reference_reader
 import run
 from spec_support import CASES, INVALID, SUITE, VALID, faults, kernels, optcol, optcol_lines, reference_lines
 
@@ -63,3 +64,19 @@ def test_a_column_beside_an_unsupported_one_stays_readable(case):
     expected = [*(json.dumps({"sound": n}, separators=",:") for n in (1, 2, 3)), ""]
     assert optcol_lines("scan", SUITE / case.file, "--columns", "sound") == expected
     assert reference_lines(SUITE / case.file, "--columns", "sound") == expected
+
+
+def paths(fields):
+    for field in fields:
+        yield field.name
+        if field.type == b"struct":
+            yield from (f"{field.name}.{path}" for path in paths(field.fields))
+
+
+@by_file([case for case in VALID if b"\6struct" in (SUITE / case.file).read_bytes()])
+def test_a_field_of_a_struct_is_readable_alone(case):
+    with open(file := SUITE / case.file, "rb") as source:
+        columns = reference_reader.open_table(reference_reader.File(source)).columns
+    for path in paths(columns):
+        arguments = file, "--columns", '"' + path.replace('"', '""') + '"'
+        assert optcol_lines("scan", *arguments) == reference_lines(*arguments), path

@@ -84,6 +84,8 @@ def test_the_generator_adds_missing_files_and_changes_no_other(tmp_path):
 
 
 REFUSE = "echo corrupt >&2; exit 1"
+FIRST_KEY = '"a":1,'
+REPEATS = '{"string":{"a":1,"b":2,"a":3},"integer":[[1,1],[1,1]]}'
 
 
 @pytest.mark.parametrize(
@@ -110,6 +112,8 @@ REFUSE = "echo corrupt >&2; exit 1"
         ("valid/unknown_file_sections", """printf '{"a":%s}\\n' 1 2.0""", "as row 1"),
         ("valid/unknown_file_sections", """printf '{"a":%s}\\n' 1 '"2"'""", "as row 1"),
         ("valid/unknown_file_sections", """printf '{"a":%s}\\n' 1 '0,"a":2'""", "as row 1"),
+        ("valid/map_keys_repeat", f"echo '{REPEATS}'", None),
+        ("valid/map_keys_repeat", f"echo '{REPEATS.replace(FIRST_KEY, '')}'", "as row 0"),
         ("valid/unknown_file_sections", f"""printf '{{"a":%s}}\\n' 1 2; {REFUSE}""", "refused a valid"),
     ],
 )

@@ -3,13 +3,14 @@
 import random
 
 import pytest
-from random_files import random_file
+from random_files import random_file, random_nested_file
 from spec_support import kernels, optcol, optcol_lines, reference_lines
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_both_readers_give_the_generators_rows(tmp_path, seed):
-    file, path = random_file(seed), tmp_path / "t.ocol"
+@pytest.mark.parametrize("make", [random_file, random_nested_file])
+def test_both_readers_give_the_generators_rows(tmp_path, make, seed):
+    file, path = make(seed), tmp_path / "t.ocol"
     path.write_bytes(file.to_bytes())
     rows = file.rows()
     order = random.Random(seed).sample(range(len(rows)), len(rows))

@@ -1,15 +1,24 @@
 """The reference reader against the conformance files, and against the program on what the writer makes."""
 
 import datetime
+import io
+import itertools
 import random
 import shutil
 import struct
 import subprocess
 import sys
 import tracemalloc
+from dataclasses import replace
 
 import pytest
+import reference_reader
 from cli_support import ROOT, SHARED, needs_shared, to_csv
+from generator import scalars
+from generator.invalid_nested import only_nulls, regular, stored_as
+from generator.invalid_structure import substitute
+from generator.layout import Column, File, chunk
+from generator.nested import TEXT, column, fixed_list_of, list_of, nested_file, struct_of
 from spec_support import INVALID, SUITE, VALID, optcol, optcol_lines, reference, reference_lines
 
 
@@ -43,6 +52,65 @@ def test_it_selects_columns():
     assert reference_lines(*arguments) == optcol_lines("scan", *arguments)
     with pytest.raises(SystemExit, match="2"):
         reference(arguments[0], "--columns", "absent")
+
+
+def test_it_selects_fields_of_structs():
+    path = SUITE / "valid/struct_names_with_dots.ocol"
+    assert reference_lines(path, "--columns", "user.home.id,user.name,user.a.b,user.home") == [
+        '{"user.home.id":1,"user.name":"flat","user.a.b":2,"user.home":{"id":1,"name":"y"}}',
+        '{"user.home.id":null,"user.name":"too","user.a.b":null,"user.home":null}',
+        "",
+    ]
+
+
+@pytest.mark.parametrize("names", ["a.absent", "a.", "a.n.n", "a.tags.item", "a.n,a.n"])
+def test_it_selects_nothing_but_fields_of_structs(names):
+    with pytest.raises(SystemExit, match="2"):
+        reference(SUITE / "valid/struct_of_structs.ocol", "--columns", names)
+
+
+def test_a_field_is_readable_beside_a_required_section_but_not_beside_an_unknown_type():
+    lines = reference_lines(SUITE / "invalid/required_section_of_leaf.ocol", "--columns", "a.n")
+    assert lines == ['{"a.n":1}', '{"a.n":2}', '{"a.n":3}', ""]
+    outcome = reference(SUITE / "invalid/unknown_type_of_field.ocol", "--columns", "a.n")
+    assert "unsupported [T5]" in outcome.err
+
+
+# These are not conformance files, as a reader may refuse a row that does not fit in its memory.
+MOST = 2**31 - 1
+HUGE_LIST = stored_as(list_of(only_nulls(MOST)), regular(MOST))
+HUGE_FIXED_LIST = replace(fixed_list_of(MOST, only_nulls(MOST)), size=0)  # So that no null is spelled out.
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        [column("a", struct_of(("huge", HUGE_LIST), ("word", TEXT)), [([], "two")])],
+        [column("a", HUGE_LIST, [[]]), column("b", list_of(TEXT), [["two"]])],
+        [column("a", HUGE_LIST, [[]]), Column("b", "string", [chunk(["two"])])],
+    ],
+)
+def test_it_finds_a_fault_behind_a_huge_value(tmp_path, columns):
+    (tmp_path / "t.ocol").write_bytes(File(columns, damage=substitute(b"two", b"twn")).to_bytes())
+    outcome = reference(tmp_path / "t.ocol")
+    assert (outcome.status, outcome.out) == (1, b"") and "[F5]" in outcome.err
+
+
+def test_it_passes_over_the_rows_of_a_huge_null(tmp_path):
+    (tmp_path / "t.ocol").write_bytes(nested_file(HUGE_FIXED_LIST, [None]).to_bytes())
+    assert reference_lines(tmp_path / "t.ocol") == ['{"a":null}', ""]
+
+
+def test_it_prints_a_huge_row_as_it_goes():
+    file = reference_reader.File(io.BytesIO(nested_file(HUGE_LIST, [[]]).to_bytes()))
+    pieces = reference_reader.json_lines(file, reference_reader.open_table(file), {"a": [0]})
+    assert "".join(itertools.islice(pieces, 99)).startswith('{"a":[null,null,')
+
+
+def test_it_spells_marked_values_byte_for_byte():
+    """run.py cannot tell, as it takes no notice of white space and escapes."""
+    for case in scalars.marks():
+        assert reference_lines(SUITE / f"valid/{case.name}.ocol") == [*case.file.rows(), ""]
 
 
 def number_makers(rng):

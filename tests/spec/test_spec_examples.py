@@ -57,6 +57,21 @@ def test_the_example_of_phrases_is_a_conformance_file():
     assert reference_lines(path) == [*(f'{{"a":{word}}}' for word in words), ""]
 
 
+def test_the_example_of_a_list_is_a_conformance_file():
+    text = " ".join(SPEC.split("For example, a `list` of `int64`")[1].split("\n\n")[0].split())
+    counts = re.search(r"The first has (\d+) rows, (\d+) null and (\d+) `items`", text).groups()
+    path = SUITE / "valid/list_example.ocol"
+    with open(path, "rb") as source:
+        file = reference_reader.File(source)
+        lists, items = reference_reader.open_table(file).groups[0].chunks[0].parts
+        assert [lists.rows, lists.nulls, lists.raw_bytes] == [*map(int, counts)]
+        (page,) = reference_reader.read_header(file, lists)[0].pages
+        assert file.read(page.position, page.size) == bytes.fromhex(re.search("page is `(.*?)`", text)[1])
+        assert "has the 3 rows {}, {} and {}.".format(*reference_reader.read_chunk(file, items)) in text
+    rows = re.findall(r"\[.*?\]|null", re.search("with the rows (.*) has two parts", text)[1])
+    assert reference_lines(path) == [*(f'{{"a":{row.replace(" ", "")}}}' for row in rows), ""]
+
+
 def test_the_bloom_filter_examples():
     rows = re.findall(r"\| (\S+) \| `(\w{16})` \| (\d+) \| ([\d, ]+) \|", SPEC)
     assert len(rows) == 2

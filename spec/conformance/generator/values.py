@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -47,7 +48,7 @@ def to_json(cell: Cell) -> str:
 
 
 def floats(texts: str, bits: int = 64) -> list[Spelled]:
-    layout = "<d" if bits == 64 else "<f"
+    layout = {16: "<e", 32: "<f", 64: "<d"}[bits]
     patterns = {text: struct.pack(layout, float(text.strip('"'))) for text in texts.split()}
     return [Spelled(int.from_bytes(patterns[text], "little"), text) for text in texts.split()]
 
@@ -72,3 +73,26 @@ def timestamps(texts: str) -> list[Spelled]:
         units = (int(moment.timestamp()) + Decimal("0" + text[19:end])) * 10**digits
         values.append(Spelled(int(units), f'"{text}"'))
     return values
+
+
+def counted_units(texts: str, pattern: str) -> list[Spelled]:
+    """The pattern's groups are the sign, hours, minutes and seconds, with as many decimals as the digits."""
+    values = []
+    for text in texts.split():
+        ((sign, hours, minutes, seconds),) = re.findall(pattern, text)
+        second = 10 ** len(seconds.partition(".")[2])
+        units = (3600 * int(hours or 0) + 60 * int(minutes or 0)) * second + int(seconds.replace(".", ""))
+        values.append(Spelled(-units if sign else units, f'"{text}"'))
+    return values
+
+
+def times(texts: str) -> list[Spelled]:
+    return counted_units(texts, r"^(-?)(\d+):(\d\d):([\d.]+)$")
+
+
+def durations(texts: str) -> list[Spelled]:
+    return counted_units(texts, r"^(-?)PT()()([\d.]+)S$")
+
+
+def uuids(texts: str) -> list[Spelled]:
+    return [Spelled(bytes.fromhex(text.replace("-", "")), f'"{text}"') for text in texts.split()]

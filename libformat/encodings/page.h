@@ -9,6 +9,7 @@ namespace optcol {
 
 inline constexpr std::uint32_t kMaxPageRows = 32'768;
 inline constexpr std::size_t kPageBytes = 4096;  // What the writer aims at. No limit for a reader.
+inline constexpr std::size_t kLongValueBytes = kPageBytes / 2;  // Few longer ones share a page.
 inline constexpr std::size_t kChecksumBytes = 8;
 
 struct Extent {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -16,6 +17,8 @@ namespace optcol {
 struct Rows {
   std::size_t count;
   const std::uint8_t* validity = nullptr;  // Null if no row is.
+  // Of strings in lists that are long: the offsets at which the table's rows start, where pages had best end.
+  std::span<const std::uint32_t> breaks{};
 };
 
 struct Stream {

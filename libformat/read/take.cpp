@@ -94,8 +94,8 @@ void take_by_points(const FileState& file, std::span<const RowPlace> places, std
 Column take_column(const FileState& file, std::span<const RowPlace> places, const TakePlan& plan,
                    std::size_t column, std::uint64_t bytes, std::uint64_t room) {
   Column out(file.stored_type(column));
-  // Few such values share a page, so a pool would only copy them once more.
-  const bool long_values = bytes > places.size() * kPageBytes / 2;
+  // A pool would only copy such values once more.
+  const bool long_values = bytes > places.size() * kLongValueBytes;
   if (long_values) out.data.reserve(std::min<std::uint64_t>(room + room / 4, 64 << 20));
   if (long_values || plan.parts.empty() || !take_by_chunks(file, plan, column, out))
     take_by_points(file, places, column, out);

@@ -79,6 +79,27 @@ std::vector<Column> take_apart(std::vector<Column> columns, const Parts& parts) 
   return columns;
 }
 
+// The row of a part at which a row of the table starts. `columns` have been taken apart.
+std::size_t first_within(const std::vector<Column>& columns, const Parts& parts, std::size_t part,
+                         std::size_t row) {
+  const std::size_t parent = parts[part].parent;
+  return parent == part ? row : columns[parent].first_item(first_within(columns, parts, parent, row));
+}
+
+// Rows::breaks for each part.
+std::vector<std::vector<std::uint32_t>> find_breaks(const Batch& group, const Parts& parts) {
+  std::vector<std::vector<std::uint32_t>> breaks(parts.size());
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    const Column& column = group.columns[part];
+    if (!parts[part].repeated || !is_bytes(column.type) || column.data.size() <= group.rows * kLongValueBytes)
+      continue;
+    for (std::size_t row = 0; row < group.rows; ++row)
+      breaks[part].push_back(
+          column.offsets.as<std::uint32_t>()[first_within(group.columns, parts, part, row)]);
+  }
+  return breaks;
+}
+
 }  // namespace
 
 class Writer::Impl {
@@ -151,6 +172,7 @@ class Writer::Impl {
     group.columns = take_apart(std::move(group.columns), parts_);
     PendingGroup& pending =
         pending_.emplace_back(PendingGroup{group.rows, std::vector<PendingChunk>(group.columns.size())});
+    std::vector<std::vector<std::uint32_t>> all_breaks = find_breaks(group, parts_);
     // Small chunks come last, so that the threads end together.
     std::vector<std::size_t> largest_first(group.columns.size());
     std::iota(largest_first.begin(), largest_first.end(), 0);
@@ -161,11 +183,11 @@ class Writer::Impl {
       const auto own = recipes_[groups_ % kRecipeDistance][i] = std::make_shared<RecipeRelay>();
       const bool in_runs = group.columns[i].rows >= kLeastRunItems * group.rows;
       const auto task = std::make_shared<std::packaged_task<ChunkWriter(const std::optional<Recipe>&)>>(
-          [this, i, own, in_runs,
+          [this, i, own, in_runs, breaks = std::move(all_breaks[i]),
            held = std::move(group.columns[i])](const std::optional<Recipe>& start) mutable {
             const Column column = std::move(held);  // A task's captures live until its chunk is written.
             ChunkWriter chunk(column, {parts_.path(i), parts_[i].field->type},
-                              {options_, executor_, start ? &*start : nullptr, in_runs,
+                              {options_, executor_, start ? &*start : nullptr, in_runs, breaks,
                                [&](const Recipe& recipe) { own->set(recipe); }});
             own->set(chunk.recipe() != nullptr ? *chunk.recipe() : start);
             return chunk;

@@ -12,6 +12,7 @@ namespace optcol::test {
 
 TEST_CASE("blocks of mixed shapes give each value back, and are never larger than packing") {
   Random random(1);
+  int narrow = 0;
   for (int round = 0; round < 400; ++round) {
     CAPTURE(round);
     const std::size_t count = round == 0 ? kMaxPageRows : 1 + random() % (round % 4 == 0 ? 20 : 900);
@@ -42,6 +43,15 @@ TEST_CASE("blocks of mixed shapes give each value back, and are never larger tha
       read_block(part, count, first, some.as<std::uint64_t>());
       REQUIRE(std::memcmp(some.data(), &values[first], some.size()) == 0);
       REQUIRE(part.left() == 0);
+
+      Buffer halves(some.size() / 2);
+      const bool is_signed = i % 2 == 0;
+      part = ByteReader(bytes_of(stored));
+      if (!read_narrow_block(part, count, first, is_signed, halves.as<std::uint32_t>())) continue;
+      ++narrow;
+      const auto given = [&](auto words) { return std::equal(words.begin(), words.end(), &values[first]); };
+      REQUIRE((is_signed ? given(halves.as<std::int32_t>()) : given(halves.as<std::uint32_t>())));
+      REQUIRE(part.left() == 0);
     }
     for (std::size_t i = 0; i < count; i += 1 + i / 64) {
       ByteReader one(bytes_of(stored));
@@ -49,6 +59,7 @@ TEST_CASE("blocks of mixed shapes give each value back, and are never larger tha
       REQUIRE(one.left() == 0);
     }
   }
+  CHECK(narrow > 500);
 }
 
 TEST_CASE("subsets of every density rank each position") {

@@ -43,11 +43,14 @@ TEST_CASE("every page kernel does what its definition says") {
     for (unsigned width = 1; width <= 64; ++width) {
       Buffer out((1 + random() % 100) * sizeof(std::uint64_t));
       const auto numbers = out.as<std::uint64_t>();
-      kernels.unpack(bits, width, 5, numbers);
+      kernels.wide.unpack(bits, width, 5, numbers);
+      std::uint32_t halves[128];
+      if (width <= 32) kernels.narrow.unpack(bits, width, 5, {halves, numbers.size()});
       for (std::size_t i = 0; i < numbers.size(); ++i) {
         std::uint64_t number = 0;
         for (unsigned j = 0; j < width; ++j) number |= std::uint64_t{get_bit(bits, i * width + j)} << j;
         REQUIRE(numbers[i] == number + 5);
+        if (width <= 32) REQUIRE(halves[i] == static_cast<std::uint32_t>(number + 5));
       }
     }
 
@@ -106,8 +109,14 @@ TEST_CASE("every kernel that follows a bitmap does what its definition says") {
       std::vector<std::uint64_t> wide = numbers;
       std::vector<std::uint32_t> narrow(numbers.begin(), numbers.end());
       std::vector<std::uint32_t> offsets = narrow;
-      kernels.merge(bits.data(), &numbers[200], numbers.data(), {merged.data(), size});
-      if (get_bit(bits.data(), 0)) kernels.repeat(bits.data(), numbers.data(), {repeated.data(), size});
+      std::vector<std::uint32_t> merged32(200);
+      std::vector<std::uint32_t> repeated32(200);
+      kernels.wide.merge(bits.data(), &numbers[200], numbers.data(), {merged.data(), size});
+      kernels.narrow.merge(bits.data(), &narrow[200], narrow.data(), {merged32.data(), size});
+      if (get_bit(bits.data(), 0)) {
+        kernels.wide.repeat(bits.data(), numbers.data(), {repeated.data(), size});
+        kernels.narrow.repeat(bits.data(), narrow.data(), {repeated32.data(), size});
+      }
       kernels.spread64(bits.data(), count, {wide.data(), size});
       kernels.spread32(bits.data(), count, {narrow.data(), size});
       kernels.spread_ends(bits.data(), count, {&offsets[1], size});
@@ -116,6 +125,8 @@ TEST_CASE("every kernel that follows a bitmap does what its definition says") {
         rank += set ? 1 : 0;
         REQUIRE(merged[i] == (set ? rank : 201 + i - rank));
         REQUIRE(repeated[i] == (get_bit(bits.data(), 0) ? rank : 0));
+        REQUIRE(merged32[i] == merged[i]);
+        REQUIRE(repeated32[i] == repeated[i]);
         REQUIRE(wide[i] == (set ? rank : 0));
         REQUIRE(narrow[i] == wide[i]);
         REQUIRE(offsets[i + 1] == rank + 1);

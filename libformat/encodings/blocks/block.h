@@ -49,6 +49,10 @@ inline std::uint64_t block_value(ByteReader& in, std::uint32_t count, std::uint3
 // Checks the block and fills `out`, which is followed by kPadding writable bytes.
 // It gets the integers from `first` on, of the block's `count`.
 void read_block(ByteReader& in, std::uint32_t count, std::uint32_t first, std::span<std::uint64_t> out);
+// The same, if the block's shape alone shows that all its integers fit 32 bits, signed or not. Else it
+// returns false, with nothing read.
+bool read_narrow_block(ByteReader& in, std::uint32_t count, std::uint32_t first, bool is_signed,
+                       std::span<std::uint32_t> out);
 inline void read_block(ByteReader& in, std::span<std::uint64_t> out) {
   read_block(in, static_cast<std::uint32_t>(out.size()), 0, out);
 }

@@ -4,11 +4,10 @@
 #include "encodings/blocks/block.h"
 #include "encodings/blocks/subset.h"
 #include "encodings/kernels/kernels.h"
+#include "optcol/batch.h"
 
 namespace optcol {
 namespace {
-
-using Words = std::span<std::uint64_t>;
 
 // One node of the tree, without its children.
 struct Node {
@@ -93,86 +92,131 @@ class SubsetBits {
   // The ranks of those among the wanted positions.
   Extent members() const noexcept { return members_; }
 
+  // Unless the first wanted position is a member, moves the last member before it there. There is one.
+  void include_last_member() noexcept {
+    if (get_bit(data_, 0)) return;
+    scratch_[0] |= 1;
+    members_ = {members_.first - 1, members_.count + 1};
+  }
+
  private:
   PageBits scratch_;
   const std::uint8_t* data_;
   Extent members_{};
 };
 
-void read_some(ByteReader& in, std::uint32_t count, std::uint32_t first, Words out, unsigned depth);
+// Limits on a block's integers, as if its arithmetic did not wrap around.
+struct Limits {
+  std::int64_t least;
+  std::int64_t most;
+};
 
-Buffer read_child(ByteReader& in, std::uint32_t count, Extent wanted, unsigned depth) {
-  Buffer child(wanted.count * sizeof(std::uint64_t));
-  read_some(in, count, wanted.first, child.as<std::uint64_t>(), depth);
-  return child;
-}
-
-void read_packed(const Node& node, std::size_t first, Words out) {
-  if (node.bits == 0) return std::fill(out.begin(), out.end(), node.base);
-  for (; first % 8 != 0 && !out.empty(); out = out.subspan(1))
-    out[0] = node.base + (load_bits(node.packed, first++ * node.bits) & low_bits(node.bits));
-  if (!out.empty()) page_kernels().unpack(node.packed + first / 8 * node.bits, node.bits, node.base, out);
-}
-
-void read_frames(ByteReader& in, const Node& node, std::uint32_t first, Words out, unsigned depth) {
-  const std::uint32_t frame = first >> node.bits;
-  const auto last = static_cast<std::uint32_t>((first + out.size() - 1) >> node.bits);
-  const Buffer frames = read_child(in, node.children[0], {frame, last - frame + 1}, depth);
-  read_some(in, node.children[1], first, out, depth);
-  std::size_t i = 0;
-  std::size_t end = (frame << node.bits) - std::size_t{first};
-  for (const std::uint64_t base : frames.as<std::uint64_t>()) {
-    for (end = std::min(out.size(), end + (std::size_t{1} << node.bits)); i < end; ++i) out[i] += base;
-  }
-}
-
-void read_runs(ByteReader& in, const Node& node, std::uint32_t count, Extent wanted, Words out,
-               unsigned depth) {
-  const SubsetBits starts(*node.subset, count, wanted);
-  if (!node.subset->find(0).member) node.check();
-  // The first run may have begun before the wanted integers.
-  const std::uint32_t begun = get_bit(starts.data(), 0) ? 0 : 1;
-  const Buffer child = read_child(in, node.children[0],
-                                  {starts.members().first - begun, starts.members().count + begun}, depth);
-  if (begun == 0) return page_kernels().repeat(starts.data(), child.as<std::uint64_t>().data(), out);
-  const std::uint64_t* run = child.as<std::uint64_t>().data();
-  for (std::size_t i = 0; i < out.size(); ++i) out[i] = *(run += get_bit(starts.data(), i) ? 1 : 0);
-}
-
-void read_split(ByteReader& in, const Node& node, std::uint32_t count, Extent wanted, Words out,
-                unsigned depth) {
-  const SubsetBits bits(*node.subset, count, wanted);
-  const Extent inside = bits.members();
-  const Buffer others =
-      read_child(in, node.children[0], {wanted.first - inside.first, wanted.count - inside.count}, depth);
-  const Buffer members = read_child(in, node.children[1], inside, depth);
-  page_kernels().merge(bits.data(), others.as<std::uint64_t>().data(), members.as<std::uint64_t>().data(),
-                       out);
-}
-
-void read_some(ByteReader& in, std::uint32_t count, std::uint32_t first, Words out, unsigned depth) {
-  if (out.empty()) return void(walk<false>(in, count, depth));
+// None if they are far beyond 32 bits, or if the block is empty.
+std::optional<Limits> find_limits(ByteReader& in, std::uint32_t count, unsigned depth) {
+  constexpr std::int64_t kFar = std::int64_t{1} << 34;
+  const auto near = [](Int128 least, Int128 most) -> std::optional<Limits> {
+    if (least < -kFar || most > kFar) return std::nullopt;
+    return Limits{static_cast<std::int64_t>(least), static_cast<std::int64_t>(most)};
+  };
+  if (count == 0) return std::nullopt;
   const Node node(in, count, depth++);
-  const Extent wanted{first, static_cast<std::uint32_t>(out.size())};
-  switch (node.kind) {
-    case BlockKind::packed:
-      return read_packed(node, first, out);
-    case BlockKind::step:
-      read_some(in, count, first, out, depth);
-      for (std::uint64_t& value : out) value = node.base + node.factor * value;
-      return;
-    case BlockKind::line:
-      read_some(in, count, first, out, depth);
-      for (std::size_t i = 0; i < out.size(); ++i) out[i] += node.rise(first + i);
-      return;
-    case BlockKind::frames:
-      return read_frames(in, node, first, out, depth);
-    case BlockKind::runs:
-      return read_runs(in, node, count, wanted, out, depth);
-    case BlockKind::split:
-      return read_split(in, node, count, wanted, out, depth);
+  const Int128 base = static_cast<std::int64_t>(node.base);
+  if (node.kind == BlockKind::packed)
+    return node.bits > 32 ? std::nullopt : near(base, base + low_bits(node.bits));
+  const std::optional<Limits> a = find_limits(in, node.children[0], depth);
+  if (!a || node.kind == BlockKind::runs) return a;
+  if (node.kind == BlockKind::step)
+    return near(base + Int128{a->least} * node.factor, base + Int128{a->most} * node.factor);
+  if (node.kind == BlockKind::line) {
+    const Int128 rise = Int128{static_cast<std::int64_t>(node.factor)} * count;
+    return near(a->least + std::min<Int128>(rise, 0), a->most + std::max<Int128>(rise, 0) + count);
   }
+  const std::optional<Limits> b = find_limits(in, node.children[1], depth);
+  if (!b) return b;
+  if (node.kind == BlockKind::frames) return near(a->least + b->least, a->most + b->most);
+  return Limits{std::min(a->least, b->least), std::max(a->most, b->most)};
 }
+
+// Decodes the integers from some index on, modulo the size of a Word. No packed number is wider than that.
+template <class Word>
+class RangeReader {
+ public:
+  using Words = std::span<Word>;
+
+  explicit RangeReader(ByteReader& in) : in_(in) {}
+
+  void read(std::uint32_t count, std::uint32_t first, Words out, unsigned depth) {
+    if (out.empty()) return void(walk<false>(in_, count, depth));
+    const Node node(in_, count, depth++);
+    switch (node.kind) {
+      case BlockKind::packed:
+        return read_packed(node, first, out);
+      case BlockKind::step:
+        read(count, first, out, depth);
+        for (Word& value : out) value = static_cast<Word>(node.base) + static_cast<Word>(node.factor) * value;
+        return;
+      case BlockKind::line:
+        read(count, first, out, depth);
+        for (std::size_t i = 0; i < out.size(); ++i) out[i] += static_cast<Word>(node.rise(first + i));
+        return;
+      case BlockKind::frames:
+        return read_frames(node, first, out, depth);
+      case BlockKind::runs:
+        return read_runs(node, count, first, out, depth);
+      case BlockKind::split:
+        return read_split(node, count, first, out, depth);
+    }
+  }
+
+ private:
+  Buffer read_child(const Node& node, std::uint32_t first, std::size_t wanted, unsigned depth) {
+    Buffer child(wanted * sizeof(Word));
+    read(node.children[0], first, child.as<Word>(), depth);
+    return child;
+  }
+
+  void read_packed(const Node& node, std::size_t first, Words out) const {
+    const auto base = static_cast<Word>(node.base);
+    if (node.bits == 0) return std::fill(out.begin(), out.end(), base);
+    for (; first % 8 != 0 && !out.empty(); out = out.subspan(1))
+      out[0] = base + static_cast<Word>(load_bits(node.packed, first++ * node.bits) & low_bits(node.bits));
+    if (!out.empty()) kernels_.unpack(node.packed + first / 8 * node.bits, node.bits, base, out);
+  }
+
+  void read_frames(const Node& node, std::uint32_t first, Words out, unsigned depth) {
+    const std::uint32_t frame = first >> node.bits;
+    const Buffer frames = read_child(node, frame, ((first + out.size() - 1) >> node.bits) - frame + 1, depth);
+    read(node.children[1], first, out, depth);
+    const std::size_t size = std::size_t{1} << node.bits;
+    std::size_t i = 0;
+    std::size_t end = (frame << node.bits) - std::size_t{first};
+    for (const Word base : frames.as<Word>()) {
+      for (end = std::min(out.size(), end + size); i < end; ++i) out[i] += base;
+    }
+  }
+
+  void read_runs(const Node& node, std::uint32_t count, std::uint32_t first, Words out, unsigned depth) {
+    SubsetBits starts(*node.subset, count, {first, static_cast<std::uint32_t>(out.size())});
+    if (!node.subset->find(0).member) node.check();
+    starts.include_last_member();  // The first run may have begun before the wanted integers.
+    const Buffer child = read_child(node, starts.members().first, starts.members().count, depth);
+    kernels_.repeat(starts.data(), child.as<Word>().data(), out);
+  }
+
+  void read_split(const Node& node, std::uint32_t count, std::uint32_t first, Words out, unsigned depth) {
+    const SubsetBits bits(*node.subset, count, {first, static_cast<std::uint32_t>(out.size())});
+    const Extent inside = bits.members();
+    Buffer both(out.size_bytes());
+    const Words others = both.as<Word>().first(out.size() - inside.count);
+    const Words members = both.as<Word>().last(inside.count);
+    read(node.children[0], first - inside.first, others, depth);
+    read(node.children[1], inside.first, members, depth);
+    kernels_.merge(bits.data(), others.data(), members.data(), out);
+  }
+
+  ByteReader& in_;
+  const BlockKernels<Word>& kernels_ = page_kernels().blocks<Word>();
+};
 
 }  // namespace
 
@@ -207,7 +251,17 @@ std::uint64_t tree_value(ByteReader& in, std::uint32_t count, std::uint32_t inde
 }
 
 void read_block(ByteReader& in, std::uint32_t count, std::uint32_t first, std::span<std::uint64_t> out) {
-  read_some(in, count, first, out, 0);
+  RangeReader<std::uint64_t>(in).read(count, first, out, 0);
+}
+
+bool read_narrow_block(ByteReader& in, std::uint32_t count, std::uint32_t first, bool is_signed,
+                       std::span<std::uint32_t> out) {
+  ByteReader ahead = in;
+  const std::optional<Limits> limits = find_limits(ahead, count, 0);
+  const std::int64_t least = is_signed ? INT32_MIN : 0;
+  if (!limits || limits->least < least || limits->most > least + UINT32_MAX) return false;
+  RangeReader<std::uint32_t>(in).read(count, first, out, 0);
+  return true;
 }
 
 }  // namespace optcol

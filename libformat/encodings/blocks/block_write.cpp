@@ -46,6 +46,12 @@ struct Range {
     most = std::max(most, other.most);
   }
   unsigned width() const { return least > most ? 0 : std::bit_width(minus(most, least)); }
+  // For packing. If the values fit 32 bits, so does all that the width could hold, which a reader can use.
+  std::int64_t base() const {
+    const std::int64_t top = most <= INT32_MAX ? INT32_MAX : UINT32_MAX;
+    return most > top || width() > 32 ? least
+                                      : std::min(least, top - static_cast<std::int64_t>(low_bits(width())));
+  }
 };
 
 void search(Integers values, unsigned allowed, unsigned depth, std::size_t toll, Buffer& out);
@@ -148,10 +154,10 @@ class TreeSearch {
   void write_packed(Buffer& out) const {
     const unsigned width = range_.width();
     out.push(static_cast<std::uint8_t>(width));
-    put_varint(out, zigzag(range_.least));
+    const std::int64_t least = range_.base();
+    put_varint(out, zigzag(least));
     if (width == 0) return;
     std::uint8_t* to = out.extend(packed_bytes(count_, width));
-    const std::int64_t least = range_.least;
     std::uint64_t word = 0;
     unsigned used = 0;
     for (const std::int64_t value : values_) {

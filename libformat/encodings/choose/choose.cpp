@@ -60,7 +60,7 @@ bool still_suits(const Recipe& recipe, std::uint64_t rate, unsigned repeat_perce
 }
 
 EncodedChunk encode_chunk(const Column& column, const ChunkJob& job) {
-  const Rows rows{column.rows, column.nulls == 0 ? nullptr : column.validity.data()};
+  const Rows rows{column.rows, column.nulls == 0 ? nullptr : column.validity.data(), job.breaks};
   if (is_ragged(column.type)) {
     const std::uint32_t* ends = column.offsets.as<std::uint32_t>().data() + 1;
     const Buffer storage = without_nulls<std::int64_t>(column, [ends](std::size_t row) { return ends[row]; });

@@ -49,6 +49,7 @@ struct ChunkJob {
   Executor& executor;
   const Recipe* earlier;  // May be null.
   bool in_runs = false;   // The values are items of long lists, and so are read many at a time.
+  std::span<const std::uint32_t> breaks{};  // As in Rows.
   // Called once at most, if the recipe is known long before the chunk is done. Later chunks wait for it.
   std::function<void(const Recipe&)> announce = [](const Recipe&) {};
 };

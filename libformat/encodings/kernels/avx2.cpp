@@ -69,44 +69,82 @@ void unpack(const std::uint8_t* bits, unsigned width, std::uint64_t base, std::s
   }
 }
 
-// For four bits, the permutation that gives each of four words the one whose place is the number of set bits
-// before its own. Its lanes are negative where that bit is set.
-constexpr auto kRanks = [] {
-  std::array<std::array<std::uint32_t, 8>, 16> ranks{};
-  for (unsigned bits = 0; bits < 16; ++bits) {
-    for (unsigned lane = 0; lane < 8; ++lane)
-      ranks[bits][lane] = (2 * std::popcount(bits % (1U << lane / 2)) + lane % 2) | bits >> lane / 2 << 31;
-  }
-  return ranks;
-}();
-
-__m256i by_rank(const std::uint64_t* words, unsigned bits) {
-  return _mm256_permutevar8x32_epi32(load_256(words), load_256(&kRanks[bits]));
-}
-
-void merge(const std::uint8_t* bits, const std::uint64_t* others, const std::uint64_t* members,
-           std::span<std::uint64_t> out) {
-  for (std::size_t i = 0; i < out.size(); i += 4) {
-    const unsigned four = bits[i / 8] >> i % 8 & 15;
-    const __m256i is_member = _mm256_srai_epi32(load_256(&kRanks[four]), 31);
-    store_256(out.data() + i,
-              _mm256_blendv_epi8(by_rank(others, four ^ 15), by_rank(members, four), is_member));
-    members += std::popcount(four);
-    others += 4 - std::popcount(four);
+// Eight numbers lie within one vector, and each within two of its lanes.
+void unpack(const std::uint8_t* bits, unsigned width, std::uint32_t base, std::span<std::uint32_t> out) {
+  const __m256i mask = _mm256_set1_epi32(static_cast<int>(low_bits(width)));
+  const __m256i bases = _mm256_set1_epi32(static_cast<int>(base));
+  const __m256i starts = _mm256_mullo_epi16(_mm256_set1_epi32(static_cast<int>(width)),
+                                            _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+  const __m256i lanes = _mm256_srli_epi32(starts, 5);
+  const __m256i down = _mm256_and_si256(starts, _mm256_set1_epi32(31));
+  const __m256i up = _mm256_sub_epi32(_mm256_set1_epi32(32), down);
+  for (std::size_t i = 0; i < out.size(); i += 8, bits += width) {
+    const __m256i low = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(load_256(bits), lanes), down);
+    const __m256i high = _mm256_sllv_epi32(_mm256_permutevar8x32_epi32(load_256(bits + 4), lanes), up);
+    store_256(out.data() + i, _mm256_add_epi32(_mm256_and_si256(_mm256_or_si256(low, high), mask), bases));
   }
 }
 
-void repeat(const std::uint8_t* bits, const std::uint64_t* values, std::span<std::uint64_t> out) {
+// Permutations of the words in a vector, one for each pattern of a bit for each word. `source(bits, word)`
+// says from which word it comes. The lanes of a word whose bit is set are negative.
+template <class Word>
+struct Permutations {
+  static constexpr unsigned kWords = 32 / sizeof(Word);
+
+  template <class Source>
+  consteval explicit Permutations(Source source) {
+    constexpr unsigned kLanes = 8 / kWords;
+    for (unsigned bits = 0; bits < table.size(); ++bits) {
+      for (unsigned lane = 0; lane < 8; ++lane) {
+        const unsigned word = lane / kLanes;
+        table[bits][lane] = (kLanes * source(bits, word) + lane % kLanes) | bits >> word << 31;
+      }
+    }
+  }
+
+  static unsigned pattern(const std::uint8_t* bits, std::size_t i) {
+    return bits[i / 8] >> i % 8 & low_bits(kWords);
+  }
+
+  alignas(32) std::array<std::array<std::uint32_t, 8>, 1U << kWords> table{};
+};
+
+// The number of earlier bits that are as its own.
+template <class Word>
+constexpr Permutations<Word> kRanks([](unsigned bits, unsigned word) {
+  return std::popcount((bits >> word & 1 ? bits : ~bits) % (1U << word));
+});
+
+// The number of set bits up to its own, but for the first.
+template <class Word>
+constexpr Permutations<Word> kRuns([](unsigned bits, unsigned word) {
+  return std::popcount(bits % (2U << word) / 2);
+});
+
+template <class Word>
+void merge(const std::uint8_t* bits, const Word* others, const Word* members, std::span<Word> out) {
+  constexpr unsigned kWords = Permutations<Word>::kWords;
+  for (std::size_t i = 0; i < out.size(); i += kWords) {
+    const unsigned some = Permutations<Word>::pattern(bits, i);
+    const __m256i ranks = load_256(&kRanks<Word>.table[some]);
+    const __m256 merged =
+        _mm256_blendv_ps(_mm256_castsi256_ps(_mm256_permutevar8x32_epi32(load_256(others), ranks)),
+                         _mm256_castsi256_ps(_mm256_permutevar8x32_epi32(load_256(members), ranks)),
+                         _mm256_castsi256_ps(ranks));
+    store_256(out.data() + i, _mm256_castps_si256(merged));
+    members += std::popcount(some);
+    others += kWords - std::popcount(some);
+  }
+}
+
+template <class Word>
+void repeat(const std::uint8_t* bits, const Word* values, std::span<Word> out) {
   std::size_t started = 0;
-  for (std::size_t i = 0; i < out.size(); i += 8) {
-    const unsigned byte = bits[i / 8];
-    const auto four = [&](unsigned some) {
-      const __m256i words = by_rank(values + (started + some % 2 - 1), some / 2);
-      started += std::popcount(some);
-      return words;
-    };
-    store_256(out.data() + i, four(byte % 16));
-    store_256(out.data() + i + 4, four(byte / 16));
+  for (std::size_t i = 0; i < out.size(); i += Permutations<Word>::kWords) {
+    const unsigned some = Permutations<Word>::pattern(bits, i);
+    store_256(out.data() + i, _mm256_permutevar8x32_epi32(load_256(values + (started + some % 2 - 1)),
+                                                          load_256(&kRuns<Word>.table[some])));
+    started += std::popcount(some);
   }
 }
 
@@ -128,9 +166,8 @@ void overlaps(std::string_view value, std::span<const std::string_view> others, 
 constexpr PageKernels all_kernels() {
   PageKernels kernels = generic::kAll;
   kernels.add_up = add_up;
-  kernels.unpack = unpack;
-  kernels.merge = merge;
-  kernels.repeat = repeat;
+  kernels.wide = {unpack, merge, repeat};
+  kernels.narrow = {unpack, merge, repeat};
   kernels.overlaps = overlaps;
   return kernels;
 }

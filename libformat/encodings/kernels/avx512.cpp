@@ -183,10 +183,12 @@ void overlaps(std::string_view value, std::span<const std::string_view> others, 
 }  // namespace
 
 const PageKernels& PageKernels::avx512() {
-  static constexpr PageKernels kTable{optcol::locate,   optcol::add_up,    generic::count_bits,
-                                      optcol::unpack,   optcol::merge,     optcol::repeat,
-                                      optcol::spread32, optcol::spread64,  optcol::spread_ends,
-                                      generic::gather,  generic::assemble, optcol::overlaps};
+  static const PageKernels kTable{optcol::locate,      optcol::add_up,
+                                  generic::count_bits, {optcol::unpack, optcol::merge, optcol::repeat},
+                                  avx2().narrow,       optcol::spread32,
+                                  optcol::spread64,    optcol::spread_ends,
+                                  generic::gather,     generic::assemble,
+                                  optcol::overlaps};
   return kTable;
 }
 

@@ -41,38 +41,40 @@ inline std::uint32_t count_bits(const std::uint8_t* bits, std::uint32_t count) {
   return total + __builtin_popcountll(load<std::uint64_t>(bits) & low_bits(count));
 }
 
-inline void unpack(const std::uint8_t* bits, unsigned width, std::uint64_t base,
-                   std::span<std::uint64_t> out) {
+template <class Word>
+void unpack(const std::uint8_t* bits, unsigned width, Word base, std::span<Word> out) {
   const std::uint64_t mask = low_bits(width);
   if (width > 56) {
-    for (std::size_t i = 0; i < out.size(); ++i) out[i] = base + (load_bits(bits, i * width) & mask);
+    for (std::size_t i = 0; i < out.size(); ++i)
+      out[i] = base + static_cast<Word>(load_bits(bits, i * width) & mask);
     return;
   }
   // Eight numbers fill whole bytes, so their offsets and shifts are the same in every round.
-  std::uint64_t* to = out.data();
+  Word* to = out.data();
   for (std::size_t i = 0; i < out.size(); i += 8, bits += width) {
 #pragma GCC unroll 8
     for (unsigned k = 0; k < 8; ++k) {
-      to[i + k] = base + (load<std::uint64_t>(bits + k * width / 8) >> k * width % 8 & mask);
+      to[i + k] = base + static_cast<Word>(load<std::uint64_t>(bits + k * width / 8) >> k * width % 8 & mask);
     }
   }
 }
 
-inline void merge(const std::uint8_t* bits, const std::uint64_t* others, const std::uint64_t* members,
-                  std::span<std::uint64_t> out) {
+template <class Word>
+void merge(const std::uint8_t* bits, const Word* others, const Word* members, std::span<Word> out) {
   for (std::size_t i = 0; i < out.size(); ++i) {
-    const std::uint64_t member = bits[i / 8] >> i % 8 & 1;
+    const Word member = bits[i / 8] >> i % 8 & 1;
     out[i] = *others ^ ((*others ^ *members) & (0 - member));
     members += member;
     others += 1 - member;
   }
 }
 
-inline void repeat(const std::uint8_t* bits, const std::uint64_t* values, std::span<std::uint64_t> out) {
+template <class Word>
+void repeat(const std::uint8_t* bits, const Word* values, std::span<Word> out) {
   std::size_t started = 0;
   for (std::size_t first = 0; first < out.size(); first += 8) {
     const unsigned byte = bits[first / 8];
-    std::uint64_t* to = out.data() + first;
+    Word* to = out.data() + first;
     for (unsigned k = 0; k < 8; ++k) to[k] = values[(started += byte >> k & 1) - 1];
   }
 }
@@ -158,7 +160,16 @@ inline void overlaps(std::string_view value, std::span<const std::string_view> o
   for (const std::string_view other : others) *out++ = overlap(value, other);
 }
 
-inline constexpr PageKernels kAll{locate, add_up, count_bits,  unpack, merge,    repeat,
-                                  spread, spread, spread_ends, gather, assemble, overlaps};
+inline constexpr PageKernels kAll{locate,
+                                  add_up,
+                                  count_bits,
+                                  {unpack, merge, repeat},
+                                  {unpack, merge, repeat},
+                                  spread,
+                                  spread,
+                                  spread_ends,
+                                  gather,
+                                  assemble,
+                                  overlaps};
 
 }  // namespace generic

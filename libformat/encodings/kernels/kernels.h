@@ -34,6 +34,17 @@ struct Links {
   const std::uint64_t* suffix;  // Null if all are 0.
 };
 
+// The steps of decoding an integer block, into words of 32 or 64 bits.
+template <class Word>
+struct BlockKernels {
+  // `base` plus each of `out.size()` numbers, whose width is from 1 to that of a Word.
+  void (*unpack)(const std::uint8_t* bits, unsigned width, Word base, std::span<Word> out);
+  // Fills `out` with the next of `members` where a bit is set, and else with the next of `others`.
+  void (*merge)(const std::uint8_t* bits, const Word* others, const Word* members, std::span<Word> out);
+  // Fills `out` from `values`, moving on to the next where a bit is set. The first bit is set.
+  void (*repeat)(const std::uint8_t* bits, const Word* values, std::span<Word> out);
+};
+
 struct PageKernels {
   // The sum of the numbers before number k, and number k.
   Extent (*locate)(BitPlanes planes, std::uint32_t k);
@@ -41,13 +52,8 @@ struct PageKernels {
   void (*add_up)(BitPlanes planes, std::uint32_t least, std::uint32_t start, std::uint32_t* sums);
   // The set bits among the first `count`.
   std::uint32_t (*count_bits)(const std::uint8_t* bits, std::uint32_t count);
-  // `base` plus each of `out.size()` numbers of 1 to 64 bits.
-  void (*unpack)(const std::uint8_t* bits, unsigned width, std::uint64_t base, std::span<std::uint64_t> out);
-  // Fills `out` with the next of `members` where a bit is set, and else with the next of `others`.
-  void (*merge)(const std::uint8_t* bits, const std::uint64_t* others, const std::uint64_t* members,
-                std::span<std::uint64_t> out);
-  // Fills `out` from `values`, moving on to the next where a bit is set. The first bit is set.
-  void (*repeat)(const std::uint8_t* bits, const std::uint64_t* values, std::span<std::uint64_t> out);
+  BlockKernels<std::uint64_t> wide;
+  BlockKernels<std::uint32_t> narrow;
   // Moves the first `count` of `out` to where the `count` set bits are, and makes the others 0.
   void (*spread32)(const std::uint8_t* bits, std::size_t count, std::span<std::uint32_t> out);
   void (*spread64)(const std::uint8_t* bits, std::size_t count, std::span<std::uint64_t> out);
@@ -61,6 +67,15 @@ struct PageKernels {
   void (*assemble)(const Links& links, std::uint8_t* out);
   // Compares `value` with each of `others`. All are padded, and shorter than 64 KiB.
   void (*overlaps)(std::string_view value, std::span<const std::string_view> others, Overlap* out);
+
+  template <class Word>
+  const BlockKernels<Word>& blocks() const noexcept {
+    if constexpr (sizeof(Word) == 8) {
+      return wide;
+    } else {
+      return narrow;
+    }
+  }
 
   OPTCOL_KERNEL_TABLE(PageKernels);
 };

@@ -47,7 +47,7 @@ class IntegersDecoder final : public NumberDecoder {
     ByteReader in(page.bytes);
     if (value_width(type_) == 8) {
       read_block(in, page.count, values.first, {out.data.extend<std::uint64_t>(values.count), values.count});
-    } else {
+    } else if (!read_narrow(in, page.count, values, out.data)) {
       Buffer numbers(values.count * sizeof(std::uint64_t));
       read_block(in, page.count, values.first, numbers.as<std::uint64_t>());
       convert(numbers.as<std::uint64_t>(), out);
@@ -65,6 +65,16 @@ class IntegersDecoder final : public NumberDecoder {
     const unsigned kinds = check_block(in, page.count);
     in.expect_end("the page");
     return kinds;
+  }
+
+  bool read_narrow(ByteReader& in, std::uint32_t count, Extent values, Buffer& out) const {
+    if (value_width(type_) != 4) return false;
+    const std::size_t size = out.size();
+    if (read_narrow_block(in, count, values.first, bias_ != 0,
+                          {out.extend<std::uint32_t>(values.count), values.count}))
+      return true;
+    out.resize(size);
+    return false;
   }
 
   void check_range(std::uint64_t biased) const {

@@ -80,7 +80,7 @@ class ScaledDecoder final : public NumberDecoder {
       Buffer merged(storage.size());
       const auto patterns = merged.as<std::uint64_t>();
       PageBits scratch;
-      page_kernels().merge(exceptions.bits(scratch), parts.data(), parts.data() + integers, patterns);
+      page_kernels().wide.merge(exceptions.bits(scratch), parts.data(), parts.data() + integers, patterns);
       std::transform(patterns.begin(), patterns.end(), values,
                      [](std::uint64_t pattern) { return narrowed(pattern); });
     }

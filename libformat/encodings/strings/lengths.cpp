@@ -81,4 +81,15 @@ std::span<std::uint32_t> Lengths::append_ends(std::uint32_t base, Buffer& out) c
   return {ends, count_};
 }
 
+std::uint32_t Lengths::append_ends(Extent values, std::uint64_t most, Buffer& out) const {
+  const PageKernels& kernels = page_kernels();
+  const std::uint32_t first = locate(values.first, kernels).first;
+  auto* ends = out.extend<std::uint32_t>(values.count);
+  std::uint64_t end = first;
+  for (std::uint32_t i = 0; i < values.count; ++i)
+    ends[i] = static_cast<std::uint32_t>(end += locate(values.first + i, kernels).count);
+  if (end > std::min<std::uint64_t>(most, UINT32_MAX)) corrupt("a value overruns its page");
+  return first;
+}
+
 }  // namespace optcol

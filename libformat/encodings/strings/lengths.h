@@ -47,6 +47,8 @@ class Lengths {
 
   // Checks as total() does, and appends to `out` a uint32_t for each value: `base` plus where it ends.
   std::span<std::uint32_t> append_ends(std::uint32_t base, Buffer& out) const;
+  // Appends where some values end, and returns where the first starts. None ends after `most`.
+  std::uint32_t append_ends(Extent values, std::uint64_t most, Buffer& out) const;
 
  private:
   static constexpr std::size_t planes_size(std::uint32_t count, std::uint32_t width) noexcept {

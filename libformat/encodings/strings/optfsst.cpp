@@ -47,12 +47,15 @@ class SymbolDecoder final : public StringDecoder {
     const Lengths lengths(page);
     const std::span<std::uint32_t> ends = lengths.append_ends(0, out.offsets);
     check_body(lengths, symbols::code_bytes(kWidth, ends.back()));
-    const std::size_t start = out.data.size();
-    out.data.reserve(start + ends.back() * symbols::kMaxSymbolLength);
-    const symbols::Decoded decoded = decoder_.decode_block(
-        lengths.body().data(), 0, ends, static_cast<std::uint32_t>(start), out.data.data() + start);
-    out.data.resize(start + decoded.size);
-    finish_page(out, page.count, decoded.ascii);
+    decode_units(lengths, 0, ends, out);
+  }
+
+  bool decode_some(PageValues page, Extent values, Column& out) const override {
+    const Lengths lengths(page);
+    const std::uint32_t first =
+        lengths.append_ends(values, lengths.body().size() * 8 / static_cast<unsigned>(kWidth), out.offsets);
+    decode_units(lengths, first, out.offsets.as<std::uint32_t>().last(values.count), out);
+    return true;
   }
 
   void report_parameters(ColumnReport& report) const override {
@@ -78,6 +81,17 @@ class SymbolDecoder final : public StringDecoder {
   }
 
  private:
+  // `ends` are the last of the column's offsets, and count units as yet.
+  void decode_units(const Lengths& lengths, std::uint32_t first, std::span<std::uint32_t> ends,
+                    Column& out) const {
+    const std::size_t start = out.data.size();
+    out.data.reserve(start + (ends.back() - first) * symbols::kMaxSymbolLength);
+    const symbols::Decoded decoded = decoder_.decode_block(
+        lengths.body().data(), first, ends, static_cast<std::uint32_t>(start), out.data.data() + start);
+    out.data.resize(start + decoded.size);
+    finish_page(out, static_cast<std::uint32_t>(ends.size()), decoded.ascii);
+  }
+
   std::vector<std::uint8_t> stored_table_;
   symbols::Decoder decoder_;
 };

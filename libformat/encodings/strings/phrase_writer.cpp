@@ -1,5 +1,7 @@
 // Writes the encoding "phrases" in three steps: it parses all the values, fits the classes to how often each
 // code came, and then packs the pages. Stretches of rows are parsed and packed side by side.
+#include <algorithm>
+
 #include "base/bits.h"
 #include "encodings/strings/strings.h"
 #include "symbols/phrases/code_book.h"
@@ -32,7 +34,7 @@ std::vector<Stretch> stretches_of(Strings values, Rows rows) {
     }
     stretches.push_back(
         {values.slice(first, end - first),
-         {row - first_row, rows.validity == nullptr ? nullptr : rows.validity + first_row / 8}});
+         {row - first_row, rows.validity == nullptr ? nullptr : rows.validity + first_row / 8, rows.breaks}});
     first = end;
   }
   return stretches;
@@ -74,13 +76,21 @@ class PhraseEncoder final : public StringEncoder {
     // takes about a quarter of what a code does.
     constexpr std::uint32_t kAim = 3200;
     constexpr std::uint32_t kMost = 4200;
-    // Reading a long value decodes all before it in its page, and they teach it little.
+    // Reading a long value decodes all before it in its page, and they teach it little. So it is with a
+    // long list of values.
     constexpr std::uint32_t kAimOfLongValues = 160;
     const std::uint32_t base = stretch.offsets.back();
     const Strings values = stretch.values;
-    const std::uint32_t aim = values.bytes() > values.size() * kPageBytes / 2 ? kAimOfLongValues : kAim;
+    const std::uint32_t aim = values.bytes() > values.size() * kLongValueBytes ? kAimOfLongValues : kAim;
+    const auto is_full = [&](std::uint32_t count) {
+      const std::span<const std::uint32_t> breaks = stretch.rows.breaks;
+      const std::uint32_t size = page.count + count / 4;
+      if (breaks.empty()) return size >= aim;
+      return size >= kMost ||
+             (size >= kAimOfLongValues && std::ranges::binary_search(breaks, values.offsets[first + count]));
+    };
     std::uint32_t count = 0;
-    for (page.count = 0; count < room && page.count + count / 4 < aim; ++count) {
+    for (page.count = 0; count < room && !is_full(count); ++count) {
       const std::uint32_t before = page.count;
       if (count != 0 && before + values.length(first + count) / 8 > kMost) break;
       parse_(page, values.offsets[first + count], values.offsets[first + count + 1]);

@@ -1,6 +1,8 @@
 // The encoding "phrases": the parameters are a phrases::PhraseTable.
 //
 //   values = lengths  size:varint  codes     the lengths count codes, and `size` the bytes that they give
+#include <utility>
+
 #include "base/bits.h"
 #include "encodings/strings/strings.h"
 #include "symbols/phrases/phrase_search.h"
@@ -42,19 +44,20 @@ class PhraseDecoder final : public StringDecoder {
     if (end > last.first + last.count) corrupt("a value overruns its page");
     const PhraseBody body(lengths, last.first + last.count);
     const std::size_t start = bytes.size();
-    // A code takes about four times as long alone as in its page.
-    if (end <= phrases::kMostCodesBefore && count <= std::max(first / 3, 16U)) {
-      bytes.reserve(start + std::size_t{count} * phrases::kLongestRepeat);
-      bytes.resize(
-          start + phrase_kernels_.decode_one(table_, body.codes, first, first + count, bytes.data() + start));
-    } else {
-      std::uint32_t ends[] = {first, first + count};
-      decode_body(body, ends, 0, bytes);
-      std::memmove(bytes.data() + start, bytes.data() + start + ends[0], ends[1] - ends[0]);
-      bytes.resize(start + ends[1] - ends[0]);
-    }
-    check_size(bytes.size() - start);
+    std::uint32_t bounds[] = {first, first + count};
+    decode_between(body, bounds, bytes);
     return finish_value(bytes, start);
+  }
+
+  bool decode_some(PageValues page, Extent values, Column& out) const override {
+    const Lengths lengths(page);
+    const Extent last = lengths.locate(page.count - 1, kernels_);
+    const std::uint32_t first = lengths.append_ends(values, last.first + last.count, out.offsets);
+    const auto bounds = out.offsets.as<std::uint32_t>().last(values.count + 1);
+    bounds[0] = first;
+    decode_between(PhraseBody(lengths, last.first + last.count), bounds, out.data);
+    finish_page(out, values.count);
+    return true;
   }
 
   void decode(PageValues page, Column& out) const override {
@@ -96,6 +99,30 @@ class PhraseDecoder final : public StringDecoder {
         ceil_div(phrase_kernels_.index_bits(table_.classes, body.codes.classes, count), 8);
     check_body(lengths, lengths.body().size() - body.codes.indices.size() + index_bytes);
     return body;
+  }
+
+  // Appends the values between `bounds`, which turn from numbers of codes into offsets in `out`.
+  [[gnu::always_inline]] void decode_between(const PhraseBody& body, std::span<std::uint32_t> bounds,
+                                             Buffer& out) const {
+    const std::size_t start = out.size();
+    const std::uint32_t count = bounds.back() - bounds[0];
+    // A code takes about four times as long alone as in its page.
+    if (bounds.back() <= phrases::kMostCodesBefore && count <= std::max(bounds[0] / 3, 16U)) {
+      out.reserve(start + std::size_t{count} * phrases::kLongestRepeat);
+      std::uint32_t first = std::exchange(bounds[0], static_cast<std::uint32_t>(start));
+      for (std::uint32_t& end : bounds.subspan(1)) {
+        out.extend(phrase_kernels_.decode_one(table_, body.codes, first, end, out.data() + out.size()));
+        first = std::exchange(end, static_cast<std::uint32_t>(out.size()));
+      }
+    } else {
+      decode_body(body, bounds, 0, out);
+      const std::uint32_t before = bounds[0];
+      const std::uint32_t size = bounds.back() - before;
+      if (before != 0) std::memmove(out.data() + start, out.data() + start + before, size);
+      out.extend(size);
+      for (std::uint32_t& bound : bounds) bound += static_cast<std::uint32_t>(start) - before;
+    }
+    check_size(out.size() - start);
   }
 
   // Puts the bytes past the end of `out`.

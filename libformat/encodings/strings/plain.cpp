@@ -31,6 +31,17 @@ class PlainDecoder final : public StringDecoder {
     finish_page(out, page.count);
   }
 
+  bool decode_some(PageValues page, Extent values, Column& out) const override {
+    const Lengths lengths(page);
+    const std::uint32_t first = lengths.append_ends(values, lengths.body().size(), out.offsets);
+    const auto ends = out.offsets.as<std::uint32_t>().last(values.count);
+    const auto base = static_cast<std::uint32_t>(out.data.size());
+    out.data.append(lengths.body().data() + first, ends.back() - first);
+    for (std::uint32_t& end : ends) end += base - first;
+    finish_page(out, values.count);
+    return true;
+  }
+
   void report_parameters(ColumnReport& report) const override { report_encoding(report, kPlain.name); }
 };
 

@@ -158,6 +158,20 @@ TEST_CASE("an embedding is one read") {
   }
 }
 
+TEST_CASE("a long list of text has pages of its own") {
+  Random random(9);
+  Column text = make_prose(random, 1 << 20, 200);
+  std::vector<std::uint32_t> lengths(text.rows / 8, 8);
+  lengths.back() += text.rows % 8;
+  const Batch table = batch_of({make_lists(text, lengths)});
+  const std::string file = write_file(table, {.codec = Codec::phrases, .effort = Effort::fast});
+  check_reads(random, table, read_file(file));
+  std::uint64_t bytes = 0;
+  for (std::uint64_t row = 0; row < table.rows; row += 4)
+    bytes += cost_of(file, [&](const Reader& reader, Column& cell) { reader.get(row, 0, cell); }).second;
+  CHECK(bytes < read_file(file).inspect(0).code_bytes * 3 / 10);
+}
+
 TEST_CASE("a list of millions works, and its short neighbours stay cheap") {
   Random random(5);
   const Batch table =

@@ -40,15 +40,29 @@ std::vector<Stretch> stretches_of(Strings values, Rows rows) {
   return stretches;
 }
 
+phrases::Beam choose_beam(Effort effort, bool trial, Strings values, Rows rows) {
+  using phrases::Beam;
+  if (effort == Effort::max) return Beam::all;
+  if (effort == Effort::fast) return trial ? Beam::one : Beam::hasty;
+  // In a large table of long lists, this parse is nearly all the work. A second place saves 4%, and takes 70%
+  // more time.
+  constexpr std::size_t kLargeBytes = 4 << 20;
+  return !rows.breaks.empty() && values.bytes() > kLargeBytes ? Beam::one : Beam::two;
+}
+
 class PhraseEncoder final : public StringEncoder {
  public:
-  PhraseEncoder(Strings values, Effort effort, phrases::Beam beam)
-      : vocabulary_(phrases::train(values, effort)),
-        parse_(kernels<phrases::Kernels>().parse[static_cast<int>(beam)]) {}
+  explicit PhraseEncoder(const Training& training)
+      : vocabulary_(phrases::train(training.values, training.effort)),
+        effort_(training.effort),
+        trial_(training.trial) {}
 
   Stream write(Strings values, Rows rows, const Sharing* /*sharing*/, Executor& executor) const override {
     std::vector<Stretch> stretches = stretches_of(values, rows);
-    executor.for_each(stretches.size(), stretches.size(), [&](std::size_t i) { parse(stretches[i]); });
+    const Parse parse_value =
+        kernels<phrases::Kernels>().parse[static_cast<int>(choose_beam(effort_, trial_, values, rows))];
+    executor.for_each(stretches.size(), stretches.size(),
+                      [&](std::size_t i) { parse(stretches[i], parse_value); });
     phrases::CodeCounts counts(std::size_t{2} * phrases::kFirstRepeat);
     for (const Stretch& stretch : stretches) {
       for (const std::uint16_t code : stretch.codes.as<std::uint16_t>()) ++counts[code];
@@ -69,9 +83,11 @@ class PhraseEncoder final : public StringEncoder {
   std::size_t table_bytes() const override { return vocabulary_.symbols().all_bytes().size() * 2 / 3; }
 
  private:
+  using Parse = void (*)(phrases::PageParse& page, std::uint32_t begin, std::uint32_t end);
+
   // Adds values from `first` on until the page is full, and returns how many.
-  std::uint32_t fill_page(Stretch& stretch, std::size_t first, std::uint32_t room,
-                          phrases::PageParse& page) const {
+  static std::uint32_t fill_page(Stretch& stretch, std::size_t first, std::uint32_t room,
+                                 phrases::PageParse& page, Parse parse_value) {
     // About 5 KiB: more than other pages hold, since each has to spell out anew what it repeats. A length
     // takes about a quarter of what a code does.
     constexpr std::uint32_t kAim = 3200;
@@ -93,7 +109,7 @@ class PhraseEncoder final : public StringEncoder {
     for (page.count = 0; count < room && !is_full(count); ++count) {
       const std::uint32_t before = page.count;
       if (count != 0 && before + values.length(first + count) / 8 > kMost) break;
-      parse_(page, values.offsets[first + count], values.offsets[first + count + 1]);
+      parse_value(page, values.offsets[first + count], values.offsets[first + count + 1]);
       if (count != 0 && page.count > kMost) {
         page.count = before;
         break;
@@ -104,12 +120,12 @@ class PhraseEncoder final : public StringEncoder {
     return count;
   }
 
-  void parse(Stretch& stretch) const {
+  void parse(Stretch& stretch, Parse parse_value) const {
     phrases::PageParse page(vocabulary_, stretch.values.data);
     StreamWriter rehearsal({}, stretch.rows);  // It says how many values each page may take.
     std::size_t first = 0;
     for (std::uint32_t room = rehearsal.room(); room != 0; room = rehearsal.room()) {
-      first += stretch.page_values.emplace_back(fill_page(stretch, first, room, page));
+      first += stretch.page_values.emplace_back(fill_page(stretch, first, room, page, parse_value));
       rehearsal.add_page(stretch.page_values.back(), [](Buffer&) {});
     }
   }
@@ -130,16 +146,14 @@ class PhraseEncoder final : public StringEncoder {
   }
 
   phrases::Vocabulary vocabulary_;
-  void (*parse_)(phrases::PageParse& page, std::uint32_t begin, std::uint32_t end);
+  Effort effort_;
+  bool trial_;
 };
 
 }  // namespace
 
 std::unique_ptr<StringEncoder> phrase_encoder(const Training& training) {
-  using phrases::Beam;
-  const Beam by_effort[] = {training.trial ? Beam::one : Beam::hasty, Beam::two, Beam::all};
-  return std::make_unique<PhraseEncoder>(training.values, training.effort,
-                                         by_effort[static_cast<int>(training.effort)]);
+  return std::make_unique<PhraseEncoder>(training);
 }
 
 }  // namespace optcol

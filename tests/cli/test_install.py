@@ -42,7 +42,7 @@ def flags(installed):
     return shlex.split(output("pkg-config", "--cflags", "--libs", "optcol", **paths))
 
 
-@pytest.mark.parametrize(("page", "index"), [("README.md", 0), ("docs/cpp.md", 0), ("docs/cpp.md", 1)])
+@pytest.mark.parametrize(("page", "index"), [("README.md", 0), *(("docs/cpp.md", i) for i in range(3))])
 def test_the_documented_examples_run_against_an_installed_copy(installed, flags, page, index):
     source = re.findall(r"```cpp\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)[index]
     Path("example.cpp").write_text(source)

@@ -1,0 +1,62 @@
+"""Nested columns on the command line: paths, membership, the text formats and inspect."""
+
+import json
+
+import pytest
+from cli_support import parse_csv
+
+RECORDS = [
+    {
+        "id": i,
+        "user": None if i % 7 == 3 else {"name": f"user {i % 5}", "home": {"zip": 1000 + i}},
+        "tags": None if i % 4 == 1 else ["red", 'a "b"', "blue"][: i % 4 + i % 2],
+    }
+    for i in range(40)
+]
+
+
+@pytest.fixture
+def table(optcol, tmp_path):
+    path = tmp_path / "nested.ocol"
+    optcol("write", "-", path, "--bloom", "user.name,tags", input="\n".join(map(json.dumps, RECORDS)))
+    return path
+
+
+def ids(optcol, table, where):
+    return [row["id"] for row in optcol.records("scan", table, "--where", where, "--columns", "id")]
+
+
+def test_columns_reach_into_structs(optcol, table):
+    rows = optcol.records("get", table, 3, 4, "--columns", "user.home.zip,user.home")
+    assert rows == [
+        {"user.home.zip": None, "user.home": None},
+        {"user.home.zip": 1004, "user.home": {"zip": 1004}},
+    ]
+    assert "user.name" in optcol.refuses(2, "scan", table, "--columns", "user.nam")
+
+
+def test_where_reaches_into_structs_and_lists(optcol, table):
+    assert ids(optcol, table, "user.home.zip between 1002 and 1005") == [2, 4, 5]
+    assert ids(optcol, table, "user.name = 'user 3' and id < 20") == [8, 13, 18]
+    assert ids(optcol, table, "user is null") == list(range(3, 40, 7))
+    assert ids(optcol, table, "tags contains 'blue'") == list(range(3, 40, 4))
+    assert ids(optcol, table, "tags not contains 'blue'") == list(range(0, 40, 2))
+    assert ids(optcol, table, "tags contains 'blu'") == []
+    assert '"contains"' in optcol("scan", table, "--where", "tags = 'red'", status=2).err
+
+
+def test_csv_gives_json_as_text(optcol, table):
+    header, *rows = parse_csv(optcol("scan", table).out)
+    assert [
+        dict(zip(header, (json.loads(cell or "null") for cell in row), strict=True)) for row in rows
+    ] == RECORDS
+
+
+def test_inspect_lists_the_fields_of_structs(optcol, table):
+    _, user, tags = json.loads(optcol("inspect", table, "--json").out)["columns"]
+    assert (tags["type"], tags["nulls"], "fields" in tags) == ("list(string)", 10, False)
+    name, home = user["fields"]
+    assert (name["name"], name["nulls"], home["fields"][0]["name"]) == ("user.name", 6, "user.home.zip")
+    assert user["stored_bytes"] > name["stored_bytes"] + home["stored_bytes"]
+    shown = [line.split()[:2] for line in optcol("inspect", table).out.splitlines()]
+    assert ["user", "struct"] in shown and ["user.home.zip", "int64"] in shown

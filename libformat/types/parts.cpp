@@ -58,6 +58,7 @@ std::size_t Parts::find(std::string_view wanted) const {
   for (std::size_t part = 0; part < size(); ++part) {
     if (parts_[part].repeated) continue;
     const std::string& name = choices.fields.emplace_back(Field{path(part)}).name;
+    if (type(part) == TypeId::unknown && leads_into(wanted, name)) return part;  // To be refused by its type.
     if (members(part) != part && leads_into(wanted, name)) {
       fail(Error::Kind::usage, "there is no column {}: names reach only into structs, and {} is a {}",
            in_quotes(wanted), in_quotes(name), type_id_name(type(part)));

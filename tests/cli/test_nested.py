@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from cli_support import parse_csv
+from cli_support import ROOT, parse_csv
 
 RECORDS = [
     {
@@ -60,3 +60,8 @@ def test_inspect_lists_the_fields_of_structs(optcol, table):
     assert user["stored_bytes"] > name["stored_bytes"] + home["stored_bytes"]
     shown = [line.split()[:2] for line in optcol("inspect", table).out.splitlines()]
     assert ["user", "struct"] in shown and ["user.home.zip", "int64"] in shown
+
+
+def test_a_path_into_a_column_of_an_unknown_type_names_the_type(optcol):
+    path = ROOT / "spec/conformance/invalid/unknown_type_of_field.ocol"
+    assert "not supported" in optcol.refuses(1, "scan", path, "--columns", "a.n")

@@ -28,10 +28,10 @@ folders = {
   'read': 'assemble cache chunk_reader column_reader file_state inspect loader point reader runs stream_reader '
   + 'summary take verify',
   'scan': 'chunk_filter group_filter group_scan member_filter page_filter read_ahead row_set scanner',
-  'input': 'charset decompress input transcoder',
-  'csv': 'convert_file converter notes records',
+  'input': 'charset conversion decompress input json_text notes transcoder window',
+  'csv': 'converter records',
   'csv/sniff': 'head_rows header quote_watch shape',
-  'csv/split': 'scan scan_avx2 scan_avx512 scan_neon scan_portable splitter window',
+  'csv/split': 'scan scan_avx2 scan_avx512 scan_neon scan_portable splitter',
   'csv/values': 'column_reader dates guess report spelling',
   'text': 'json_format lines scalar table text_writer width',
   'arrow': 'categories category_list export export_column extension format import import_column import_schema',

@@ -6,6 +6,7 @@
 #include "csv/sniff/header.h"
 #include "csv/values/column_reader.h"
 #include "csv/values/report.h"
+#include "input/json_text.h"
 #include "types/types.h"
 
 namespace optcol::csv {
@@ -28,6 +29,10 @@ void check_options(const CsvOptions& options) {
   }
   for (const auto& [name, type] : options.types) {
     if (!is_valid_type(type)) fail(Error::Kind::usage, "the type for column {} is not valid", excerpt(name));
+    if (is_nested(type.id)) {
+      fail(Error::Kind::usage, "column {} cannot be a {}, since cells of CSV are not nested; JSON Lines are",
+           excerpt(name), type_id_name(type.id));
+    }
   }
 }
 
@@ -53,15 +58,11 @@ class Converter {
         options_(options),
         writer_options_(writer_options),
         limits_(limits),
-        notes_(input.name(), options.on_note) {
+        notes_(input.name(), options.on_note),
+        progress_(input, options.on_progress) {
     rules_.nulls = options.nulls;
     rules_.decimal = options.decimal;
     if (!options.date_format.empty()) rules_.date_format.emplace(options.date_format);
-    input_.on_wait = [this] { show_progress(); };
-  }
-  Converter(const Converter&) = delete;
-  ~Converter() {
-    input_.on_wait = [] {};
   }
 
   CsvResult run() {
@@ -69,21 +70,12 @@ class Converter {
     guess_from_head();
     if (const std::optional<CsvResult> result = attempt(std::move(sink))) return *result;
     for (std::size_t i = 0; i < columns_.size(); ++i) refuse_doubt(columns_[i], names_[i], notes_);
-    progress_.pass = 2;
+    progress_.start_second_pass();
     if (const std::optional<CsvResult> result = attempt(make_sink_())) return *result;
-    fail(Error::Kind::input, "{}: the file changed while it was read; try again when it is complete",
-         input_.name());
+    refuse_changed(input_);
   }
 
  private:
-  void show_progress() {
-    if (!options_.on_progress) return;
-    // The head is read more than once, but progress does not go back.
-    progress_.bytes_read = std::max(progress_.bytes_read, input_.position());
-    progress_.bytes_total = input_.size();
-    options_.on_progress(progress_);
-  }
-
   void make_columns(std::span<const Cell> first_row) {
     if (first_row.empty()) {
       fail(Error::Kind::input, "{}: there is no table: {}", input_.name(),
@@ -150,6 +142,9 @@ class Converter {
   void guess_from_head() {
     {
       Window window(input_, options_.encoding, notes_);
+      window.grow();
+      if (!options_.delimiter && !options_.quote && !options_.header && looks_like_json(window.text()))
+        notes_.say(1, "read the input as CSV, although it looks like JSON");
       shape_ = find_shape(window, options_, notes_);
     }
     rules_.quoting = shape_.quoting;
@@ -184,8 +179,7 @@ class Converter {
 
   // Writes the file under the current readings. If they fail, learns from the rest of the input instead.
   std::optional<CsvResult> attempt(std::shared_ptr<ByteSink> sink) {
-    if (progress_.pass == 2) progress_ = {.pass = 2};
-    if (progress_.pass == 2 || settled()) input_.last_pass();
+    if (progress_.pass() == 2 || settled()) input_.last_pass();
     Pass pass(input_, options_, shape_, limits_, notes_);
     Records& records = pass.records;
     records.set_columns(names_, named_, shape_.header);
@@ -198,13 +192,13 @@ class Converter {
         if (!records.next()) return finish(writer, records);
         if (!convert_batch(records, batch)) break;
         writer.write(batch);
-        progress_.rows += batch.rows;
+        progress_.add_rows(batch.rows);
       }
     }
     sink.reset();
-    while (progress_.pass == 1 && !settled() && records.next()) {
+    while (progress_.pass() == 1 && !settled() && records.next()) {
       learn(records);
-      progress_.rows += records.rows();
+      progress_.add_rows(records.rows());
     }
     return std::nullopt;
   }
@@ -233,8 +227,8 @@ class Converter {
       notes_.say(shape_.lines_above + 1,
                  "no column fits --date-format; to see which value does not, pass --type COLUMN=date");
     }
-    show_progress();
-    return {progress_.rows, width_, input_.position(), writer.finish()};
+    progress_.show();
+    return {progress_.rows(), width_, input_.position(), writer.finish()};
   }
 
   Input& input_;
@@ -243,7 +237,7 @@ class Converter {
   const WriterOptions& writer_options_;
   const Limits& limits_;
   Notes notes_;
-  CsvProgress progress_;
+  Progress progress_;
 
   TableShape shape_;
   Rules rules_;
@@ -261,4 +255,16 @@ CsvResult convert(Input& input, const SinkMaker& make_sink, const CsvOptions& op
   return Converter(input, make_sink, options, writer_options, limits).run();
 }
 
+CsvResult convert(const ConversionFiles& files, const CsvOptions& options,
+                  const WriterOptions& writer_options) {
+  Limits limits;
+  if (files.one_attempt) limits.head_bytes = SIZE_MAX;
+  return convert(*files.input, files.make_sink, options, writer_options, limits);
+}
+
 }  // namespace optcol::csv
+
+optcol::CsvResult optcol::convert_csv(const std::string& input, const std::string& output,
+                                      const CsvOptions& csv, const WriterOptions& writer) {
+  return csv::convert(ConversionFiles(input, output), csv, writer);
+}

@@ -199,7 +199,6 @@ std::span<const Cell> Records::column(std::size_t index) {
 
 std::uint64_t Records::line(std::size_t row) {
   if (lines_.empty()) lines_.push_back(line_of_cell(rows_[0].first));
-  const auto count_lines = kernels<ScanKernels>().count_lines;
   for (std::size_t i = lines_.size(); i <= row; ++i) {
     const std::size_t from = splitter_.start(rows_[i - 1].first);
     lines_.push_back(lines_.back() +

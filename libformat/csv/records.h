@@ -9,7 +9,7 @@
 #include "csv/sniff/quote_watch.h"
 #include "csv/sniff/shape.h"
 #include "csv/split/splitter.h"
-#include "csv/split/window.h"
+#include "input/window.h"
 
 namespace optcol::csv {
 

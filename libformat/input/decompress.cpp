@@ -136,7 +136,8 @@ std::unique_ptr<ByteStream> decompress(Input& input) {
   if (format.id == FileFormat::Id::gzip) return std::make_unique<GzipFrames>(input);
   if (format.id == FileFormat::Id::zstd) return std::make_unique<ZstdFrames>(input);
   if (format.id == FileFormat::Id::lz4) return std::make_unique<Lz4Frames>(input);
-  fail(Error::Kind::input, "{}: this is not CSV but {}; {}", input.name(), format.name, format.advice);
+  fail(Error::Kind::input, "{}: this is not CSV or JSON but {}; {}", input.name(), format.name,
+       format.advice);
 }
 
 }  // namespace optcol

@@ -36,8 +36,8 @@ std::size_t cut_character(Bytes bytes) noexcept {
 
 }  // namespace
 
-Transcoder::Transcoder(ByteStream& stream, const std::string& encoding)
-    : stream_(stream), may_guess_(encoding.empty()) {
+Transcoder::Transcoder(ByteStream& stream, const std::string& encoding, CodePages code_pages)
+    : stream_(stream), code_pages_(code_pages), may_guess_(encoding.empty()) {
   const auto is = [&](std::string_view name) { return equals_folded(encoding, name); };
   if (!encoding.empty() && !is("utf-8") && !is("utf8") && !is("utf-8-sig")) {
     start_iconv(is("latin-1") ? "latin1" : std::string_view(encoding));
@@ -92,7 +92,8 @@ std::optional<Transcoder::Remark> Transcoder::check_utf8(Buffer& out, std::size_
   }
 
   const std::size_t valid = valid_utf8_prefix(block);
-  const std::string_view code_page = may_guess_ ? likely_code_page(block) : "";
+  const std::string_view code_page =
+      may_guess_ && code_pages_ == CodePages::guess ? likely_code_page(block) : "";
   if (code_page.empty()) {
     const auto byte = static_cast<std::uint8_t>(block[valid]);
     const bool mixed = !may_guess_ || is_utf8(block.substr(valid + 1, whole.size() - valid - 1));

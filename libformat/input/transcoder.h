@@ -13,6 +13,9 @@ namespace optcol {
 
 inline constexpr std::size_t kBlockBytes = 256 << 10;  // With its index and columns, it stays in cache.
 
+// What to do with text that has no stated encoding and is not Unicode.
+enum class CodePages : bool { refuse, guess };
+
 class Transcoder {
  public:
   // Something to tell the user about a place in the output, whose line only the caller knows.
@@ -23,7 +26,7 @@ class Transcoder {
   };
 
   // An empty `encoding` is to be found. Throws Error::Kind::usage for an unknown one.
-  Transcoder(ByteStream& stream, const std::string& encoding);
+  Transcoder(ByteStream& stream, const std::string& encoding, CodePages code_pages);
   Transcoder(const Transcoder&) = delete;
   Transcoder& operator=(const Transcoder&) = delete;
   ~Transcoder();
@@ -43,6 +46,7 @@ class Transcoder {
   std::optional<iconv_t> converter_;
   Buffer held_;  // The start of a character that the last block cut.
   Buffer raw_;
+  CodePages code_pages_;
   bool started_ = false;
   bool ended_ = false;
   bool may_guess_;  // No encoding is declared, and all text so far is ASCII.

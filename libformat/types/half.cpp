@@ -35,4 +35,10 @@ std::optional<Half> to_half(float value) noexcept {
   return half;
 }
 
+std::optional<Half> fit_half(double value) noexcept {
+  const Half half = round_to_half(value);
+  if (std::isfinite(value) && std::isinf(widen(half))) return std::nullopt;
+  return half;
+}
+
 }  // namespace optcol

@@ -18,5 +18,7 @@ Half round_to_half(double value) noexcept;
 
 // The nearest, unless a finite number would become infinite. It undoes widen() bit for bit.
 std::optional<Half> to_half(float value) noexcept;
+// The same for a number that was read from text.
+std::optional<Half> fit_half(double value) noexcept;
 
 }  // namespace optcol

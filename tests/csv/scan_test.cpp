@@ -56,9 +56,6 @@ TEST_CASE("every kernel scans as the byte loop does") {
     if (round % 7 == 0) dialect.escape = '\\';
     if (round % 11 == 0) dialect.quote.reset();
 
-    std::uint64_t lines = 0;
-    for (std::size_t i = 0; i < text.size(); ++i)
-      lines += text[i] == '\n' || (text[i] == '\r' && text[i + 1] != '\n') ? 1 : 0;
     const std::vector<std::uint32_t> expected = scan_all(scan_bytes, dialect, text, 0);
     const std::size_t size = text.size();
     text.append(kPadding, '\n');
@@ -66,7 +63,6 @@ TEST_CASE("every kernel scans as the byte loop does") {
       const std::string_view view(text.data(), size);
       REQUIRE(
           (scan_all(kernels<ScanKernels>(kernel).scan, dialect, view, random() % (size + 1)) == expected));
-      REQUIRE(kernels<ScanKernels>(kernel).count_lines(view) == lines);
     }
   }
 }

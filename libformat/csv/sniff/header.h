@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "csv/notes.h"
 #include "csv/sniff/head_rows.h"
+#include "input/notes.h"
 
 namespace optcol::csv {
 

@@ -6,9 +6,9 @@
 #include <optional>
 #include <string_view>
 
-#include "csv/notes.h"
 #include "csv/split/scan.h"
-#include "csv/split/window.h"
+#include "input/notes.h"
+#include "input/window.h"
 
 namespace optcol::csv {
 

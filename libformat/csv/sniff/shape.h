@@ -3,9 +3,9 @@
 
 #include <cstdint>
 
-#include "csv/notes.h"
 #include "csv/split/scan.h"
-#include "csv/split/window.h"
+#include "input/notes.h"
+#include "input/window.h"
 #include "optcol/csv.h"
 
 namespace optcol::csv {

@@ -39,8 +39,6 @@ void scan_bytes(const Dialect& dialect, std::string_view text, std::size_t from,
 
 struct ScanKernels {
   void (*scan)(const Dialect& dialect, std::string_view text, std::size_t from, Scan& scan);
-  // Counts LF, CRLF and CR. Reads into the padding.
-  std::uint64_t (*count_lines)(std::string_view text);
 
   OPTCOL_KERNEL_TABLE(ScanKernels);
 };

@@ -36,7 +36,7 @@ class Avx2Block : public BlockBase<Avx2Block> {
 }  // namespace
 
 const ScanKernels& ScanKernels::avx2() {
-  static constexpr ScanKernels kTable{scan_blocks<Avx2Block>, count_line_ends<Avx2Block>};
+  static constexpr ScanKernels kTable{scan_blocks<Avx2Block>};
   return kTable;
 }
 

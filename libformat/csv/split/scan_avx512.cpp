@@ -46,7 +46,7 @@ class Avx512Block {
 }  // namespace
 
 const ScanKernels& ScanKernels::avx512() {
-  static constexpr ScanKernels kTable{scan_blocks<Avx512Block>, count_line_ends<Avx512Block>};
+  static constexpr ScanKernels kTable{scan_blocks<Avx512Block>};
   return kTable;
 }
 

@@ -106,18 +106,4 @@ void scan_blocks(const Dialect& dialect, std::string_view text, std::size_t from
   }
 }
 
-template <class Block>
-std::uint64_t count_line_ends(std::string_view text) {
-  std::uint64_t count = 0;
-  std::uint64_t was_return = 0;
-  for (std::size_t at = 0; at < text.size(); at += 64) {
-    const Block block(text.data() + at);
-    const std::uint64_t returns = block.equal('\r');
-    const std::uint64_t ends = returns | (block.equal('\n') & ~(returns << 1 | was_return));
-    count += std::popcount(text.size() - at < 64 ? ends & low_bits(text.size() - at) : ends);
-    was_return = returns >> 63;
-  }
-  return count;
-}
-
 }  // namespace optcol::csv

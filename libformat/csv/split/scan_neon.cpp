@@ -28,7 +28,7 @@ class NeonBlock : public BlockBase<NeonBlock> {
 }  // namespace
 
 const ScanKernels& ScanKernels::neon() {
-  static constexpr ScanKernels kTable{scan_blocks<NeonBlock>, count_line_ends<NeonBlock>};
+  static constexpr ScanKernels kTable{scan_blocks<NeonBlock>};
   return kTable;
 }
 

@@ -26,7 +26,7 @@ class PortableBlock : public BlockBase<PortableBlock> {
 }  // namespace
 
 const ScanKernels& ScanKernels::portable() {
-  static constexpr ScanKernels kTable{scan_blocks<PortableBlock>, count_line_ends<PortableBlock>};
+  static constexpr ScanKernels kTable{scan_blocks<PortableBlock>};
   return kTable;
 }
 

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <limits>
-#include <type_traits>
 
 #include "base/bits.h"
 #include "csv/values/shortcuts.h"
 #include "csv/values/spelling.h"
+#include "types/half.h"
 #include "types/types.h"
 
 namespace optcol::csv {
@@ -111,7 +111,6 @@ void ColumnReader::read_text(std::span<const Cell> cells, Column& out) const {
 }
 
 std::optional<std::size_t> ColumnReader::read_binary(std::span<const Cell> cells, Column& out) {
-  const auto nibble = [](char c) { return is_digit(c) ? c - '0' : c - 'a' + 10; };
   for (std::size_t row = 0; row < cells.size(); ++row) {
     const Cell& cell = cells[row];
     const bool null = is_null(cell);
@@ -122,9 +121,7 @@ std::optional<std::size_t> ColumnReader::read_binary(std::span<const Cell> cells
     if (fit == Guess::Fit::null_word) {
       set_null(out, row);
     } else if (const std::string_view text = trim(cell.text()); is_hex(text)) {
-      std::uint8_t* to = out.data.extend(text.size() / 2 - 1);
-      for (std::size_t i = 2; i < text.size(); i += 2)
-        *to++ = static_cast<std::uint8_t>(nibble(text[i]) * 16 + nibble(text[i + 1]));
+      append_unhexed(text, out.data);
     } else {
       out.data.append(cell.text());
     }
@@ -147,7 +144,7 @@ std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells
     if (!null && cell != null_word) {
       const Guess::Fit fit = learn(cell, row);
       // NaN is a null word, but not among floats.
-      if (fit != Guess::Fit::null_word || (std::is_floating_point_v<T> && parsed_->reals[kPoint])) {
+      if (fit != Guess::Fit::null_word || (is_float(reading_.type.id) && parsed_->reals[kPoint])) {
         const std::optional<T> value = fit == Guess::Fit::misfit ? std::nullopt : convert(*parsed_);
         if (!value) return row;
         values[row] = *value;
@@ -192,6 +189,17 @@ std::optional<std::size_t> ColumnReader::read_typed(std::span<const Cell> cells,
               return parsed.numbers[mark] ? to_float(*parsed.numbers[mark]) : std::nullopt;
             return static_cast<float>(*parsed.reals[mark]);
           });
+    case TypeId::float16:
+      return read_values<Half>(cells, out, NoShortcut<Half>(), [&](const Parsed& parsed) {
+        return parsed.reals[mark] ? fit_half(*parsed.reals[mark]) : std::nullopt;
+      });
+    case TypeId::time32:
+      return read_values<std::int32_t>(cells, out, SpanShortcut(type),
+                                       [](const Parsed&) { return std::optional<std::int32_t>(); });
+    case TypeId::time64:
+    case TypeId::duration:
+      return read_values<std::int64_t>(cells, out, SpanShortcut(type),
+                                       [](const Parsed&) { return std::optional<std::int64_t>(); });
     case TypeId::decimal:
       return read_values<Int128>(cells, out, NoShortcut<Int128>(), [&](const Parsed& parsed) {
         return parsed.numbers[mark] ? to_scaled(*parsed.numbers[mark], type.precision, type.scale)

@@ -72,7 +72,8 @@ Guess::Guess(const Rules& rules, std::optional<Type> stated, std::string_view na
     : rules_(rules), stated_(std::move(stated)), versions_(names_versions(name)) {
   if (stated_) {
     const TypeId id = stated_->id;
-    open_ = is_bytes(id)                                    ? 0
+    const bool is_span = is_time_of_day(id) || id == TypeId::duration;  // These have one spelling.
+    open_ = is_bytes(id) || is_span                         ? 0
             : id == TypeId::boolean                         ? kBoolean
             : id == TypeId::date || id == TypeId::timestamp ? kTimes
                                                             : kNumbers;

@@ -4,8 +4,8 @@
 #include <span>
 #include <string>
 
-#include "csv/notes.h"
 #include "csv/values/column_reader.h"
+#include "input/notes.h"
 
 namespace optcol::csv {
 

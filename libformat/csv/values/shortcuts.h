@@ -20,6 +20,22 @@ struct NoShortcut {
   void learn(const Cell& /*cell*/, T /*value*/) noexcept {}
 };
 
+// Times of day and durations are only ever stated, so no cell of theirs teaches anything.
+class SpanShortcut : public NoShortcut<std::int64_t> {
+ public:
+  explicit SpanShortcut(const Type& type) noexcept : type_(type) {}
+
+  template <class T>
+  bool take(const Cell& cell, T& value) noexcept {
+    const std::optional<std::int64_t> span = parse_span(trim(cell.text()), type_);
+    value = static_cast<T>(span.value_or(0));
+    return span.has_value();
+  }
+
+ private:
+  const Type& type_;
+};
+
 // Plain numbers that a double holds teach the same if they agree in sign, decimals and quotes.
 template <class T>
 class NumberShortcut : public NoShortcut<T> {

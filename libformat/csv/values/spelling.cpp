@@ -27,6 +27,13 @@ bool is_hex(std::string_view text) noexcept {
                      [](char c) { return is_digit(c) || (c >= 'a' && c <= 'f'); });
 }
 
+void append_unhexed(std::string_view text, Buffer& out) {
+  const auto nibble = [](char c) { return is_digit(c) ? c - '0' : c - 'a' + 10; };
+  std::uint8_t* to = out.extend(text.size() / 2 - 1);
+  for (std::size_t i = 2; i < text.size(); i += 2)
+    *to++ = static_cast<std::uint8_t>(nibble(text[i]) * 16 + nibble(text[i + 1]));
+}
+
 Look look_of(std::string_view cell) noexcept {
   cell = trim(cell);
   if (cell.empty() || is_null_word(cell)) return Look::null;

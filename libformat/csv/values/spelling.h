@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "base/ascii.h"
+#include "optcol/buffer.h"
 
 namespace optcol::csv {
 
@@ -28,6 +29,8 @@ bool is_null_word(std::string_view text) noexcept;
 std::optional<bool> parse_boolean(std::string_view text, bool loosely = false) noexcept;
 // \x and pairs of lower-case hex digits, as text output and PostgreSQL write binary values.
 bool is_hex(std::string_view text) noexcept;
+// Requires is_hex(text).
+void append_unhexed(std::string_view text, Buffer& out);
 
 enum class Look : std::uint8_t { null, boolean, integer, real, time, hex, text };
 

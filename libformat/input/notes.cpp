@@ -1,11 +1,11 @@
-#include "csv/notes.h"
+#include "input/notes.h"
 
 #include <algorithm>
 
 #include "base/fail.h"
 #include "base/utf8.h"
 
-namespace optcol::csv {
+namespace optcol {
 
 void Notes::say(std::uint64_t line, std::string_view text) {
   std::string note = fmt::format("{}:{}: {}", file_, line, text);
@@ -41,4 +41,4 @@ std::string counted(std::uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-}  // namespace optcol::csv
+}  // namespace optcol

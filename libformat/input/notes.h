@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-namespace optcol::csv {
+namespace optcol {
 
 class Notes {
  public:
@@ -32,4 +32,4 @@ std::string excerpt(std::string_view text);
 // "1 row", "2 rows"
 std::string counted(std::uint64_t count, std::string_view noun);
 
-}  // namespace optcol::csv
+}  // namespace optcol

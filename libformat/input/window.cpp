@@ -1,15 +1,32 @@
-#include "csv/split/window.h"
+#include "input/window.h"
 
-#include "csv/split/scan.h"
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
 #include "input/decompress.h"
 
-namespace optcol::csv {
+namespace optcol {
 
-Window::Window(Input& input, const std::string& encoding, Notes& notes)
+std::uint64_t count_lines(std::string_view text) noexcept {
+  if (text.empty()) return 0;
+  constexpr std::size_t kRun = 224;  // Its count fits a byte, so that compilers use the narrowest lanes.
+  std::uint64_t total = text[0] == '\n' || text[0] == '\r' ? 1 : 0;
+  for (std::size_t first = 1; first < text.size(); first += kRun) {
+    const std::size_t end = std::min(first + kRun, text.size());
+    std::uint8_t count = 0;
+    for (std::size_t i = first; i < end; ++i)
+      count += int{text[i] == '\r'} | (int{text[i] == '\n'} & int{text[i - 1] != '\r'});
+    total += count;
+  }
+  return total;
+}
+
+Window::Window(Input& input, const std::string& encoding, Notes& notes, CodePages code_pages)
     : input_(input),
       notes_(notes),
       unpacked_(decompress(input)),
-      transcoder_(unpacked_ ? *unpacked_ : input, encoding) {}
+      transcoder_(unpacked_ ? *unpacked_ : input, encoding, code_pages) {}
 
 void Window::grow() {
   input_.on_wait();
@@ -55,7 +72,7 @@ void Window::skip_lines(std::uint64_t count) {
 }
 
 std::uint64_t Window::line_at(std::size_t position) const {
-  return first_line_ + kernels<ScanKernels>().count_lines(buffer_.view().substr(0, position));
+  return first_line_ + count_lines(buffer_.view().substr(0, position));
 }
 
-}  // namespace optcol::csv
+}  // namespace optcol

@@ -4,17 +4,21 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <string_view>
 
-#include "csv/notes.h"
 #include "input/input.h"
+#include "input/notes.h"
 #include "input/transcoder.h"
 
-namespace optcol::csv {
+namespace optcol {
+
+// Counts LF, CRLF and CR.
+std::uint64_t count_lines(std::string_view text) noexcept;
 
 class Window {
  public:
-  Window(Input& input, const std::string& encoding, Notes& notes);
+  Window(Input& input, const std::string& encoding, Notes& notes, CodePages code_pages = CodePages::guess);
 
   // Followed by kPadding readable bytes. It never ends between a CR and its LF.
   std::string_view text() const noexcept { return buffer_.view().substr(0, size_); }
@@ -25,7 +29,7 @@ class Window {
   void grow();
   void grow_to(std::size_t size);
   void reserve(std::size_t size) { buffer_.reserve(size + 8 * kBlockBytes); }
-  // Drops whole lines from the start.
+  // Drops text from the start, but never a CR without its LF.
   void consume(std::size_t bytes);
   void skip_lines(std::uint64_t count);
 
@@ -43,4 +47,4 @@ class Window {
   bool started_ = false;
 };
 
-}  // namespace optcol::csv
+}  // namespace optcol

@@ -29,6 +29,7 @@ wrap_options = ['default_library=static']
 fmt_dep = dependency('fmt', version: '>=9', default_options: wrap_options)
 iconv_dep = dependency('iconv')
 lz4_dep = dependency('liblz4', default_options: wrap_options)
+simdjson_dep = dependency('simdjson', version: '>=3.0.1', default_options: wrap_options, include_type: 'system')
 threads_dep = dependency('threads')
 xxhash_dep = dependency('libxxhash', default_options: wrap_options)
 zlib_dep = dependency('zlib', default_options: wrap_options)

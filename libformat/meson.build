@@ -2,6 +2,8 @@ public_include = include_directories('include')
 private_include = include_directories('.')
 
 library_deps = [fmt_dep, iconv_dep, lz4_dep, threads_dep, xxhash_dep, zlib_dep, zstd_dep]
+# Only one layer is compiled with simdjson's flags.
+library_deps += simdjson_dep.partial_dependency(link_args: true, links: true)
 
 # The .cpp files of each folder. A top folder is a layer, and includes only from itself and those before it.
 folders = {
@@ -33,6 +35,7 @@ folders = {
   'csv/sniff': 'head_rows header quote_watch shape',
   'csv/split': 'scan scan_avx2 scan_avx512 scan_neon scan_portable splitter',
   'csv/values': 'column_reader dates guess report spelling',
+  'json': 'blocks converter fill learn plan shape stated walk',
   'text': 'json_format lines scalar table text_writer width',
   'arrow': 'categories category_list export export_column extension format import import_column import_schema',
 }
@@ -53,7 +56,7 @@ foreach part, sources : parts
     'optcol_' + part,
     sources,
     include_directories: [public_include, private_include],
-    dependencies: [library_deps, fast_float_dep],
+    dependencies: [library_deps, fast_float_dep, part == 'json' ? simdjson_dep : []],
     gnu_symbol_visibility: 'inlineshidden',
     pic: true,
     override_options: part == 'kernels' ? ['unity=off'] : unity_options,

@@ -15,14 +15,14 @@ constexpr char closing(char bracket) noexcept { return bracket == '{' ? '}' : ']
 // Does not recurse, so any depth is safe.
 class JsonReader {
  public:
-  JsonReader(std::string_view text, Buffer* out, std::size_t max_depth)
+  JsonReader(std::string_view text, char* out, std::size_t max_depth)
       : text_(text), out_(out), max_depth_(max_depth) {}
 
   JsonRead read() {
     Fault fault = value();
     while (fault == Fault::none && !open_.empty()) fault = after_value();
     copy();
-    return {at_, fault != Fault::none && at_ == text_.size() ? Fault::cut_short : fault};
+    return {at_, fault != Fault::none && at_ == text_.size() ? Fault::cut_short : fault, written_};
   }
 
  private:
@@ -30,7 +30,7 @@ class JsonReader {
   bool take(char c) noexcept { return here() == c && (++at_, true); }
 
   void copy() {
-    if (out_ != nullptr) out_->append(text_.substr(copied_, at_ - copied_));
+    if (out_ != nullptr) written_ += text_.copy(out_ + written_, at_ - copied_, copied_);
   }
   void drop_space() {
     if (!is_json_space(here())) return;
@@ -119,10 +119,11 @@ class JsonReader {
   }
 
   std::string_view text_;
-  Buffer* out_;
+  char* out_;
   std::size_t max_depth_;
   std::size_t at_ = 0;
-  std::size_t copied_ = 0;
+  std::size_t copied_ = 0;  // Of the text.
+  std::size_t written_ = 0;
   std::string open_;  // The brackets that are not closed yet.
 };
 
@@ -156,9 +157,11 @@ bool starts_with_json(std::string_view text) {
 
 }  // namespace
 
-JsonRead read_json(std::string_view text, Buffer* out, std::size_t max_depth) {
-  return JsonReader(text, out, max_depth).read();
+JsonRead read_json(std::string_view text, std::size_t max_depth) {
+  return JsonReader(text, nullptr, max_depth).read();
 }
+
+JsonRead copy_json(std::string_view text, char* out) { return JsonReader(text, out, SIZE_MAX).read(); }
 
 bool looks_like_json(std::string_view head) {
   head.remove_prefix(skip_json_space(head, 0));

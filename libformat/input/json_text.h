@@ -8,7 +8,6 @@
 #include <string_view>
 
 #include "base/bytes.h"
-#include "optcol/buffer.h"
 
 namespace optcol {
 
@@ -50,13 +49,16 @@ struct JsonRead {
 
   std::size_t end;  // Of the value, or where the fault is.
   Fault fault;
+  std::size_t copied = 0;
 
   bool sound() const noexcept { return fault == Fault::none; }
 };
 
-// Reads the value that `text` starts with, and appends it to `out`, if any, without white space. After a
-// fault, `out` has a part of it. Numbers may have any size, keys may repeat and UTF-8 is taken on trust.
-JsonRead read_json(std::string_view text, Buffer* out = nullptr, std::size_t max_depth = SIZE_MAX);
+// Reads the value that `text` starts with. Numbers may have any size, keys may repeat and UTF-8 is taken on
+// trust.
+JsonRead read_json(std::string_view text, std::size_t max_depth = SIZE_MAX);
+// Also copies what it reads to `out`, without the white space between tokens.
+JsonRead copy_json(std::string_view text, char* out);
 
 // Whether an input that starts so is meant as JSON rather than as a table, even if it has faults.
 bool looks_like_json(std::string_view head);

@@ -8,7 +8,8 @@ namespace optcol {
 
 FileFormat format_of(std::string_view head) {
   using namespace std::string_view_literals;
-  constexpr std::string_view kThroughArrow = "read it with pyarrow and pass the table to optcol.write";
+  constexpr std::string_view kThroughArrow =
+      "the optcol command of the Python package converts it: pip install 'optcol[arrow]'";
   // No magic may be a likely start of a CSV file, as PAR1 alone would be.
   constexpr FileFormat kFormats[] = {
       {"\x89OCOL", "an optcol file already", "optcol scan reads it", FileFormat::Id::optcol},
@@ -24,6 +25,7 @@ FileFormat format_of(std::string_view head) {
       {"\xD0\xCF\x11\xE0", "an Office document (.xls)", "save it as CSV"},
       {"PAR1\x15", "a Parquet file", kThroughArrow},
       {"ARROW1\0"sv, "an Arrow file", kThroughArrow},
+      {"\xFF\xFF\xFF\xFF", "an Arrow stream", kThroughArrow},
       {"Obj\1", "an Avro file", "export it as CSV"},
       {"SQLite format 3\0"sv, "an SQLite database", "export a table as CSV"},
       {"%PDF-1.", "a PDF document", "export its table as CSV"},

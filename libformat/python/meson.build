@@ -17,12 +17,23 @@ nanobind_headers = declare_dependency(
 # Each has its licence in licenses/.
 bundled_sources = files('native/nanobind_runtime.cpp')
 bundled_deps = []
-foreach name, dep : {'lz4': lz4_dep, 'xxhash': xxhash_dep, 'zstd': zstd_dep, 'z': zlib_dep, 'fmt': fmt_dep}
+bundled_shared = ''
+foreach name, dep : {
+  'lz4': lz4_dep,
+  'xxhash': xxhash_dep,
+  'zstd': zstd_dep,
+  'z': zlib_dep,
+  'fmt': fmt_dep,
+  'simdjson': simdjson_dep,
+}
   if dep.type_name() != 'internal'
     archive = cpp.find_library(name, static: true, required: false)
     bundled_deps += archive
     if name == 'fmt' and not archive.found()
       bundled_sources += files('native/fmt_runtime.cpp')
+    elif name == 'simdjson' and not archive.found() and for_wheel and host_machine.system() == 'linux'
+      # Debian has only the shared library, so that goes beside the extension.
+      bundled_shared = dep.get_variable('libdir') / 'libsimdjson.so'
     endif
   endif
 endforeach

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "input/json_text.h"
 #include "text/escape.h"
 #include "types/types.h"
 
@@ -20,6 +21,13 @@ char* put_each(char* out, std::string_view brackets, std::size_t begin, std::siz
   return out;
 }
 
+// Text that is no JSON stays a string, or it would spoil the whole line.
+char* put_json_text(char* out, std::string_view text) {
+  const JsonRead read = copy_json(text, out);
+  const bool whole = read.sound() && skip_json_space(text, read.end) == text.size();
+  return whole ? out + read.copied : put_json_string(out, text);
+}
+
 }  // namespace
 
 Buffer json_key(std::string_view name) {
@@ -33,7 +41,8 @@ Buffer json_key(std::string_view name) {
   return key;
 }
 
-JsonFormat::JsonFormat(const Field& field) : scalar_(field, TextFormat::jsonl), key_(json_key(field.name)) {
+JsonFormat::JsonFormat(const Field& field)
+    : scalar_(field, TextFormat::jsonl), holds_json_(holds_json(field)), key_(json_key(field.name)) {
   if (!is_nested(field.type.id)) return;
   for (const Field& inner : field.type.fields) fields_.emplace_back(inner);
 }
@@ -77,6 +86,7 @@ char* JsonFormat::put_map(char* out, const Column& column, std::size_t row) cons
 
 char* JsonFormat::put(char* out, const Column& column, std::size_t row) const {
   if (column.is_null(row)) return std::copy_n("null", 4, out);
+  if (holds_json_) return put_json_text(out, column.bytes(row));
   if (column.type == TypeId::string) return put_json_string(out, column.bytes(row));
   if (!is_nested(column.type)) return scalar_.put(out, column, row);
   if (column.type == TypeId::structure) return put_struct(out, column, row);

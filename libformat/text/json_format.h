@@ -27,6 +27,7 @@ class JsonFormat {
   char* put_map(char* out, const Column& column, std::size_t row) const;
 
   ScalarFormat scalar_;
+  bool holds_json_;
   Buffer key_;
   std::vector<JsonFormat> fields_;
 };

@@ -39,7 +39,8 @@ LineFormat::LineFormat(const Schema& schema, TextFormat format)
   for (const Field& field : schema.fields) {
     Cell cell{ScalarFormat(field, format), {}};
     cell.name.append(field.name);
-    if (is_nested(field.type.id)) cell.nested.emplace(field);
+    if (is_nested(field.type.id) || (format == TextFormat::jsonl && holds_json(field)))
+      cell.nested.emplace(field);
     if (format == TextFormat::jsonl) {
       cell.name = json_key(field.name);
       row_bound_ += cell.name.size();
@@ -70,7 +71,7 @@ std::size_t LineFormat::bound(const Batch& batch, std::size_t begin, std::size_t
   for (std::size_t i = 0; i < cells_.size(); ++i) {
     const Column& column = batch.columns[i];
     const auto offsets = column.offsets.as<std::uint32_t>();
-    if (is_bytes(column.type)) bytes += offsets[end] - offsets[begin];
+    if (is_bytes(column.type) && !cells_[i].nested) bytes += offsets[end] - offsets[begin];
     if (cells_[i].nested) json += cells_[i].nested->bound(column, begin, end);
   }
   return (end - begin) * row_bound_ + (format_ == TextFormat::jsonl ? 6 * bytes + json : 2 * (bytes + json));
@@ -126,9 +127,9 @@ inline char* LineFormat::put_json_row(char* out, const Batch& batch, std::size_t
     if (column.is_null(row)) {
       out = std::copy_n("null", 4, out);
     } else {
-      out = column.type == TypeId::string ? put_json_string(out, column.bytes(row))
-            : cell->nested                ? cell->nested->put(out, column, row)
-                                          : cell->scalar.put(out, column, row);
+      out = cell->nested                    ? cell->nested->put(out, column, row)
+            : column.type == TypeId::string ? put_json_string(out, column.bytes(row))
+                                            : cell->scalar.put(out, column, row);
     }
     *out++ = ',';
     ++cell;

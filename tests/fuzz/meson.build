@@ -1,5 +1,5 @@
 # Without -Dfuzzers=true the targets are only declared, so that the linters see them.
-foreach name : ['csv', 'predicate', 'reader']
+foreach name : ['csv', 'json', 'predicate', 'reader']
   if get_option('fuzzers')
     executable(name + '_fuzz', name + '_fuzz.cpp', dependencies: support_dep, link_args: '-fsanitize=fuzzer')
   else

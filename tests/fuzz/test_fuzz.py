@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("target", ["reader", "csv", "predicate"])
+@pytest.mark.parametrize("target", ["reader", "csv", "json", "predicate"])
 def test_fuzzer_finds_nothing(target):
     result = subprocess.run([ROOT / "tools/fuzz", "--brief", target], capture_output=True, check=False)
     log = result.stderr.decode(errors="replace")

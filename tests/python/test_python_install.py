@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from samples import ROOT
@@ -56,6 +57,8 @@ def install_and_use(requirement, folder):
     assert run("venv/bin/python", "-c", SCRIPT, cwd=folder) == "{'name': 'last', 'n': 2}\n"
     run("venv/bin/optcol", "write", "in.csv", "u.ocol", cwd=folder)
     assert run("venv/bin/optcol", "get", "u.ocol", "0", cwd=folder) == "name,n\nfirst,1\n"
+    (folder / "in.jsonl").write_text('{"n":[1]}\n')
+    run("venv/bin/optcol", "write", "in.jsonl", "v.ocol", cwd=folder)
 
     (extension,) = folder.glob("venv/lib/*/site-packages/optcol/_core.*.so")
     needed = re.findall(r"NEEDED.*\[(.*?)\.so", run("readelf", "--dynamic", extension, cwd=folder))
@@ -64,7 +67,10 @@ def install_and_use(requirement, folder):
         "libgcc_s",
         "libm",
         "libstdc++",
+        "libsimdjson",
     }
+    for found in re.findall(r"libsimdjson\S* => (\S+)", run("ldd", extension, cwd=folder)):
+        assert Path(found).parent == extension.parent
     assert "libc" in needed
 
 
@@ -74,7 +80,7 @@ def test_wheel(repository, tmp_path):
     packed = {
         name
         for name in zipfile.ZipFile(wheel).namelist()
-        if not re.search(r"\.dist-info/|_core\..*so$", name)
+        if not re.search(r"\.dist-info/|_core\..*so$|/libsimdjson\.so", name)
     }
     assert any(re.fullmatch(r"optcol/_core\..*so", name) for name in zipfile.ZipFile(wheel).namelist())
     package = ROOT / "libformat/python"
@@ -108,7 +114,7 @@ def stand_in(wrap):
 
 def test_wraps_are_compiled_file_by_file_and_linked_into_the_extension(repository, tmp_path):
     project = shutil.copytree(repository, tmp_path / "project")
-    names = ["fmt", "lz4", "xxhash", "zlib", "zstd"]
+    names = ["fmt", "lz4", "simdjson", "xxhash", "zlib", "zstd"]
     forced = ",".join(stand_in(project / f"subprojects/{name}.wrap") for name in names)
     options = json.loads(
         re.search(r"^setup = (.*)", (project / "pyproject.toml").read_text(), re.MULTILINE)[1]

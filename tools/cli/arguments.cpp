@@ -18,6 +18,7 @@ constexpr std::uint64_t kAnyCount = std::numeric_limits<std::uint64_t>::max();
 // Each in the order of its enum.
 constexpr std::string_view kCodecs[] = {"auto", "optfsst", "optfsst12", "plain", "zstd", "lz4", "phrases"};
 constexpr std::string_view kEfforts[] = {"fast", "default", "max"};
+constexpr std::string_view kInputs[] = {"csv", "json"};
 constexpr std::string_view kFormats[] = {"csv", "tsv", "jsonl", "table", "excel"};
 
 using Text = const std::string&;
@@ -52,9 +53,10 @@ CLI::App& command(CLI::App& app, Request& request, int (*run)(const Request&), T
                   Text examples) {
   CLI::App& sub = *app.add_subcommand(name, help)->footer("Examples:\n" + examples);
   sub.callback([&request, run] { request.command = run; });
-  option(sub, run == write_command ? "IN" : "FILE", "",
-         run == write_command ? "A CSV file, perhaps compressed, or - for standard input" : "An optcol file",
-         [&](Text text) { request.file = text; })
+  option(
+      sub, run == write_command ? "IN" : "FILE", "",
+      run == write_command ? "CSV or JSON Lines, perhaps compressed; - is standard input" : "An optcol file",
+      [&](Text text) { request.file = text; })
       ->required();
   return sub;
 }
@@ -88,7 +90,7 @@ void add_storage(CLI::App& app, WriterOptions& writer) {
 }
 
 void add_dialect(CLI::App& app, CsvOptions& csv) {
-  app.option_defaults()->group("Dialect (found from the input unless given)");
+  app.option_defaults()->group("Dialect of CSV (found from the input unless given)");
   option(app, "--delimiter", "C", "The character between cells, or tab",
          [&](Text text) { csv.delimiter = parse_character(text); });
   option(app, "--quote", "C|none", "The character around cells; none makes it plain text",
@@ -110,15 +112,15 @@ void add_dialect(CLI::App& app, CsvOptions& csv) {
 void add_types(CLI::App& app, CsvOptions& csv) {
   app.option_defaults()->group("Types (found from the values unless given)");
   flag(app, "--all-text", "Keep every cell's text exactly", [&] { csv.all_text = true; });
-  option(
-      app, "--type", "COL=TYPE",
-      "string, binary, bool, int8..int64, uint8..uint64,\nfloat32, float64, decimal(DIGITS,SCALE), date or\n"
-      "timestamp(s|ms|us|ns[,ZONE]); may be repeated",
-      [&](Text text) {
-        const std::size_t equals = text.rfind('=');
-        if (equals == std::string::npos) bad_usage("\"{}\" is not COL=TYPE, as in zip=string", text);
-        csv.types.emplace_back(text.substr(0, equals), Type::parse(text.substr(equals + 1)));
-      });
+  option(app, "--type", "COL=TYPE",
+         "string, binary, bool, int8..int64, uint8..uint64,\nfloat16..float64, decimal(DIGITS,SCALE), date,\n"
+         "timestamp(s|ms|us|ns[,ZONE]), time(UNIT) or\nduration(UNIT); may be repeated. For JSON, COL may\n"
+         "be a path such as user.id or tags[], and TYPE nested",
+         [&](Text text) {
+           const std::size_t equals = text.rfind('=');
+           if (equals == std::string::npos) bad_usage("\"{}\" is not COL=TYPE, as in zip=string", text);
+           csv.types.emplace_back(text.substr(0, equals), Type::parse(text.substr(equals + 1)));
+         });
   option(app, "--null", "TEXT", "Null, instead of NA, NULL and so on; may be repeated",
          [&](Text text) { csv.nulls.push_back(text); });
   option(app, "--decimal", "C", "The decimal mark: a point or a comma",
@@ -128,12 +130,16 @@ void add_types(CLI::App& app, CsvOptions& csv) {
 }
 
 void add_write(CLI::App& app, Request& request) {
-  CLI::App& write = command(app, request, write_command, "write", "Convert CSV to an optcol file",
-                            "  optcol write orders.csv orders.ocol\n"
-                            "  optcol write orders.csv.gz orders.ocol --type zip=string --bloom order_id");
+  CLI::App& write =
+      command(app, request, write_command, "write", "Convert CSV or JSON Lines to an optcol file",
+              "  optcol write orders.csv orders.ocol\n"
+              "  optcol write orders.csv.gz orders.ocol --type zip=string --bloom order_id\n"
+              "  optcol write docs.jsonl docs.ocol --type 'embedding=fixed_list(float32,384)'");
   option(write, "OUT", "", "The optcol file; it changes only if all goes well", [&](Text text) {
     request.output = text;
   })->required();
+  option(write, "--input", "csv|json", "What IN holds (found from its content unless given)",
+         [&](Text text) { request.input = static_cast<InputFormat>(parse_choice(text, kInputs)); });
   add_threads(write, request);
   add_storage(write, request.writer);
   add_dialect(write, request.csv);

@@ -16,13 +16,16 @@ namespace optcol::cli {
 inline constexpr int kBadData = 1;
 inline constexpr int kBadUsage = 2;
 
+enum class InputFormat : std::uint8_t { csv, json };
+
 struct Request {
   int (*command)(const Request&) = nullptr;
   std::string file;  // For write, IN.
   unsigned threads = 0;
 
   std::string output;
-  CsvOptions csv;
+  std::optional<InputFormat> input;
+  CsvOptions csv;  // Its encoding and types hold for JSON too.
   WriterOptions writer;
 
   std::vector<std::string> columns;  // Each is a list.

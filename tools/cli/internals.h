@@ -1,7 +1,9 @@
 // All that the command line takes from the library's private headers. The rest comes from optcol/.
 #pragma once
 
-#include "base/dispatch.h"  // active_kernel
-#include "base/utf8.h"      // is_utf8
-#include "io/sink.h"        // remove_unfinished_file
-#include "text/width.h"     // output::show
+#include "base/dispatch.h"   // active_kernel
+#include "base/utf8.h"       // is_utf8
+#include "csv/converter.h"   // csv::convert
+#include "io/sink.h"         // remove_unfinished_file
+#include "json/converter.h"  // json::convert, json::is_json
+#include "text/width.h"      // output::show

@@ -57,6 +57,26 @@ void leave_nothing_when_stopped() {
   }
 }
 
+// The first that was given, or null.
+const char* dialect_option(const CsvOptions& csv) {
+  return csv.delimiter ? "--delimiter"
+         : csv.quote   ? "--quote"
+         : csv.escape  ? "--escape"
+         : csv.skip    ? "--skip"
+         : csv.header  ? (*csv.header ? "--header" : "--no-header")
+                       : nullptr;
+}
+
+void refuse_csv_options(const CsvOptions& csv) {
+  const char* const option = csv.all_text               ? "--all-text"
+                             : !csv.nulls.empty()       ? "--null"
+                             : csv.decimal              ? "--decimal"
+                             : !csv.date_format.empty() ? "--date-format"
+                                                        : dialect_option(csv);
+  if (option != nullptr)
+    bad_usage("{} is only for CSV, but the input is JSON; drop it, or pass --input csv", option);
+}
+
 CsvResult convert(const Request& request) {
   ProgressLine line;
   CsvOptions csv = request.csv;
@@ -64,7 +84,14 @@ CsvResult convert(const Request& request) {
   csv.on_progress = [&](const CsvProgress& progress) { line.update(progress); };
   WriterOptions writer = request.writer;
   writer.threads = request.threads;
-  return convert_csv(request.file, request.output, csv, writer);
+  const JsonOptions options{csv.encoding, csv.types, csv.on_note, csv.on_progress};
+  // A pipe can be opened only once, both to see what it holds and to convert it.
+  const ConversionFiles files(request.file, request.output);
+  const bool is_json = request.input ? request.input == InputFormat::json
+                                     : dialect_option(csv) == nullptr && json::is_json(*files.input, options);
+  if (!is_json) return csv::convert(files, csv, writer);
+  refuse_csv_options(csv);
+  return json::convert(*files.input, files.make_sink, files.one_attempt, options, writer);
 }
 
 // Devices, such as /dev/null, do not count.

@@ -9,6 +9,7 @@
 
 #include "arrow/categories.h"
 #include "optcol/csv.h"
+#include "optcol/json.h"
 #include "optcol/writer.h"
 #include "python/native/bindings.h"
 
@@ -40,8 +41,10 @@ std::tuple<std::uint64_t, std::size_t, std::uint64_t> write_stream(const nb::cap
   return {rows, importer.schema().fields.size(), writer.finish()};
 }
 
-nb::tuple write_csv(const nb::bytes& input, const nb::bytes& output, CsvOptions csv,
-                    const WriterOptions& options, nb::callable on_note) {
+// JSON takes those of the options that it shares with CSV.
+template <bool kJson>
+nb::tuple write_text(const nb::bytes& input, const nb::bytes& output, CsvOptions csv,
+                     const WriterOptions& options, nb::callable on_note) {
   const std::string from = path_of(input);
   const std::string to = path_of(output);
   csv.on_progress = [](const CsvProgress&) { check_signals(); };
@@ -49,7 +52,8 @@ nb::tuple write_csv(const nb::bytes& input, const nb::bytes& output, CsvOptions 
   CsvResult result;
   {
     const Unlocked unlocked;
-    result = convert_csv(from, to, csv, options);
+    result = kJson ? convert_json(from, to, {csv.encoding, csv.types, csv.on_note, csv.on_progress}, options)
+                   : convert_csv(from, to, csv, options);
   }
   return nb::make_tuple(result.rows, result.columns, result.output_bytes, result.input_bytes);
 }
@@ -93,7 +97,8 @@ void bind_writers(nb::module_& module) {
         self.types.emplace_back(std::move(column), Type::parse(type));
       });
   module.def("write_stream", write_stream);
-  module.def("write_csv", write_csv);
+  module.def("write_csv", write_text<false>);
+  module.def("write_json", write_text<true>);
 }
 
 }  // namespace optcol::python

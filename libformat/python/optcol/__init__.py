@@ -9,7 +9,7 @@ from optcol._core import __version__
 from optcol._errors import CorruptError, CsvWarning, Error, InputError, UnsupportedError, UsageError
 from optcol._file import File, open
 from optcol._time import NanoDatetime, NanoTime, NanoTimedelta
-from optcol._write import CsvResult, WriteResult, write, write_csv
+from optcol._write import CsvResult, WriteResult, write, write_csv, write_json
 
 __all__ = [
     "CorruptError",
@@ -28,4 +28,5 @@ __all__ = [
     "open",
     "write",
     "write_csv",
+    "write_json",
 ]

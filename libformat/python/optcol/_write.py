@@ -74,7 +74,9 @@ def _stream(data: Any) -> ArrowStream:
     pa = sys.modules.get("pyarrow")
     if pa and isinstance(data, pa.Table) and not len(data) and data.num_columns:
         # It would give no batch, and so none of its dictionaries.
-        arrays = [column.chunk(0) if column.num_chunks else column.combine_chunks() for column in data.columns]
+        arrays = [
+            column.chunk(0) if column.num_chunks else column.combine_chunks() for column in data.columns
+        ]
         data = pa.RecordBatch.from_arrays(arrays, schema=data.schema)
     elif hasattr(data, "__arrow_c_stream__"):
         pass
@@ -91,7 +93,7 @@ def _stream(data: Any) -> ArrowStream:
 def _local_path(given: _io.Path) -> bytes:
     path = _io.locate(given, None)
     if not isinstance(path, bytes):
-        raise UsageError(f"write_csv takes local paths, not {given!r}")
+        raise UsageError(f"write_csv and write_json take local paths, not {given!r}")
     return path
 
 
@@ -163,8 +165,35 @@ def write_csv(
     options = _writer_options(
         codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
     )
+    return CsvResult(*_core.write_csv(_local_path(source), _local_path(target), csv, options, _warn))
 
-    def warn(note: str) -> None:
-        warnings.warn(note, CsvWarning, stacklevel=3)
 
-    return CsvResult(*_core.write_csv(_local_path(source), _local_path(target), csv, options, warn))
+def write_json(
+    source: _io.Path,
+    target: _io.Path,
+    *,
+    encoding: str | None = None,
+    type: Mapping[str, str] | None = None,
+    codec: Codec = "auto",
+    effort: Effort = "default",
+    row_group_rows: int | None = None,
+    row_group_bytes: int | None = None,
+    bloom: str | Sequence[str] = (),
+    threads: int | None = None,
+) -> CsvResult:
+    """Converts JSON Lines, or one array of objects, as `optcol write` does.
+
+    `type` maps paths, such as "user.id" and "tags[]", to type names. Each note is a CsvWarning.
+    """
+    text = _core.CsvOptions()
+    _fill(text, encoding=encoding)
+    for path, name in (type or {}).items():
+        text.force_type(path, name)
+    options = _writer_options(
+        codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
+    )
+    return CsvResult(*_core.write_json(_local_path(source), _local_path(target), text, options, _warn))
+
+
+def _warn(note: str) -> None:
+    warnings.warn(note, CsvWarning, stacklevel=3)

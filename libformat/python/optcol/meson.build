@@ -5,13 +5,20 @@ python_files += python.extension_module(
   cpp_args: '-DOPTCOL_VERSION="@0@"'.format(meson.project_version()),
   link_with: bundled_library,
   dependencies: [bundled_deps, nanobind_headers, cli_dep],
-  link_args: hide_archives,
+  link_args: hide_archives + (bundled_shared == '' ? [] : ['-Wl,-rpath,$ORIGIN']),
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['unity=on', 'unity_size=100'],
   install: for_wheel,
   install_tag: 'python-runtime',  # Meson 1.0 does not give it this tag itself.
   subdir: 'optcol',
 )
+
+if bundled_shared != ''
+  real_path = 'import os, sys; print(os.path.realpath(sys.argv[1]))'
+  shared_file = run_command(python, '-c', real_path, bundled_shared, check: true).stdout().strip()
+  soname = 'libsimdjson.so.' + fs.name(shared_file).split('.')[2]
+  python.install_sources(configure_file(input: shared_file, output: soname, copy: true), subdir: 'optcol')
+endif
 
 package_sources = '''
   __init__.py __main__.py _categories.py _core.pyi _dataset.py _errors.py _expressions.py _fields.py _file.py

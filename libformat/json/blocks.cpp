@@ -7,10 +7,14 @@
 namespace optcol::json {
 namespace {
 
+constexpr const char* kTrailingComma = "a comma comes before a closing bracket, which JSON does not allow";
+
 std::string found_at(std::string_view rest) {
   constexpr std::size_t kEnough = 200;  // More than an excerpt shows.
   rest = rest.substr(0, kEnough);
   rest = rest.substr(0, rest.find_first_of("\r\n"));
+  if (rest.starts_with("//") || rest.starts_with("/*") || rest.starts_with('#'))
+    return "a comment, which JSON cannot have";
   return rest.empty() ? "the end of the line" : excerpt(rest);
 }
 
@@ -32,9 +36,10 @@ Refusal describe_fault(std::string_view text, JsonRead read) {
     case Fault::too_deep:
       return {rest.data(), fmt::format("arrays and objects are nested past the limit of {}", kMaxDepth)};
     case Fault::no_value:
-      return expected("a JSON value");
     case Fault::no_key:
-      return expected("a key in double quotes");
+      if ((rest[0] == '}' || rest[0] == ']') && text[text.find_last_not_of(" \t\r\n", read.end - 1)] == ',')
+        return {rest.data(), kTrailingComma};
+      return expected(read.fault == Fault::no_key ? "a key in double quotes" : "a JSON value");
     case Fault::no_colon:
       return expected("a colon after the key");
     case Fault::no_comma:
@@ -71,6 +76,8 @@ bool BlockReader::take_punctuation(std::string_view rest) {
                   "only one array of records can be read, but it is followed by " + found_at(rest));
   } else if (rest[0] == ']' && (expect_ == Expect::first_item || expect_ == Expect::comma)) {
     expect_ = Expect::end;
+  } else if (rest[0] == ']' && expect_ == Expect::item) {
+    throw Refusal(rest.data(), kTrailingComma);
   } else if (expect_ == Expect::comma) {
     if (rest[0] != ',') throw Refusal(rest.data(), "expected a comma or ], but found " + found_at(rest));
     expect_ = Expect::item;
@@ -142,14 +149,14 @@ bool BlockReader::next(Block& block, std::size_t most_records) {
       }
     } catch (const Refusal& refusal) {
       if (!block.records.empty()) break;  // The next call meets it again.
+      const bool may_be_csv = !has_records_ && text.substr(at_, 1) != "{";
       notes_.refuse(
           window_.line_at(refusal.at - text.data()),
-          fmt::format("{}{}", refusal.what(), has_records_ ? "" : " (if this is CSV, pass --input csv)"));
+          fmt::format("{}{}", refusal.what(), may_be_csv ? " (if this is CSV, pass --input csv)" : ""));
     }
     if (block.records.empty() && at_ == text.size() && window_.ended()) {
       if (expect_ == Expect::anything || expect_ == Expect::record || expect_ == Expect::end) return false;
-      notes_.refuse(array_line_,
-                    "the array that starts here is never closed; is it cut short?");
+      notes_.refuse(array_line_, "the array that starts here is never closed; is it cut short?");
     }
     // A long record is searched again from its start, so the window doubles.
     if (at_ == 0) wanted = std::max(std::min(2 * text.size(), limits_.record_bytes), text.size()) + 1;

@@ -2,6 +2,7 @@
 // gets its nulls in one run when it is next used, or at the end.
 #include <fmt/format.h>
 
+#include <cstring>
 #include <exception>
 
 #include "base/bits.h"
@@ -32,17 +33,57 @@ void catch_up(Column& column) {
   }
 }
 
-[[gnu::always_inline]] inline bool push_int64(const Number& number, Column& column) {
-  if (!is_integer(number) || number.digits > Number::kMantissaDigits || number.mantissa >> 63 != 0)
-    return false;
-  column.data.push(number.negative ? 0 - number.mantissa : number.mantissa);
-  return true;
+// These push the number if it fits.
+[[gnu::always_inline]] inline bool push_int64(const Number& number, Buffer& data) {
+  std::int64_t value = 0;
+  return to_int64(number, value) && (data.push(value), true);
+}
+[[gnu::always_inline]] inline bool push_float64(const Number& number, Buffer& data) {
+  double value = 0;
+  return to_float64(number, value) && (data.push(value), true);
 }
 
-[[gnu::always_inline]] inline bool push_float64(const Number& number, Column& column) {
-  const std::optional<double> value = exact_double(number);
-  if (value) column.data.push(*value);
-  return value.has_value();
+// Tokens, embeddings and coordinates are arrays of nothing but numbers, and reading their text directly is
+// quicker than asking the parser. `at` follows the bracket. Returns false, and changes nothing, if there is
+// anything else.
+template <class Push>
+bool append_numbers(const char* at, Column& items, Push push) {
+  const std::size_t start = items.data.size();
+  for (std::size_t count = 1;; ++count, ++at) {
+    if (*at == ' ') ++at;
+    Number number;
+    const char* end = read_plain_number(at, number);
+    if (end != nullptr && (*end == ',' || *end == ']')) {
+      if (!push(number, items.data)) break;
+    } else {
+      // An exponent is rare, but one must not spoil the array.
+      end = at + std::strspn(at, "0123456789+-.eE");
+      if (end == at || (*end != ',' && *end != ']')) break;
+      const std::optional<Number> other = read_number({at, end});
+      if (!other || !push(*other, items.data)) break;
+    }
+    at = end;
+    if (*at == ']') {
+      extend_validity(items, true, count);
+      items.rows += count;
+      return true;
+    }
+  }
+  items.data.resize(start);
+  return false;
+}
+
+bool append_numbers(const char* at, const Plan& plan, Column& items) {
+  if (items.type == TypeId::int64)
+    return append_numbers(at, items,
+                          [](const Number& number, Buffer& data) { return push_int64(number, data); });
+  if (items.type == TypeId::float64)
+    return append_numbers(at, items,
+                          [](const Number& number, Buffer& data) { return push_float64(number, data); });
+  return plan.stated && value_width(items.type) != 0 &&
+         append_numbers(at, items, [&](const Number& number, Buffer& data) {
+           return append_number(number, plan.field.type, data);
+         });
 }
 
 // Each `depth` counts the arrays and objects around the value.
@@ -93,8 +134,9 @@ class Filler {
     const std::string_view token = node.raw_json_token();
     if (column.type == TypeId::int64 || column.type == TypeId::float64) {
       Number number;
-      if (read_plain_number(token, number) &&
-          (column.type == TypeId::int64 ? push_int64(number, column) : push_float64(number, column)))
+      if (is_plain_number(token, number) &&
+          (column.type == TypeId::int64 ? push_int64(number, column.data)
+                                        : push_float64(number, column.data)))
         return count_row(column);
     }
     any_value(node, token, plan, column, depth);
@@ -111,12 +153,12 @@ class Filler {
     if (token[0] == '"' && !plan.as_text) return append_string(read_string(node, token), plan, column);
     if (column.type == TypeId::string)
       return (plan.as_text || plan.stated) && append_json(node, token, column, depth);
-    if (token[0] == '[') return append_items(node, plan, column, depth);
+    if (token[0] == '[') return append_items(node, token, plan, column, depth);
     if (token[0] == '{') return append_members(node, plan, column, depth);
     if (is_boolean(token)) return append_boolean(read_boolean(token), column);
     const std::optional<Number> number = read_number(token);
     if (!number || value_width(column.type) == 0) return false;
-    if (!plan.stated && column.type == TypeId::float64) return push_float64(*number, column);
+    if (!plan.stated && column.type == TypeId::float64) return push_float64(*number, column.data);
     // An inferred type is the one that all of the input gives, wherever its numbers lie.
     if (!plan.stated &&
         (column.type == TypeId::decimal ? -number->power > plan.field.type.scale : !is_integer(*number)))
@@ -154,12 +196,14 @@ class Filler {
     return true;
   }
 
-  bool append_items(Node& node, const Plan& plan, Column& column, std::size_t depth) {
+  bool append_items(Node& node, std::string_view token, const Plan& plan, Column& column, std::size_t depth) {
     if (!is_ragged(column.type) && column.type != TypeId::fixed_list) return false;
     const Plan& item_plan = plan.children[0];
     Column& items = column.children[0];
     if (column.type != TypeId::map) {
-      for_each_item(node, [&](Node& item) { value(item, item_plan, items, depth + 1); });
+      // The parser steps over an array that it is not asked about.
+      if (!append_numbers(token.data() + 1, item_plan, items))
+        for_each_item(node, [&](Node& item) { value(item, item_plan, items, depth + 1); });
     } else if (item_plan.children[0].field.type.id != TypeId::string) {
       for_each_item(node, [&](Node& item) { append_pair(item, item_plan, items, depth + 1); });
     } else {

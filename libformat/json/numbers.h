@@ -15,36 +15,38 @@
 
 namespace optcol::json {
 
-// Moves a run of digits into `mantissa`, eight a step and without a branch on their count. Reads past them.
-[[gnu::always_inline]] inline const char* read_digits(const char* at, std::uint64_t& mantissa) noexcept {
+// Moves up to eight digits into `mantissa` and returns how many, without a branch. Reads eight bytes.
+[[gnu::always_inline]] inline unsigned read_eight_digits(const char* at, std::uint64_t& mantissa) noexcept {
   constexpr std::uint64_t kOnes = 0x0101'0101'0101'0101;
-  for (;;) {
-    std::uint64_t word = load<std::uint64_t>(at) ^ kOnes * '0';
-    const int count = std::countr_zero((word | (word + kOnes * (128 - 10))) & kOnes * 128) / 8;
-    if (count == 0) return at;
-    word <<= 64 - 8 * count;
-    word = (word * 10 + (word >> 8)) & 0x00FF'00FF'00FF'00FF;
-    word = (word * 100 + (word >> 16)) & 0x0000'FFFF'0000'FFFF;
-    word = (word * 10'000 + (word >> 32)) & 0xFFFF'FFFF;
-    mantissa = mantissa * kSmallTens[count] + word;
-    at += count;
-    if (count < 8) return at;
-  }
+  std::uint64_t word = load<std::uint64_t>(at) ^ kOnes * '0';
+  // The top bit stands for the end, so that no count is of a word of zeros.
+  const std::uint64_t others = (word | (word + kOnes * (128 - 10))) & kOnes * 128;
+  const unsigned count = (std::countr_zero(others >> 7 | std::uint64_t{1} << 63) + 1) / 8;
+  word = word << (32 - 4 * count) << (32 - 4 * count);
+  word = (word * 10 + (word >> 8)) & 0x00FF'00FF'00FF'00FF;
+  word = (word * 100 + (word >> 16)) & 0x0000'FFFF'0000'FFFF;
+  mantissa = mantissa * kSmallTens[count] + ((word * 10'000 + (word >> 32)) & 0xFFFF'FFFF);
+  return count;
 }
 
-// Reads a number of at most 19 digits that has no exponent. False for any other text, sound or not.
-// `token` may end with white space, and is followed by something other than a digit, and by padding.
-[[gnu::always_inline]] inline bool read_plain_number(std::string_view token, Number& number) noexcept {
-  number = {};
-  number.negative = token[0] == '-';
-  const char* const first = token.data() + (number.negative ? 1 : 0);
-  const char* at = read_digits(first, number.mantissa);
+[[gnu::always_inline]] inline const char* read_digits(const char* at, std::uint64_t& mantissa) noexcept {
+  for (unsigned count = 8; count == 8; at += count) count = read_eight_digits(at, mantissa);
+  return at;
+}
+
+// Reads a number of at most 19 digits up to any exponent, and returns its end. Null for any other text, sound
+// or not. The text ends with something other than a digit, and then padding.
+[[gnu::always_inline]] inline const char* read_plain_number(const char* at, Number& number) noexcept {
+  number.negative = *at == '-';
+  const char* const first = at + (number.negative ? 1 : 0);
+  at = read_digits(first, number.mantissa);
   std::size_t digits = at - first;
-  if (digits == 0 || (*first == '0' && digits > 1)) return false;
+  if (digits == 0 || (digits > 1 && *first == '0')) return nullptr;
   if (*at == '.') {
     const char* const fraction = at + 1;
-    at = read_digits(fraction, number.mantissa);
-    if (at == fraction) return false;
+    // Many fractions have about eight digits, where a branch could not be predicted.
+    at = read_digits(fraction + read_eight_digits(fraction, number.mantissa), number.mantissa);
+    if (at == fraction) return nullptr;
     // The 0 before the point does not count, or the 17 digits that programs print would often be too many.
     digits += at - fraction - (*first == '0' ? 1 : 0);
     number.decimals = static_cast<std::uint16_t>(at - fraction);
@@ -53,7 +55,13 @@ namespace optcol::json {
   }
   number.body = {first, at};
   number.digits = static_cast<std::uint16_t>(digits);
-  return digits <= Number::kMantissaDigits && (at == token.data() + token.size() || is_json_space(*at));
+  return digits <= Number::kMantissaDigits ? at : nullptr;
+}
+
+// The same for all of a token, which may end with white space.
+[[gnu::always_inline]] inline bool is_plain_number(std::string_view token, Number& number) noexcept {
+  const char* const end = read_plain_number(token.data(), number);
+  return end != nullptr && (end == token.data() + token.size() || is_json_space(*end));
 }
 
 // Whether it was written without a point and an exponent.
@@ -67,21 +75,32 @@ inline Int128 integer_value(const Number& number) noexcept {
   return number.negative ? -Int128{number.mantissa} : Int128{number.mantissa};
 }
 
-// The nearest double, if it gives the digits back. A large integer may be a key, so it must keep its form
-// too.
-[[gnu::always_inline]] inline std::optional<double> exact_double(const Number& number) noexcept {
-  constexpr unsigned kSafeDigits = 15;
-  if (number.digits <= kSafeDigits && number.power <= 0 && number.power >= -kExactPowers) {
-    const double size =
-        static_cast<double>(static_cast<std::int64_t>(number.mantissa)) / kTens[-number.power];
-    // Signs are often random, so a branch would be slow.
-    return std::bit_cast<double>(std::bit_cast<std::uint64_t>(size) | std::uint64_t{number.negative} << 63);
-  }
+// All but the least.
+[[gnu::always_inline]] inline bool to_int64(const Number& number, std::int64_t& value) noexcept {
+  value = static_cast<std::int64_t>(number.negative ? 0 - number.mantissa : number.mantissa);
+  return is_integer(number) && number.digits <= Number::kMantissaDigits && number.mantissa >> 63 == 0;
+}
+
+// Takes a copy, so that the caller's can stay in registers.
+[[gnu::noinline]] inline bool long_to_float64(Number number, double& value) noexcept {
+  // A large integer may be a key, so it must not come back with an exponent.
   if (is_integer(number) &&
       (number.digits > Number::kMantissaDigits || number.mantissa > std::uint64_t{1} << 53))
-    return std::nullopt;
-  const std::optional<double> value = to_double(number);
-  return value && holds_digits(number, *value) ? value : std::nullopt;
+    return false;
+  const std::optional<double> nearest = to_double(number);
+  value = nearest.value_or(0);
+  return nearest && holds_digits(number, value);
+}
+
+// The nearest double, if it gives the digits back.
+[[gnu::always_inline]] inline bool to_float64(const Number& number, double& value) noexcept {
+  constexpr unsigned kSafeDigits = 15;
+  if (number.digits > kSafeDigits || number.power > 0 || number.power < -kExactPowers)
+    return long_to_float64(number, value);
+  const double size = static_cast<double>(static_cast<std::int64_t>(number.mantissa)) / kTens[-number.power];
+  // Signs are often random, so a branch would be slow.
+  value = std::bit_cast<double>(std::bit_cast<std::uint64_t>(size) | std::uint64_t{number.negative} << 63);
+  return true;
 }
 
 }  // namespace optcol::json

@@ -37,7 +37,8 @@ void NumberRange::add(const std::optional<Number>& number) noexcept {
   const Int128 integer = integer_value(*number);
   fits_int64_ = fits_int64_ && integer == static_cast<std::int64_t>(integer);
   fits_uint64_ = fits_uint64_ && integer == static_cast<std::uint64_t>(integer);
-  fits_double_ = fits_double_ && exact_double(*number);
+  double nearest = 0;
+  fits_double_ = fits_double_ && to_float64(*number, nearest);
   whole_digits_ = std::max(whole_digits_, number->digits + number->power);
   decimals_ = std::max(decimals_, -number->power);
 }

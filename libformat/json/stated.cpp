@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "json/numbers.h"
 #include "types/half.h"
 #include "types/moment.h"
 #include "types/types.h"
@@ -49,6 +50,7 @@ bool append_number(const Number& number, const Type& type, Buffer& data) {
   if (is_float(type.id)) return push_double(to_double(number), type.id, data);
   if (type.id == TypeId::decimal) return push_if(to_scaled(number, type.precision, type.scale), data);
   if (type.id == TypeId::date || is_time_of_day(type.id)) return false;
+  if (std::int64_t value = 0; to_int64(number, value)) return push_integer(value, type.id, data);
   return push_integer(to_scaled(number, kMaxDecimalDigits, 0), type.id, data);
 }
 

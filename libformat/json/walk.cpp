@@ -67,7 +67,7 @@ void for_each_record(const Block& block, const std::function<void(Object)>& use)
 }
 
 std::optional<Number> read_number(std::string_view token) {
-  if (Number number; read_plain_number(token, number)) return number;
+  if (Number number; is_plain_number(token, number)) return number;
   token = token.substr(0, token.find_last_not_of(" \t\r\n") + 1);
   const JsonRead read = read_json(token);
   if (!is_number(token) || !read.sound() || read.end != token.size()) malformed();

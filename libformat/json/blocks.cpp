@@ -65,8 +65,13 @@ Refusal describe_fault(std::string_view text, JsonRead read) {
 BlockReader::BlockReader(Input& input, const std::string& encoding, const Limits& limits, Notes& notes)
     : limits_(limits), notes_(notes), window_(input, encoding, notes, CodePages::refuse) {}
 
-// Steps over a bracket or a comma of the array that holds the records, if one is next.
+// Steps over a byte-order mark, or a bracket or a comma of the array that holds the records, if one is next.
 bool BlockReader::take_punctuation(std::string_view rest) {
+  constexpr std::string_view kMark = "\uFEFF";
+  if (expect_ == Expect::record && rest.starts_with(kMark)) {  // Files were joined.
+    at_ += kMark.size();
+    return true;
+  }
   if (expect_ == Expect::anything) {
     expect_ = rest[0] == '[' ? Expect::first_item : Expect::record;
     if (expect_ == Expect::record) return false;
@@ -137,15 +142,15 @@ bool BlockReader::step(std::string_view text, std::vector<std::string_view>& rec
   return true;
 }
 
-bool BlockReader::next(Block& block, std::size_t most_records) {
+bool BlockReader::next(Block& block, BlockSize size) {
   block.records.clear();
-  for (std::size_t wanted = limits_.block_bytes; block.records.empty();) {
+  for (std::size_t wanted = size.bytes; block.records.empty();) {
     window_.consume(at_);
     at_ = line_feed_ = 0;
     window_.grow_to(wanted);
     const std::string_view text = window_.text();
     try {
-      while (block.records.size() < most_records && at_ < limits_.block_bytes && step(text, block.records)) {
+      while (block.records.size() < size.records && at_ < size.bytes && step(text, block.records)) {
       }
     } catch (const Refusal& refusal) {
       if (!block.records.empty()) break;  // The next call meets it again.

@@ -45,13 +45,19 @@ struct Block {
   std::uint64_t first_line = 1;
 };
 
+// A block ends with the record that reaches either.
+struct BlockSize {
+  std::size_t bytes;
+  std::size_t records = SIZE_MAX;
+};
+
 class BlockReader {
  public:
   // Reads from the start of the input.
   BlockReader(Input& input, const std::string& encoding, const Limits& limits, Notes& notes);
 
-  // Gives 1 to `most_records` records, or false at the end. Those before a fault come before it is thrown.
-  bool next(Block& block, std::size_t most_records);
+  // Gives at least one record, or false at the end. Those before a fault come before it is thrown.
+  bool next(Block& block, BlockSize size);
 
  private:
   enum class Expect : std::uint8_t { anything, record, first_item, item, comma, end };

@@ -29,8 +29,8 @@ struct Job {
 class Pass {
  public:
   struct Extent {
+    BlockSize block;
     std::size_t bytes = SIZE_MAX;
-    std::size_t records_in_block = SIZE_MAX;
   };
 
   Pass(Input& input, const JsonOptions& options, const Limits& limits, Notes& notes, unsigned threads,
@@ -75,7 +75,7 @@ class Pass {
            bytes_ahead_ < kMostBytesAhead) {
       const std::shared_ptr<Job> job = current_ ? std::move(current_) : std::make_shared<Job>();
       try {
-        ended_ = !reader_.next(job->block, extent_.records_in_block);
+        ended_ = !reader_.next(job->block, extent_.block);
       } catch (const Error& error) {
         if (error.kind() != Error::Kind::input) throw;
         fault_ = std::current_exception();  // Faults in the blocks before it come first.
@@ -140,10 +140,11 @@ class Converter {
   // Makes the plan from about this many bytes, and returns whether they were all.
   bool infer(std::size_t bytes) {
     Shape record;
-    Pass pass(input_, options_, limits_, notes_, writer_options_.threads, {.bytes = bytes}, [this](Job& job) {
-      job.shape = {};
-      learn(job.block, limits_, job.shape);
-    });
+    Pass pass(input_, options_, limits_, notes_, writer_options_.threads, {{limits_.block_bytes}, bytes},
+              [this](Job& job) {
+                job.shape = {};
+                learn(job.block, limits_, job.shape);
+              });
     while (Job* job = pass.next()) {
       record.merge(job->shape, true);
       if (record.count() <= limits_.leaves) continue;
@@ -160,10 +161,14 @@ class Converter {
 
   // Returns false as soon as a value does not fit the plan.
   bool fill_all(const std::function<void(Column&)>& use) {
-    // A short record takes room in every column.
-    constexpr std::size_t kCellsInBlock = 1 << 20;
-    Pass pass(input_, options_, limits_, notes_, writer_options_.threads,
-              {.records_in_block = kCellsInBlock / plan_.leaves() + 1},
+    // Absent keys take room too: each record has a cell in every column, and every three bytes of a list may
+    // be an item that has one in each of the list's.
+    constexpr std::size_t kCellsOfRecords = 1 << 20;
+    constexpr std::size_t kCellsOfItems = 8 << 20;
+    const BlockSize block{
+        std::min(limits_.block_bytes, 3 * kCellsOfItems / (plan_.leaves_in_lists() + 1) + 1),
+        kCellsOfRecords / plan_.leaves() + 1};
+    Pass pass(input_, options_, limits_, notes_, writer_options_.threads, {block},
               [this](Job& job) { job.fits = fill(job.block, plan_, job.records); });
     while (Job* job = pass.next()) {
       if (!job->fits) return false;

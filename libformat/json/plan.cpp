@@ -130,6 +130,13 @@ std::size_t Plan::leaves() const noexcept {
   return std::max<std::size_t>(total, 1);
 }
 
+std::size_t Plan::leaves_in_lists() const noexcept {
+  if (field.type.id != TypeId::structure) return children.empty() ? 0 : leaves();
+  std::size_t total = 0;
+  for (const Plan& child : children) total += child.leaves_in_lists();
+  return total;
+}
+
 Plan make_plan(const Shape& record, const StatedTypes& types) {
   return nested_plan(TypeId::structure, "", "", Planner(record, types).plan_fields(record, "", 0));
 }

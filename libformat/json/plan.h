@@ -21,6 +21,7 @@ struct Plan {
   };
 
   std::size_t leaves() const noexcept;
+  std::size_t leaves_in_lists() const noexcept;
 
   Field field;
   bool stated = false;   // By the user, for this path or one that it lies in.

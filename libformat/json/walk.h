@@ -9,6 +9,7 @@
 #include <functional>
 #include <optional>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "json/blocks.h"
@@ -27,7 +28,7 @@ struct Malformed : std::exception {};
 [[noreturn]] void refuse_repeat(const char* at, std::string_view key);
 
 template <class T>
-[[gnu::always_inline]] inline T checked(simdjson::simdjson_result<T>&& result) {
+[[gnu::always_inline]] inline T checked(simdjson::simdjson_result<T> result) {
   if (result.error() != simdjson::SUCCESS) malformed();
   return std::move(result).value_unsafe();
 }
@@ -37,7 +38,7 @@ void for_each_record(const Block& block, const std::function<void(Object)>& use)
 template <class Use>
 [[gnu::always_inline]] inline void for_each_item(Node& array, Use use) {
   for (auto item : checked(array.get_array())) {
-    Node node = checked(std::move(item));
+    Node node = checked(item);
     use(node);
   }
 }
@@ -45,7 +46,7 @@ template <class Use>
 template <class Use>
 [[gnu::always_inline]] inline void for_each_member(Object object, Use use) {
   for (auto each : object) {
-    Member member = checked(std::move(each));
+    Member member = checked(each);
     use(member);
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "csv/values/spelling.h"
+#include "input/json_text.h"
 #include "text/escape.h"
 #include "types/types.h"
 
@@ -26,9 +27,9 @@ bool starts_like_formula(std::string_view text) {
          std::string_view("=+-@\t\r").find(text[first]) != std::string_view::npos;
 }
 
-// Whether a file that starts with this name could be taken for an archive, a document or UTF-16.
+// Whether a file that starts with this name could be taken for an archive, a document, JSON or UTF-16.
 bool could_be_signature(std::string_view name) {
-  return name.starts_with("%PDF") || name.starts_with("BZh") ||
+  return name.starts_with("%PDF") || name.starts_with("BZh") || looks_like_json(name) ||
          std::any_of(name.begin(), name.end(), [](unsigned char c) { return c < ' '; });
 }
 

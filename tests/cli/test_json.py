@@ -21,7 +21,7 @@ LINES = "\n".join(COMPACT)
         "\n".join(json.dumps(record, indent=2) for record in RECORDS),
         json.dumps(RECORDS),
         json.dumps(RECORDS, indent=1),
-        LINES.encode("utf-8-sig"),
+        b"".join(f"{line}\n".encode("utf-8-sig") for line in COMPACT),
         LINES.encode("utf-16"),
         gzip.compress(LINES.encode(), mtime=0),
     ],
@@ -55,6 +55,12 @@ def test_tables_with_brackets_stay_csv(optcol, text):
     assert "JSON" not in write(optcol, text)
 
 
+def test_printed_csv_is_not_taken_for_json(optcol):
+    write(optcol, '{"[1]":"a","[2]":"b"}')
+    write(optcol, optcol("scan", "t.ocol").out)
+    assert optcol.records("scan", "t.ocol") == [{"[1]": "a", "[2]": "b"}]
+
+
 @pytest.mark.parametrize(
     ("values", "expected"),
     [
@@ -71,6 +77,8 @@ def test_tables_with_brackets_stay_csv(optcol, text):
         ("9" * 38, "decimal(38,0)"),
         ("[] null", "list(string)"),
         ("[[1],[]] [null,[2.5]]", "list(list(float64))"),
+        ("[1,-2,12345678,123456789] [] [3,null] [-9223372036854775808]", "list(int64)"),
+        ("[1,-0.12345678,1e-7,2.5E+3] [0.123456789,null]", "list(float64)"),
         ("{} null", "struct()"),
         ('{"b":1} {"a":[{"c":true}],"b":2}', "struct(b:int64,a:list(struct(c:bool)))"),
     ],
@@ -195,6 +203,8 @@ def test_csv_takes_the_flat_types(optcol, convert):
         ('{"\\ud800":1}', "surrogate"),
         ('{"a":01}', "malformed"),
         ('{"a":1.}', "malformed"),
+        ('{"b":[1,2e,3]}', "malformed"),
+        ('{"b":[1,2 3]}', "expected a comma"),
         ('{"a":[1,]}', "a comma comes before"),
         ('{"a":nul}', "expected a JSON value"),
         ('{"a":truer}', "expected a comma"),

@@ -60,7 +60,7 @@ void check_json_conversion(std::string_view text, unsigned choice) {
   if (choice >= 128) options.types = {{"a", Type::parse(kTypes[choice / 8 % 8])}};
   std::optional<Reader> first;
   if (!succeeds([&] { first = convert_json_text(text, options, limits); })) return;
-  expect(text.starts_with("\uFEFF") || is_all_json(text), "only JSON converts");
+  expect(text.find("\uFEFF") != std::string_view::npos || is_all_json(text), "only JSON converts");
   first->verify();
   if (first->schema().fields.empty()) return;
   const std::string printed = print_json(*first);

@@ -247,5 +247,5 @@ def test_write_csv_has_every_option_of_the_command():
         [sys.executable, "-m", "optcol", "write", "--help"], capture_output=True, text=True
     ).stdout
     options = {name.replace("-", "_") for name in re.findall(r"--([a-z][a-z-]+)", usage)}
-    assert options - {"help", "no_header", "quiet"} <= set(optcol.write_csv.__kwdefaults__)
+    assert options - {"help", "input", "no_header", "quiet"} <= set(optcol.write_csv.__kwdefaults__)
     assert "codec" in options

@@ -53,10 +53,9 @@ CLI::App& command(CLI::App& app, Request& request, int (*run)(const Request&), T
                   Text examples) {
   CLI::App& sub = *app.add_subcommand(name, help)->footer("Examples:\n" + examples);
   sub.callback([&request, run] { request.command = run; });
-  option(
-      sub, run == write_command ? "IN" : "FILE", "",
-      run == write_command ? "CSV or JSON Lines, perhaps compressed; - is standard input" : "An optcol file",
-      [&](Text text) { request.file = text; })
+  option(sub, run == write_command ? "IN" : "FILE", "",
+         run == write_command ? "CSV or JSON, perhaps compressed, or - for standard input" : "An optcol file",
+         [&](Text text) { request.file = text; })
       ->required();
   return sub;
 }
@@ -134,7 +133,7 @@ void add_write(CLI::App& app, Request& request) {
       command(app, request, write_command, "write", "Convert CSV or JSON Lines to an optcol file",
               "  optcol write orders.csv orders.ocol\n"
               "  optcol write orders.csv.gz orders.ocol --type zip=string --bloom order_id\n"
-              "  optcol write docs.jsonl docs.ocol --type 'embedding=fixed_list(float32,384)'");
+              "  optcol write docs.jsonl docs.ocol --type 'tokens[]=int32'");
   option(write, "OUT", "", "The optcol file; it changes only if all goes well", [&](Text text) {
     request.output = text;
   })->required();

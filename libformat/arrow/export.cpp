@@ -3,7 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstdint>
+#include <functional>
+#include <memory>
 #include <new>
+#include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -162,13 +167,6 @@ void arrow::export_restored(const Schema& schema, Batch batch, ArrowArray* out) 
 void export_schema(const Schema& schema, ArrowSchema* out) { export_fields(schema, arrow::Form::plain, out); }
 
 void export_batch(Batch batch, ArrowArray* out) { export_columns(std::move(batch), nullptr, out); }
-
-void export_batch(const Schema& schema, Batch batch, ArrowSchema* out_schema, ArrowArray* out) {
-  arrow::Owned<ArrowSchema> fields;  // Nothing is handed over unless both can be.
-  arrow::export_restored(schema, &fields);
-  arrow::export_restored(schema, std::move(batch), out);
-  *out_schema = std::exchange<ArrowSchema>(fields, {});
-}
 
 void export_stream(Schema schema, std::function<bool(Batch&)> next, ArrowArrayStream* out) {
   *out = {

@@ -9,7 +9,7 @@
 
 namespace optcol::arrow {
 
-// The two halves of export_batch with a schema, for a consumer that keeps the schema.
+// As export_schema and export_batch, but extension types get their layouts back.
 void export_restored(const Schema& schema, ArrowSchema* out);
 void export_restored(const Schema& schema, Batch batch, ArrowArray* out);
 

@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <cstring>
 #include <initializer_list>
 #include <memory>
+#include <string_view>
 #include <utility>
 
 #include "arrow/export.h"

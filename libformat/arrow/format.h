@@ -1,7 +1,4 @@
 // What Arrow's format strings and metadata blocks mean in optcol's terms. Plain values.
-//
-// This folder does not use nanoarrow: Debian 12 has no package of it, PyPI's is its Python binding, and most
-// of the code here turns Arrow's many layouts into a Column's one, which nanoarrow leaves to its caller.
 #pragma once
 
 #include <cstddef>

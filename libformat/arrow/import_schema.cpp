@@ -1,6 +1,7 @@
 // An Arrow schema is read in two passes. The first finds the formats and all that must be refused, and so
 // lets the second, which makes the fields, trust its shape.
 #include <algorithm>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>

@@ -6,10 +6,15 @@
 #include <array>
 #include <cerrno>
 #include <random>
+#include <string>
+#include <string_view>
 #include <utility>
+#include <vector>
 
 #include "arrow/format.h"
 #include "arrow/import_column.h"
+#include "support/files.h"
+#include "support/samples.h"
 #include "types/types.h"
 
 namespace optcol {
@@ -65,19 +70,34 @@ struct Borrowed {
     array.buffers = buffers.data();
   }
 
-  void copy_as(const char* format, const char* entries = nullptr) const {
-    ArrowSchema dictionary{};
-    dictionary.format = entries;
-    ArrowSchema field{};
-    field.format = format;
-    field.dictionary = entries != nullptr ? &dictionary : nullptr;
-    const arrow::ArrayFormat layout = arrow::layout_of(field);
-    const arrow::ColumnImporter importer(layout, array, array.length);
-    Column column;
-    importer.copy(0, importer.rows_within(0, array.length, 1000), column);
+  // `inner` is the format of its one child, or else of its dictionary.
+  void copy_as(const char* format, const char* inner = nullptr) {
+    arrow::ArrayFormat layout = arrow::parse_format(format).value_or(arrow::ArrayFormat{{}, {}});
+    Type type = layout.type;
+    if (inner != nullptr) {
+      layout.children.push_back(arrow::parse_format(inner).value_or(layout));
+      if (is_nested(type.id)) {
+        type.fields = {{"item", layout.children[0].type}};
+      } else {
+        using enum arrow::ArrayFormat::Storage;
+        layout.storage = array.dictionary != nullptr ? dictionary : runs;
+        type = layout.children[0].type;
+      }
+    }
+    const arrow::ColumnImporter importer(layout, &array, array.length);
+    Column column(type);
+    importer.append(0, array.length, column);
+  }
+
+  Borrowed& with(std::vector<ArrowArray*> given) {
+    children = std::move(given);
+    array.n_children = std::ssize(children);
+    array.children = children.data();
+    return *this;
   }
 
   std::vector<const void*> buffers;
+  std::vector<ArrowArray*> children;
   ArrowArray array{};
 };
 
@@ -98,6 +118,43 @@ TEST_CASE("every type goes out and comes back, a large batch in pieces") {
   CHECK(wrong == 0);
   CHECK(first == table.batch.rows);
   CHECK(pieces > 1);
+}
+
+TEST_CASE("nested columns go out and come back") {
+  for (unsigned seed = 0; seed < 100; ++seed) {
+    CAPTURE(seed);
+    test::Random random(seed);
+    const Type type = test::make_type(random, 1 + seed % 4);
+    const Table table{{{{"c", type}}}, test::batch_of({test::make_nested(random, type, 1 + random() % 100)})};
+    ArrowImporter importer = import_table(table);
+    CHECK(importer.schema() == table.schema);
+    Batch whole = test::batch_of({Column(type)});
+    for (Batch batch; importer.next(batch); whole.rows += batch.rows)
+      whole.columns[0].append(batch.columns[0], 0, batch.rows);
+    CHECK(test::difference(whole, table.batch) == "");
+  }
+}
+
+TEST_CASE("only a stream restores an extension's layout, and only one that suits") {
+  const auto uuids = [](const char* layout, std::size_t size) {
+    const Metadata metadata{{"optcol.extension.name", "arrow.uuid"}, {"optcol.extension.layout", layout}};
+    return Table{{{{"id", {TypeId::binary}, metadata}}},
+                 test::batch_of({test::strings_column({std::string(size, 'x')})})};
+  };
+  arrow::Owned<ArrowSchema> plain;
+  export_schema(uuids("w:16", 16).schema, &plain);
+  CHECK(std::string_view(plain.children[0]->format) == "z");
+  CHECK(import_schema(plain).fields[0].type == Type{TypeId::binary});
+
+  Batch batch;
+  for (const char* layout : {"w:16", "l", "+l", "w:-1", ""}) {
+    const Table table = uuids(layout, 16);
+    ArrowImporter importer = import_table(table);
+    CHECK((importer.schema() == table.schema) == (layout == std::string_view("w:16")));
+    REQUIRE(importer.next(batch));
+    CHECK(test::difference(batch, table.batch) == "");
+  }
+  CHECK_THROWS_WITH(import_table(uuids("w:16", 15)).next(batch), doctest::Contains("do not suit"));
 }
 
 TEST_CASE("an export copies nothing, and a child outlives its parent") {
@@ -132,6 +189,35 @@ TEST_CASE("a column of unknown type is refused by name") {
   ArrowSchema out{};
   CHECK_THROWS_WITH_AS(export_schema({{{"a"}, {"later", {TypeId::unknown}}}}, &out),
                        doctest::Contains("\"later\""), Error);
+}
+
+TEST_CASE("a name that Arrow would cut is refused") {
+  ArrowSchema out{};
+  const Type inner{.id = TypeId::structure, .fields = {{std::string("a\0b", 3)}}};
+  CHECK_THROWS_WITH_AS(export_schema({{{"c", list_type(inner)}}}, &out), doctest::Contains("NUL"), Error);
+}
+
+TEST_CASE("malformed lists and runs are refused") {
+  const std::array<std::int32_t, 3> good = {0, 1, 2}, beyond = {0, 1, 3}, backwards = {2, 1, 2};
+  Borrowed items(2, {nullptr, good.data()});
+  const auto copy = [&](const char* format, std::vector<const void*> buffers) {
+    Borrowed(2, std::move(buffers)).with({&items.array}).copy_as(format, "i");
+  };
+  CHECK_NOTHROW(copy("+l", {nullptr, good.data()}));
+  CHECK_THROWS_WITH(copy("+l", {nullptr, beyond.data()}), doctest::Contains("outside its items"));
+  CHECK_THROWS_WITH(copy("+l", {nullptr, backwards.data()}), doctest::Contains("out of order"));
+  CHECK_NOTHROW(copy("+vl", {nullptr, good.data(), good.data()}));
+  CHECK_THROWS_WITH(copy("+vl", {nullptr, good.data(), &good[1]}), doctest::Contains("outside its items"));
+  CHECK_THROWS_WITH(copy("+w:2", {nullptr}), doctest::Contains("shorter"));
+  CHECK_THROWS_WITH(Borrowed(2, {nullptr, good.data()}).copy_as("+l", "i"), doctest::Contains("children"));
+
+  const auto copy_runs = [](std::int64_t rows, std::vector<std::int32_t> ends) {
+    Borrowed numbers(std::ssize(ends), {nullptr, ends.data()});
+    Borrowed(rows, {}).with({&numbers.array, &numbers.array}).copy_as("i", "i");
+  };
+  CHECK_NOTHROW(copy_runs(5, {2, 5}));
+  CHECK_THROWS_WITH(copy_runs(6, {2, 5}), doctest::Contains("end early"));
+  CHECK_THROWS_WITH(copy_runs(5, {2, 1, 5}), doctest::Contains("out of order"));
 }
 
 TEST_CASE("malformed arrays are refused") {

@@ -105,7 +105,9 @@ class Arrays:
         names = self.draw.sample(["a", "b", "", "a.b", "ü 字"], self.draw.choice([0, 1, 2, 2, 3]))
         pairs, nest = {name: self.any(rows, depth) for name in names}, self.nester(rows, nulls)
         both = [{name: pair[which] for name, pair in pairs.items()} for which in (0, 1)]
-        return [nest(pa.struct({name: each[name].type for name in names}), [], each.values()) for each in both]
+        return [
+            nest(pa.struct({name: each[name].type for name in names}), [], each.values()) for each in both
+        ]
 
     def map(self, rows, depth, nulls):
         offsets, nest = self.offsets(rows), self.nester(rows, nulls)
@@ -142,7 +144,9 @@ def as_row_value(value, kind):
     if pa.types.is_struct(kind):
         return {field.name: as_row_value(value[field.name], field.type) for field in kind}
     if pa.types.is_map(kind):
-        pairs = [(as_row_value(key, kind.key_type), as_row_value(item, kind.item_type)) for key, item in value]
+        pairs = [
+            (as_row_value(key, kind.key_type), as_row_value(item, kind.item_type)) for key, item in value
+        ]
         return pairs if pa.types.is_nested(kind.key_type) or len(dict(pairs)) < len(pairs) else dict(pairs)
     if pa.types.is_nested(kind):
         return [as_row_value(item, kind.value_type) for item in value]
@@ -164,7 +168,9 @@ def records(rows=300):
     """What a training set holds, in the types that every engine has."""
 
     def record(row):
-        turns = [{"role": ["user", "bot"][turn % 2], "text": TEXTS[row * turn % 12]} for turn in range(row % 4)]
+        turns = [
+            {"role": ["user", "bot"][turn % 2], "text": TEXTS[row * turn % 12]} for turn in range(row % 4)
+        ]
         place = None if row % 5 == 0 else {"city": TEXTS[row % 12], "zip": row // 10}
         return {
             "id": row,
@@ -188,4 +194,6 @@ def records(rows=300):
 
 
 def uuids(*numbers):
-    return pa.array([None if number is None else uuid.UUID(int=number).bytes for number in numbers], pa.uuid())
+    return pa.array(
+        [None if number is None else uuid.UUID(int=number).bytes for number in numbers], pa.uuid()
+    )

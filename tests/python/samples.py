@@ -62,6 +62,18 @@ def every_type(rows=600, nulls=True):
     return pa.table(columns)
 
 
+def in_structs(table):
+    """The columns as the fields of "s.t". Some rows are null at each level."""
+    rows = range(len(table))
+    inner = pa.StructArray.from_arrays(
+        [column.chunk(0) for column in table.columns],
+        table.column_names,
+        mask=pa.array(row % 17 == 0 for row in rows),
+    )
+    outer = pa.StructArray.from_arrays([inner], ["t"], mask=pa.array(row // 25 == 3 for row in rows))
+    return pa.table({"id": table["id"], "s": outer})
+
+
 def log_table(rows):
     draw = random.Random(2)
     return pa.table(

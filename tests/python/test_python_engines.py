@@ -1,6 +1,7 @@
 """With pushdown, each engine gives what it gives on its own copy of the table, and reads little."""
 
 import datetime as dt
+import functools
 import math
 import operator
 import pickle
@@ -16,8 +17,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.dataset as ds
 import pytest
+from nested_samples import records
 from optcol._errors import is_older
-from samples import POOLS, TEXTS, CountingFile, assert_same, every_type
+from samples import POOLS, TEXTS, CountingFile, assert_same, every_type, in_structs, log_table, stored
 
 COMPARISONS = {
     "=": operator.eq,
@@ -90,7 +92,12 @@ def conditions(language, count):
             continue
 
 
-class Objects:
+class Language:
+    def __init__(self, outer):
+        self.outer = outer  # The path of the struct that holds the columns.
+
+
+class Objects(Language):
     negate = staticmethod(operator.invert)
 
     def join(self, both, left, right):
@@ -105,15 +112,18 @@ class Objects:
 
 
 class Arrow(Objects):
-    column, literal = staticmethod(pc.field), staticmethod(pc.scalar)
+    literal = staticmethod(pc.scalar)
+
+    def column(self, name):
+        return pc.field(*self.outer, name)
 
     def search(self, name, kind, text):
         return [pc.starts_with, pc.ends_with, pc.match_substring][kind](
-            pc.field(name), text, ignore_case=text == "b"
+            self.column(name), text, ignore_case=text == "b"
         )
 
     def is_in(self, name, values):
-        return pc.field(name).isin(pa.array(values, POOLS[name][0]))
+        return self.column(name).isin(pa.array(values, POOLS[name][0]))
 
     def compare(self, name, symbol, value, swapped):
         if name == "wide" and isinstance(value, Decimal) and value.as_tuple().exponent < 0:
@@ -122,19 +132,26 @@ class Arrow(Objects):
 
 
 class Polars(Objects):
-    column, literal = staticmethod(pl.col), staticmethod(pl.lit)
+    literal = staticmethod(pl.lit)
+
+    def column(self, name):
+        first, *rest = *self.outer, name
+        return functools.reduce(lambda outer, inner: outer.struct.field(inner), rest, pl.col(first))
 
     def search(self, name, kind, text):
-        strings = pl.col(name).str
+        strings = self.column(name).str
         return [strings.starts_with, strings.ends_with, strings.contains][kind](text)
 
     def is_in(self, name, values):
-        return pl.col(name).is_in(
+        return self.column(name).is_in(
             pl.Series(pa.array(values, POOLS[name][0])).implode(), nulls_equal=name == "int8"
         )
 
 
-class Sql:
+class Sql(Language):
+    def column(self, name):
+        return ".".join(f'"{step}"' for step in (*self.outer, name))
+
     def literal(self, value):
         if isinstance(value, bytes):
             return f"unhex('{value.hex()}')"
@@ -153,16 +170,16 @@ class Sql:
         return f"({left}) {'and' if both else 'or'} ({right})"
 
     def compare(self, name, symbol, value, swapped):
-        return f" {symbol} ".join([f'"{name}"', self.literal(value)][:: -1 if swapped else 1])
+        return f" {symbol} ".join([self.column(name), self.literal(value)][:: -1 if swapped else 1])
 
     def search(self, name, kind, text):
-        return f"{['starts_with', 'ends_with', 'contains'][kind]}({name}, {self.literal(text)})"
+        return f"{['starts_with', 'ends_with', 'contains'][kind]}({self.column(name)}, {self.literal(text)})"
 
     def is_in(self, name, values):
-        return f'"{name}" in ({", ".join(map(self.literal, values))})'
+        return f"{self.column(name)} in ({', '.join(map(self.literal, values))})"
 
     def is_null(self, name):
-        return f'"{name}" is null'
+        return f"{self.column(name)} is null"
 
 
 def compare_engines(language, count, own, ours, refusal):
@@ -177,26 +194,41 @@ def compare_engines(language, count, own, ours, refusal):
     assert answered > count * 0.7
 
 
-def test_pyarrow_filters_are_exact(typed_path):
+@pytest.fixture(scope="module", params=["columns", "fields"])
+def sample(request):
+    """A table, its file, the path to its values, and the share of the conditions to try."""
+    is_flat = request.param == "columns"
+    table = every_type() if is_flat else in_structs(every_type())
+    outer = () if is_flat else ("s", "t")
+    bloom = [".".join((*outer, name)) for name in ("string", "int64", "float64")]
+    return table, stored(table, row_group_rows=25, bloom=bloom), outer, 1 if is_flat else 0.4
+
+
+def test_pyarrow_filters_are_exact(sample):
+    table, file, outer, share = sample
+
     def ids(dataset):
         return lambda condition: dataset.to_table(columns=["id"], filter=condition)["id"].to_pylist()
 
-    own, ours = ds.dataset(every_type()), optcol.open(typed_path).dataset()
-    compare_engines(Arrow(), 800, ids(own), ids(ours), pa.ArrowException)
+    own, ours = ds.dataset(table), file.dataset()
+    compare_engines(Arrow(outer), int(800 * share), ids(own), ids(ours), pa.ArrowException)
 
 
-def test_polars_filters_are_exact(typed_path):
+def test_polars_filters_are_exact(sample):
+    table, file, outer, share = sample
+
     def ids(frame):
         return lambda condition: frame.filter(condition).select("id").collect()["id"].to_list()
 
-    own, ours = pl.DataFrame(every_type()).lazy(), optcol.open(typed_path).to_polars()
-    compare_engines(Polars(), 500, ids(own), ids(ours), pl.exceptions.PolarsError)
+    own, ours = pl.DataFrame(table).lazy(), file.to_polars()
+    compare_engines(Polars(outer), int(500 * share), ids(own), ids(ours), pl.exceptions.PolarsError)
 
 
-def test_duckdb_filters_are_exact(typed_path):
+def test_duckdb_filters_are_exact(sample):
+    table, file, outer, share = sample
     database = duckdb.connect()
-    database.from_arrow(every_type()).create("own")
-    database.register("ours", optcol.open(typed_path).dataset())
+    database.from_arrow(table).create("own")
+    database.register("ours", file.dataset())
 
     def ids(table):
         return lambda condition: database.sql(
@@ -215,7 +247,7 @@ def test_duckdb_filters_are_exact(typed_path):
         database.sql("reset disabled_optimizers")
         return found
 
-    compare_engines(Sql(), 500, ids("own"), ours, duckdb.Error)
+    compare_engines(Sql(outer), int(500 * share), ids("own"), ours, duckdb.Error)
 
 
 def test_duckdb_queries_repeatedly(log_path):
@@ -259,6 +291,59 @@ def test_columns_and_filters_are_pushed_down(log_path, query, rows):
     source = CountingFile(log_path.read_bytes())
     assert len(query(optcol.open(source))) == rows
     assert source.bytes_read < log_path.stat().st_size / 10
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        by_duckdb("s.t.id = 777"),
+        by_polars(pl.col("s").struct.field("t").struct.field("key") == "key-0000777"),
+        by_pyarrow(pc.field("s", "t", "id") == 777),
+        by_pyarrow(pc.struct_field(pc.field("s"), ["t", "id"]) == 777),
+    ],
+)
+def test_filters_on_fields_are_pushed_down(query):
+    source = CountingFile()
+    written = optcol.write(in_structs(log_table(20_000)), source, row_group_rows=500, codec="plain")
+    assert len(query(optcol.open(source))) == 1
+    assert source.bytes_read < written.output_bytes / 10
+
+
+def test_filters_on_lists_and_whole_structs_are_exact():
+    file, frame = stored(records(), row_group_rows=25), pl.DataFrame(records())
+    tokens, place = pl.col("tokens"), pl.col("user").struct.field("place")
+    for test in (
+        tokens.list.contains(3),
+        tokens.list.contains(None),
+        tokens.is_null(),
+        pl.col("vector").arr.contains(pl.lit(2.5, pl.Float32)),
+        pl.col("user").is_null(),
+        place.is_null(),
+        place.struct.field("zip").is_null(),
+    ):
+        for each in test, ~test:
+            assert file.to_polars().filter(each).collect()["id"].equals(frame.filter(each)["id"]), each
+    own, ours = ds.dataset(records()), file.dataset()
+    for path in ["tokens"], ["counts"], ["user"], ["user", "place"]:
+        for each in pc.field(*path).is_null(), pc.field(*path).is_valid():
+            assert ours.to_table(filter=each) == own.to_table(filter=each), each
+
+
+@pytest.mark.parametrize(
+    "kind", [pa.time32("s"), pa.time64("us"), pa.duration("ms"), pa.duration("ns")], ids=str
+)
+def test_filters_on_times_and_durations_are_exact(kind):
+    counts = pa.array([0, 1, 2, None, 1000, 86_399], pa.int32() if kind.bit_width == 32 else pa.int64())
+    table = pa.table({"id": range(6), "c": counts.cast(kind)})
+    file, frame = stored(table, row_group_rows=1), pl.DataFrame(table)
+    for micros in 1, 1000, 1500, 1_000_000, 1_500_000:
+        span = dt.timedelta(microseconds=micros)
+        value = (EPOCH + span).time() if pa.types.is_time(kind) else span
+        for compare in COMPARISONS.values():
+            test = compare(pl.col("c"), value)
+            assert file.to_polars().filter(test).collect().equals(frame.filter(test)), test
+            test = compare(pc.field("c"), value)
+            assert file.dataset().to_table(filter=test) == table.filter(test), test
 
 
 def test_a_dataset_counts_without_reading_other_columns(log_path):

@@ -10,12 +10,12 @@ import polars as pl
 import pyarrow as pa
 import pytest
 from nested_samples import uuids
+from optcol._errors import is_older
 from polars.testing import assert_frame_equal
 from samples import stored
 
 SIZES = ["small", "unused", "medium", "large"]
 VALUES = ["large", None, "small", "medium", "small"]
-TIMES = pd.to_datetime([3, 1, 2], unit="ns", utc=True).tz_convert("Europe/Oslo")
 
 
 @pytest.mark.parametrize("ordered", [False, True])
@@ -29,7 +29,7 @@ TIMES = pd.to_datetime([3, 1, 2], unit="ns", utc=True).tz_convert("Europe/Oslo")
         [Decimal("2.5"), Decimal("1.0"), Decimal("3.0")],
         [dt.date(2020, 1, day) for day in (3, 1, 2)],
         pd.to_timedelta([3, 1, 2]),
-        TIMES,
+        pd.to_datetime([3, 1, 2], unit="ns", utc=True).tz_convert("Europe/Oslo"),
         pd.interval_range(0, 3),
         pd.period_range("2020-01", periods=3, freq="M"),
     ],
@@ -37,8 +37,8 @@ TIMES = pd.to_datetime([3, 1, 2], unit="ns", utc=True).tz_convert("Europe/Oslo")
 )
 def test_pandas_categoricals(categories, ordered):
     values = pd.Categorical.from_codes([2, -1, 0, 2], categories, ordered)
-    if categories is TIMES and not pa.array(values).type.value_type.tz:
-        pytest.skip("old versions of pyarrow drop the zone")
+    if isinstance(categories[0], pd.Timestamp | pd.Period) and is_older("pyarrow", 19):
+        pytest.skip("this pyarrow drops the zone of categories, and refuses periods")
     frame = pd.DataFrame({"n": range(4), "c": values})
     for given in frame, frame.dropna().set_index("c"), stored(frame):
         expected = given if isinstance(given, pd.DataFrame) else frame
@@ -110,7 +110,8 @@ def test_uuids():
     assert file.take([2, 1]) == table.take([2, 1])
     assert file[0]["id"] == uuid.UUID(int=1)
     assert file[1] == {"id": None, "ids": [uuid.UUID(int=1), None, uuid.UUID(int=2**128 - 1)]}
-    assert file.to_polars().collect().height == len(file.to_pandas()) == 3
+    assert file.to_pandas().to_dict("records") == list(file)
+    assert file.to_polars().collect()["id"].to_list() == ids.storage.to_pylist()
     found = duckdb.from_arrow(file.dataset()).filter(f"id = '{uuid.UUID(int=1)}'").select("id")
     assert found.fetchall() == [(uuid.UUID(int=1),)]
 
@@ -141,17 +142,22 @@ def tagged():
         pa.array([1, None]),
         pa.nulls(2),
         pa.array([b"ab", None], pa.binary(2)),
-        *(pa.array(["more than twelve bytes", None, "a"], kind) for kind in (pa.large_string(), pa.string_view())),
+        *(
+            pa.array(["more than twelve bytes", None, "a"], kind)
+            for kind in (pa.large_string(), pa.string_view())
+        ),
         *(
             pa.array([["a"], None, ["b", None]], kind(pa.large_string()))
             for kind in (pa.list_, pa.large_list, pa.list_view, pa.large_list_view)
         ),
-        pa.array([{"x": 1.0}, {"x": 2.0}], pa.struct([pa.field("x", pa.float64(), nullable=False)])),
+        pa.array([{"x": 1.0}, None], pa.struct([pa.field("x", pa.float64(), nullable=False)])),
         pa.array([[("a", 1)], None], pa.map_(pa.string(), pa.int8())),
     ],
     ids=lambda array: str(array.type),
 )
 def test_an_extension_type_gets_its_storage_back(tagged, storage):
+    if storage.type == pa.string_view() and is_older("pyarrow", 19):
+        pytest.skip("this pyarrow exports such an array without the sizes of its buffers")
     array = tagged(storage)
     table = pa.table({"c": array, "s": pa.StructArray.from_arrays([array], ["inner"])})
     for file in stored(table), stored(stored(table)):

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.json
 import pytest
 from nested_samples import Arrays, as_row_value, exactly, records
+from optcol._errors import is_older
 from polars.testing import assert_frame_equal
 from samples import ROOT, stored
 
@@ -74,7 +75,11 @@ def test_real_records(name):
     whole = pyarrow.json.ReadOptions(block_size=1 << 24)
     table = pyarrow.json.read_json(CORPUS / f"{name}.jsonl", whole)
     schema = pa.schema(without_null_type(pa.struct(table.schema)))
-    assert_agrees(stored(table), table.to_pylist(), schema, random.Random(1))
+    file = stored(table, effort="fast")
+    assert file.to_arrow() == table.cast(schema)
+    rows = random.Random(1).choices(range(len(table)), k=50)
+    assert file.take(rows) == table.take(rows).cast(schema)
+    assert [file[row] for row in rows] == table.take(rows).to_pylist()
 
 
 def test_one_list_of_millions():
@@ -101,7 +106,11 @@ def test_the_limit_of_depth():
 
 def test_a_map_is_a_dict_unless_that_would_lose_entries():
     maps = pa.array([[("a", 1), ("b", None)], [("a", 1), ("a", 2)], []], pa.map_(pa.string(), pa.int8()))
-    assert [row["c"] for row in stored(pa.table({"c": maps}))] == [{"a": 1, "b": None}, [("a", 1), ("a", 2)], {}]
+    assert [row["c"] for row in stored(pa.table({"c": maps}))] == [
+        {"a": 1, "b": None},
+        [("a", 1), ("a", 2)],
+        {},
+    ]
 
 
 def test_times_between_microseconds():
@@ -129,9 +138,7 @@ def test_paths_reach_into_structs():
     flat = table.flatten()
     expected = flat.append_column(names[0], flat.flatten()[names[0]]).select(names)
     assert file.to_arrow(names) == expected
-    assert file.dataset().to_table(names[:2]).to_pylist() == [
-        {"zip": row[names[0]], "id": row["id"]} for row in expected.to_pylist()
-    ]
+    assert file.dataset().to_table(names) == expected
     assert file.take([12, 11, 5], names) == expected.take([12, 11, 5])
     assert [file.get(row, names) for row in range(len(file))] == expected.to_pylist()
     assert list(file.to_pandas(names)) == names
@@ -152,13 +159,16 @@ def test_takes_of_different_columns_keep_their_schemas():
     file = stored(table)
     for names in [None, ["id"], ["id"], ["turns", "id"], [], None]:
         for rows in [3, 0], []:
-            expected = table.take(pa.array(rows, pa.int64())).select(table.schema.names if names is None else names)
+            expected = table.take(pa.array(rows, pa.int64())).select(
+                table.schema.names if names is None else names
+            )
             assert file.take(rows, names).equals(expected, check_metadata=True)
 
 
 def test_polars():
     times = {"t": [dt.time(1, 2)], "d": [[dt.timedelta(days=-3)]]}
-    for frame in pl.DataFrame(records()), pl.DataFrame(records())[7:99], pl.DataFrame(times):
+    first = 0 if is_older("polars", 1, 35) else 7  # It exports other slices of structs wrongly.
+    for frame in pl.DataFrame(records())[first:99], pl.DataFrame(times):
         assert_frame_equal(stored(frame).to_polars().collect(), frame)
     assert_frame_equal(stored(records()).to_polars().collect(), pl.DataFrame(records()))
 

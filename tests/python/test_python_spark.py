@@ -1,12 +1,15 @@
 """The data source on a real cluster of two executor processes, bound to loopback."""
 
+import datetime as dt
 import functools
 import os
 import sys
 
+import numpy as np
 import optcol
 import pyarrow as pa
 import pytest
+from nested_samples import records, uuids
 from samples import ROOT, assert_same, every_type, log_table, run_examples
 
 pytestmark = pytest.mark.slow
@@ -87,6 +90,38 @@ def test_every_type_goes_through(spark, typed_path, tmp_path):
         "millis": "timestamp[us, tz=UTC]",
         "nanos": "timestamp[us]",
     }
+
+
+def test_nested_columns_go_through(spark, tmp_path):
+    table = records(60)
+    inner = {
+        "half": pa.array(np.arange(60, dtype=np.float16)),
+        "byte": pa.array(range(60), pa.uint8()),
+        "span": pa.array(range(60), pa.duration("s")),
+        "uuid": uuids(*range(60)),
+    }
+    others = pa.ListArray.from_arrays(range(61), pa.StructArray.from_arrays(inner.values(), list(inner)))
+    optcol.write(table.append_column("others", others), tmp_path / "t.ocol", row_group_rows=30)
+    frame = load(spark, tmp_path / "t.ocol")
+    assert dict(frame.dtypes[1:]) == {
+        "tokens": "array<int>",
+        "vector": "array<float>",
+        "turns": "array<struct<role:string,text:string>>",
+        "user": "struct<name:string,place:struct<city:string,zip:int>>",
+        "counts": "map<string,bigint>",
+        "others": "array<struct<half:float,byte:smallint,span:interval day to second,uuid:binary>>",
+    }
+    save(frame, tmp_path / "out")
+    got = stored(tmp_path / "out")
+    assert got.drop_columns("others").to_pylist() == table.to_pylist()
+    assert got["others"][3].as_py() == [
+        {"half": 3, "byte": 3, "span": dt.timedelta(seconds=3), "uuid": bytes(15) + b"\3"}
+    ]
+
+    spark.conf.set(PUSHDOWN, "true")
+    for text in "user.place.zip = 3 and user.name > 'user-0031'", "user.place is null and tokens is not null":
+        pushed = load(spark, tmp_path / "t.ocol", pushdown=True, row_groups_per_task=2).filter(text)
+        assert pushed.select("id").collect() == frame.filter(text).select("id").collect() != []
 
 
 CONDITIONS = [
@@ -170,8 +205,8 @@ def test_only_a_committed_write_is_published(spark, tmp_path):
 
 
 def test_refusals(spark, tmp_path):
-    with pytest.raises(Exception, match='"tags" is a list'):
-        save(spark.sql("select array(1) as tags"), tmp_path)
+    with pytest.raises(Exception, match=r"(?i)interval"):
+        save(spark.sql("select make_interval(1, 2, 3) as span"), tmp_path)
     optcol.write(pa.table({"t": pa.array([1], pa.timestamp("ns"))}), tmp_path / "a.ocol")
     with pytest.raises(Exception, match='"t".*lose data'):
         load(spark, tmp_path).collect()

@@ -70,9 +70,7 @@ namespace optcol {
 OPTCOL_API void export_schema(const Schema& schema, ArrowSchema* out);
 // Hands over the batch's memory: move it in, and nothing is copied.
 OPTCOL_API void export_batch(Batch batch, ArrowArray* out);
-// The rest restore such a type and its layout, as the 16 bytes of arrow.uuid. The batch must be of the
-// schema.
-OPTCOL_API void export_batch(const Schema& schema, Batch batch, ArrowSchema* out_schema, ArrowArray* out);
+// A stream restores such a type and its layout, as the 16 bytes of arrow.uuid.
 OPTCOL_API void export_stream(Scanner scanner, ArrowArrayStream* out);
 // The stream calls `next` as it would Scanner::next. What that throws becomes the stream's error.
 OPTCOL_API void export_stream(Schema schema, std::function<bool(Batch&)> next, ArrowArrayStream* out);

@@ -1,6 +1,9 @@
 // What the files of the extension offer each other. Everything here needs the GIL.
 #pragma once
 
+#include <cstdint>
+#include <memory>
+#include <span>
 #include <vector>
 
 #include "optcol/reader.h"

@@ -96,20 +96,23 @@ class SharedScanner {
   pid_t process_ = getpid();
 };
 
-// Gives the fields with a zone that `is_known` refuses the zone UTC. The instants stay the same.
-std::vector<Field> with_known_zones(std::span<const Field> given, nb::handle is_known) {
+// A zone that `is_known` refuses becomes UTC, which leaves the instants the same.
+std::vector<Field> adapted(std::span<const Field> given, nb::handle is_known, bool keep_metadata) {
   std::vector<Field> fields(given.begin(), given.end());
   for (Field& field : fields) {
     Type& type = field.type;
     if (!type.zone.empty() && !nb::cast<bool>(is_known(message_of(type.zone)))) type.zone = "UTC";
-    if (is_nested(type.id)) type.fields = with_known_zones(type.fields, is_known);
+    if (!keep_metadata) field.metadata.clear();
+    if (is_nested(type.id)) type.fields = adapted(type.fields, is_known, keep_metadata);
   }
   return fields;
 }
 
 struct Scan {
-  void keep_zones(nb::handle is_known) {
-    schema = std::make_shared<Schema>(Schema{with_known_zones(schema->fields, is_known), schema->metadata});
+  // For an engine that lacks some zones, or extension types.
+  void adapt(nb::handle is_known_zone, bool keep_metadata) {
+    schema = std::make_shared<Schema>(
+        Schema{adapted(schema->fields, is_known_zone, keep_metadata), schema->metadata});
   }
 
   ArrowBatch next() const {
@@ -181,7 +184,7 @@ void bind_scan(nb::module_& module) {
       .def("__iter__", [](nb::handle self) { return nb::borrow(self); })
       .def("__next__", &Scan::next)
       .def("count", &Scan::count)
-      .def("keep_zones", &Scan::keep_zones)
+      .def("adapt", &Scan::adapt)
       .def("__arrow_c_schema__", [](const Scan& self) { return schema_capsule(*self.schema); })
       .def("__arrow_c_stream__", &Scan::stream, requested_schema);
 }

@@ -16,7 +16,9 @@ from typing import Any, Literal
 
 from optcol._fields import Field, Path
 
-Operator = Literal["=", "!=", "<", "<=", ">", ">=", "in", "is null", "starts with", "ends with", "contains", "has"]
+Operator = Literal[
+    "=", "!=", "<", "<=", ">", ">=", "in", "is null", "starts with", "ends with", "contains", "has"
+]
 
 # What the library takes: text, (operator, column, stored values) or ("and" | "or" | "not", parts).
 Where = str | tuple[Any, ...]

@@ -88,7 +88,9 @@ def _is_lost_by_pyarrow(kind: pa.DataType, options: Mapping[str, Any]) -> bool:
 
 def _name_categories(frame: pandas.DataFrame, place: int, level: int | None, entries: pa.Array) -> None:
     """Puts the categories in the place of their numbers."""
-    names = pandas.Index(pa.table({"c": entries}).to_pandas()["c"], name=None, tupleize_cols=False).rename(None)
+    names = pandas.Index(pa.table({"c": entries}).to_pandas()["c"], name=None, tupleize_cols=False).rename(
+        None
+    )
     if entries.type.num_fields and names.dtype == object:
         names = pandas.Index(list(map(tuple, entries.to_pylist())), tupleize_cols=False)
     if level is None:
@@ -97,6 +99,27 @@ def _name_categories(frame: pandas.DataFrame, place: int, level: int | None, ent
         frame.index = frame.index.set_levels(frame.index.levels[level].rename_categories(names), level=level)
     else:
         frame.index = frame.index.rename_categories(names)
+
+
+def _is_unparsable(about: Any) -> bool:
+    """pandas names its Arrow-backed nested types in a form that it cannot read back."""
+    name = about.get("numpy_type") or ""
+    return "<" in name and name.endswith("[pyarrow]") and about["pandas_type"] != "categorical"
+
+
+def _holds_uuids(kind: pa.DataType) -> bool:
+    return kind == pa.uuid() or any(_holds_uuids(kind.field(i).type) for i in range(kind.num_fields))
+
+
+def _own_conversion(values: pa.ChunkedArray, about: Any, options: Mapping[str, Any]) -> Any:
+    """The column for pandas, or None to leave it to pyarrow."""
+    if (mapper := options.get("types_mapper")) and mapper(values.type):
+        return None
+    if _is_unparsable(about):
+        return pandas.arrays.ArrowExtensionArray(values)
+    if _holds_uuids(values.type):  # pyarrow gives bytes for those in a struct, and fails on those in a list.
+        return pandas.Series(values.to_pylist(), dtype=object).to_numpy()
+    return None
 
 
 def data_frame(
@@ -111,7 +134,7 @@ def data_frame(
     fields = {".".join(path): field for path, field in file._paths.items()}
     names = table.column_names
     levels = [name for name in metadata.get("index_columns", []) if name in names]
-    numbered, backed = {}, {}
+    numbered, converted = {}, {}
     for index, name in enumerate(names):
         about, values = described.get(name, {}), table[index]
         if about.get("pandas_type") == "empty" and values.null_count == len(table):
@@ -122,8 +145,8 @@ def data_frame(
                 numbers = pa.array(range(len(coded.dictionary)), pa.int32())
                 coded = pa.DictionaryArray.from_arrays(coded.indices, numbers, ordered=coded.type.ordered)
             table = table.set_column(index, name, coded)
-        elif _is_unparsable(about) and name not in levels and not options.get("types_mapper"):
-            backed[index] = pandas.arrays.ArrowExtensionArray(values)
+        elif name not in levels and (array := _own_conversion(values, about, options)) is not None:
+            converted[index] = array
             table = table.set_column(index, name, pa.nulls(len(table)))
 
     for about in described.values():
@@ -133,15 +156,9 @@ def data_frame(
         table = table.replace_schema_metadata(table.schema.metadata | {b"pandas": json.dumps(metadata)})
     frame = table.to_pandas(**options)
     places = {index: place for place, index in enumerate(i for i, n in enumerate(names) if n not in levels)}
-    for index, array in backed.items():
+    for index, array in converted.items():
         frame.isetitem(places[index], array)
     for index, entries in numbered.items():
         level = None if index in places else levels.index(names[index])
         _name_categories(frame, places.get(index, 0), level, entries)
     return frame
-
-
-def _is_unparsable(about: Any) -> bool:
-    """pandas names its Arrow-backed nested types in a form that it cannot read back."""
-    name = about.get("numpy_type") or ""
-    return "<" in name and name.endswith("[pyarrow]") and about["pandas_type"] != "categorical"

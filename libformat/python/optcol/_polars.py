@@ -17,7 +17,19 @@ from optcol import _core
 from optcol._categories import categories_of
 from optcol._errors import is_older
 from optcol._fields import Field, Path
-from optcol._filters import MIRRORED, Date, Filter, Instant, Logic, Operator, Span, Test, Where, is_not_null, narrow
+from optcol._filters import (
+    MIRRORED,
+    Date,
+    Filter,
+    Instant,
+    Logic,
+    Operator,
+    Span,
+    Test,
+    Where,
+    is_not_null,
+    narrow,
+)
 from optcol._table import Table
 from optcol._time import fixed_offset
 
@@ -138,7 +150,7 @@ def _is_known_zone(zone: str) -> bool:
 
 def _start(file: Table, columns: Sequence[str], where: Where | None, rows: range | None) -> _core.Scan:
     scan = file._start(columns, where, rows)
-    scan.keep_zones(_is_known_zone)
+    scan.adapt(_is_known_zone, hasattr(pl, "Extension"))  # Earlier versions panic at an extension type.
     return scan
 
 

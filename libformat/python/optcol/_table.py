@@ -17,9 +17,22 @@ if TYPE_CHECKING:
     from optcol._filters import Where
 
 
+class _TableMaker:
+    """For batches like `sample`. To import pyarrow or a schema again would take longer than a small batch."""
+
+    def __init__(self, sample: _core.ArrowBatch) -> None:
+        pa = require("pyarrow")
+        self.suits = sample.shares_schema
+        self._schema = pa.schema(sample)
+        self._import = methodcaller("import_with", pa.RecordBatch._import_from_c, self._schema)
+        self._join = pa.Table.from_batches
+
+    def make(self, batches: list[_core.ArrowBatch]) -> pyarrow.Table:
+        return self._join(map(self._import, batches), self._schema)
+
+
 class Table(_core.Reader):
-    # A batch of the last take, and its schema. pyarrow takes longer over a schema than over a small batch.
-    _taken: tuple[_core.ArrowBatch, pyarrow.Schema] | None = None
+    _maker: _TableMaker | None = None  # Of the last take.
 
     @cached_property
     def _paths(self) -> dict[Path, Field]:
@@ -36,14 +49,12 @@ class Table(_core.Reader):
 
     def take(self, rows: Iterable[int], columns: Sequence[str] | None = None) -> pyarrow.Table:
         """The given rows in the given order. They may repeat, and negative ones count from the end."""
-        pa = require("pyarrow")
         given: Any = rows
         indexes = given.to_pylist() if hasattr(given, "to_pylist") else given
-        batches, taken = self._take(indexes, columns), self._taken
-        if taken is None or not taken[0].shares_schema(batches[0]):
-            taken = self._taken = batches[0], pa.schema(batches[0])
-        read, schema = pa.RecordBatch._import_from_c, taken[1]
-        return pa.Table.from_batches([batch.import_with(read, schema) for batch in batches], schema)
+        batches, maker = self._take(indexes, columns), self._maker
+        if maker is None or not maker.suits(batches[0]):
+            maker = self._maker = _TableMaker(batches[0])
+        return maker.make(batches)
 
     def _start(
         self,

@@ -77,7 +77,8 @@ def _stream(data: Any) -> ArrowStream:
         arrays = [
             column.chunk(0) if column.num_chunks else column.combine_chunks() for column in data.columns
         ]
-        data = pa.RecordBatch.from_arrays(arrays, schema=data.schema)
+        batch = pa.RecordBatch.from_arrays(arrays, schema=data.schema)
+        data = pa.RecordBatchReader.from_batches(data.schema, [batch])
     elif hasattr(data, "__arrow_c_stream__"):
         pass
     elif hasattr(data, "to_reader") or hasattr(data, "scanner"):

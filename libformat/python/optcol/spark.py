@@ -107,9 +107,12 @@ def _alike(asked: StructType, stored: Iterable[pa.Field], outer: Path = ()) -> I
         if isinstance(kind, StructType) and pa.types.is_struct(field.type):
             yield path
             yield from _alike(kind, field.type, path)
-        elif kind is not None and getattr(kind, "collation", "UTF8_BINARY") == "UTF8_BINARY":
-            if to_arrow_type(kind, timezone="UTC") == _spark_type(field.type):
-                yield path
+        elif (
+            kind is not None
+            and getattr(kind, "collation", "UTF8_BINARY") == "UTF8_BINARY"
+            and to_arrow_type(kind, timezone="UTC") == _spark_type(field.type)
+        ):
+            yield path
 
 
 def _number(options: Mapping[str, str], name: str) -> int | None:

@@ -37,7 +37,8 @@ folders = {
   'csv/values': 'column_reader dates guess report spelling',
   'json': 'blocks converter fill learn plan shape stated walk',
   'text': 'json_format lines scalar table text_writer width',
-  'arrow': 'categories category_list export export_column extension format import import_column import_schema',
+  'arrow': 'categories category_list export export_column extension format import import_column import_schema '
+  + 'write_stream',
 }
 
 # One target a layer, so that a unity build joins only files that know each other's names. Kernel files

@@ -10,6 +10,7 @@ cli_library = static_library(
   'cli/cli.cpp',
   'cli/inspect.cpp',
   'cli/rows.cpp',
+  'cli/tables.cpp',
   'cli/terminal.cpp',
   'cli/values.cpp',
   'cli/write.cpp',

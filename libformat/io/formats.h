@@ -7,7 +7,7 @@
 namespace optcol {
 
 struct FileFormat {
-  enum class Id { unknown, other, optcol, gzip, zstd, lz4 };
+  enum class Id { unknown, other, optcol, gzip, zstd, lz4, table };  // A table is one that pyarrow reads.
 
   std::string_view magic{};   // ? is any byte.
   std::string_view name{};    // As in "this is a Parquet file".

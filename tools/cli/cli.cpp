@@ -28,10 +28,11 @@ void prepare_process() {
 
 }  // namespace
 
-int run(std::span<const std::string> arguments) {
+int run(std::span<const std::string> arguments, TableOpener open_table) {
   prepare_process();
   try {
-    const Request request = parse_arguments(arguments);
+    Request request = parse_arguments(arguments);
+    request.open_table = open_table;
     active_kernel();  // Refuses a bad OPTCOL_KERNEL before any work, and for every command alike.
     return request.command != nullptr ? request.command(request) : 0;
   } catch (const ClosedPipe&) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/cli.h"
 #include "optcol/csv.h"
 #include "optcol/text.h"
 
@@ -27,6 +28,7 @@ struct Request {
   std::optional<InputFormat> input;
   CsvOptions csv;  // Its encoding and types hold for JSON too.
   WriterOptions writer;
+  TableOpener open_table = nullptr;
 
   std::vector<std::string> columns;  // Each is a list.
   std::optional<TextFormat> format;

@@ -1,9 +1,11 @@
 // All that the command line takes from the library's private headers. The rest comes from optcol/.
 #pragma once
 
-#include "base/dispatch.h"   // active_kernel
-#include "base/utf8.h"       // is_utf8
-#include "csv/converter.h"   // csv::convert
-#include "io/sink.h"         // remove_unfinished_file
-#include "json/converter.h"  // json::convert, json::is_json
-#include "text/width.h"      // output::show
+#include "arrow/write_stream.h"  // arrow::write_stream
+#include "base/dispatch.h"       // active_kernel
+#include "base/utf8.h"           // is_utf8
+#include "csv/converter.h"       // csv::convert
+#include "io/formats.h"          // format_of
+#include "io/sink.h"             // remove_unfinished_file
+#include "json/converter.h"      // json::convert, json::is_json
+#include "text/width.h"          // output::show

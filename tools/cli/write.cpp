@@ -8,6 +8,7 @@
 
 #include "cli/commands.h"
 #include "cli/internals.h"
+#include "cli/tables.h"
 #include "cli/terminal.h"
 #include "cli/usage.h"
 
@@ -67,14 +68,13 @@ const char* dialect_option(const CsvOptions& csv) {
                        : nullptr;
 }
 
-void refuse_csv_options(const CsvOptions& csv) {
-  const char* const option = csv.all_text               ? "--all-text"
-                             : !csv.nulls.empty()       ? "--null"
-                             : csv.decimal              ? "--decimal"
-                             : !csv.date_format.empty() ? "--date-format"
-                                                        : dialect_option(csv);
-  if (option != nullptr)
-    bad_usage("{} is only for CSV, but the input is JSON; drop it, or pass --input csv", option);
+// The same, of all that are only for CSV.
+const char* csv_option(const CsvOptions& csv) {
+  return csv.all_text               ? "--all-text"
+         : !csv.nulls.empty()       ? "--null"
+         : csv.decimal              ? "--decimal"
+         : !csv.date_format.empty() ? "--date-format"
+                                    : dialect_option(csv);
 }
 
 CsvResult convert(const Request& request) {
@@ -87,10 +87,18 @@ CsvResult convert(const Request& request) {
   const JsonOptions options{csv.encoding, csv.types, csv.on_note, csv.on_progress};
   // A pipe can be opened only once, both to see what it holds and to convert it.
   const ConversionFiles files(request.file, request.output);
+  if (request.open_table != nullptr && !request.input && holds_table(*files.input)) {
+    const char* option = !csv.types.empty()      ? "--type"
+                         : !csv.encoding.empty() ? "--encoding"
+                                                 : csv_option(csv);
+    if (option != nullptr) bad_usage("{} is not for Parquet or Arrow, which have their own types", option);
+    return convert_table(request, files, writer, csv.on_progress);
+  }
   const bool is_json = request.input ? request.input == InputFormat::json
                                      : dialect_option(csv) == nullptr && json::is_json(*files.input, options);
   if (!is_json) return csv::convert(files, csv, writer);
-  refuse_csv_options(csv);
+  if (const char* option = csv_option(csv))
+    bad_usage("{} is only for CSV, but the input is JSON; drop it, or pass --input csv", option);
   return json::convert(*files.input, files.make_sink, files.one_attempt, options, writer);
 }
 

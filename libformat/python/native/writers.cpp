@@ -7,7 +7,7 @@
 
 #include <tuple>
 
-#include "arrow/categories.h"
+#include "arrow/write_stream.h"
 #include "optcol/csv.h"
 #include "optcol/json.h"
 #include "optcol/writer.h"
@@ -27,18 +27,10 @@ std::tuple<std::uint64_t, std::size_t, std::uint64_t> write_stream(const nb::cap
   const auto sink = is_path ? nullptr : callback_sink(nb::borrow<nb::callable>(target));
 
   const Unlocked unlocked;
-  arrow::StreamImporter importer(stream);
-  arrow::Categories categories(importer);
-  Writer writer(is_path ? create_file(path) : sink, importer.schema(), options);
-  std::uint64_t rows = 0;
-  for (Batch batch; importer.next(batch); check_signals()) {
-    writer.write(batch);
-    categories.see(batch);
-    rows += batch.rows;
-  }
-  categories.store(writer);
-  check_signals();
-  return {rows, importer.schema().fields.size(), writer.finish()};
+  const CsvResult result = arrow::write_stream(
+      stream, [&] { return is_path ? create_file(path) : sink; }, options,
+      [](std::uint64_t) { check_signals(); });
+  return {result.rows, result.columns, result.output_bytes};
 }
 
 // JSON takes those of the options that it shares with CSV.

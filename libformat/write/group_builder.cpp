@@ -14,17 +14,19 @@ std::uint64_t fixed_bytes(TypeId type) {
 }
 
 // What these rows take besides fixed_bytes() for each.
-std::uint64_t variable_bytes(const Column& column, std::size_t first, std::size_t count) {
+std::uint64_t variable_bytes(const Column& column, std::size_t first, std::size_t count,
+                             bool in_list = false) {
   const auto offsets = column.offsets.as<std::uint32_t>();
   if (is_bytes(column.type)) return offsets[first + count] - offsets[first];
   if (!is_nested(column.type)) return 0;
   const std::size_t item = column.first_item(first);
   const std::size_t items = column.first_item(first + count) - item;
+  in_list = in_list || column.type != TypeId::structure;
   std::uint64_t bytes = 0;
   for (const Column& child : column.children) {
     // Encoding takes 8 bytes for a number of any width, and only bytes limit the items of a row group.
-    const std::uint64_t least = column.type == TypeId::structure ? 1 : 4;
-    bytes += items * std::max(least, fixed_bytes(child.type)) + variable_bytes(child, item, items);
+    const std::uint64_t least = in_list ? 8 : 1;
+    bytes += items * std::max(least, fixed_bytes(child.type)) + variable_bytes(child, item, items, in_list);
   }
   return bytes;
 }

@@ -83,6 +83,8 @@ EncodedChunk encode_chunk(const Column& column, const ChunkJob& job) {
       return {std::nullopt, write_wide(values, rows), {}};
     }
   }
+  if (column.nulls == 0 && value_width(column.type) == 8)
+    return encode_numbers(column.type, column.data.as<std::int64_t>().first(column.rows), rows, job);
   const Buffer numbers = numbers_of(column);
   return encode_numbers(column.type, numbers.as<std::int64_t>(), rows, job);
 }

@@ -1,11 +1,33 @@
-// Numbers are quick to encode, so every candidate is encoded whole.
+// Numbers are quick to encode, so every candidate is encoded whole, unless they are millions.
 #include "encodings/choose/choose.h"
 #include "types/types.h"
 
 namespace optcol {
 namespace {
 
+// Only the items of lists come in such numbers by default.
+constexpr std::size_t kManyValues = 1 << 19;
+
+// Stretches from all over many values.
+std::vector<std::int64_t> stretches_of(Numbers values) {
+  constexpr std::size_t kStretches = 16;
+  constexpr std::size_t kEach = 4096;
+  std::vector<std::int64_t> sample;
+  for (std::size_t i = 0; i < kStretches; ++i) {
+    const Numbers some = values.subspan((values.size() - kEach) / (kStretches - 1) * i, kEach);
+    sample.insert(sample.end(), some.begin(), some.end());
+  }
+  return sample;
+}
+
 Stream write_numbers(TypeId type, Numbers values, Rows rows) {
+  if (is_scalable(type) && values.size() > kManyValues) {
+    const std::vector<std::int64_t> sample = stretches_of(values);
+    std::optional<Stream> scaled = write_scaled(type, sample, {sample.size()});
+    const bool wins = scaled && scaled->size() < write_integers("integers", sample, {sample.size()}).size();
+    scaled = wins ? write_scaled(type, values, rows) : std::nullopt;
+    return scaled ? std::move(*scaled) : write_integers("integers", values, rows);
+  }
   std::optional<Stream> scaled = is_scalable(type) ? write_scaled(type, values, rows) : std::nullopt;
   // Bit patterns rarely take under a third of their width, unless they are all one or run.
   if (scaled && values.size() > kMaxPageRows && scaled->size() < values.size() * value_width(type) / 3) {
@@ -51,7 +73,8 @@ EncodedChunk encode_numbers(TypeId type, Numbers values, Rows rows, const ChunkJ
 
   constexpr std::size_t kLeastDictionaryBytes = 48;
   if (!dictionary && type != TypeId::boolean && repeats >= kLeastRepeatPercent &&
-      best.size() > kLeastDictionaryBytes) {
+      best.size() > kLeastDictionaryBytes &&
+      (!job.in_runs || values.size() <= kManyValues || Dictionary<Numbers>::of(stretches_of(values)))) {
     dictionary = Dictionary<Numbers>::of(values);
   }
   // A dictionary costs a point read a second page, so it has to save more than a trifle. It costs a long list

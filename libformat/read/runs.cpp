@@ -27,6 +27,21 @@ void read_pages(PageLoader& loader, Extent rows, Column& out) {
   }
 }
 
+// Asks for the memory of the run's first pages, if they are resident.
+void fetch_ahead(const FileState& file, std::size_t part, const Run& run) {
+  const Chunk* chunk = file.resident_chunk({run.group, part});
+  if (chunk == nullptr) return;
+  const PageList& pages = chunk->rows;
+  const std::size_t first = pages.index().find(run.first);
+  for (std::size_t page = first; page < first + 2 && pages.index().start(page) < run.first + run.count;
+       ++page) {
+    const std::uint8_t* body = pages.checked(page).load(std::memory_order_relaxed);
+    const std::size_t size =
+        body == nullptr ? 0 : std::min(pages.body_size(page), kPageBytes + kPageBytes / 2);
+    for (std::size_t at = 0; at < size; at += 64) __builtin_prefetch(body + at);
+  }
+}
+
 void read_run(const FileState& file, ChunkId id, Extent rows, Column& indices, Column& out) {
   if (file.all_null(id)) return append_nulls(out, rows.count);
   const std::shared_ptr<const Chunk> chunk = file.chunk(id, true);
@@ -62,6 +77,7 @@ void read_runs(const FileState& file, std::size_t part, std::span<const Run> run
   out.data.reserve(out.data.size() + std::min<std::uint64_t>(likely, 64 << 20));
   Column indices(TypeId::uint32);
   for (const Run& run : runs) {
+    if (&run != &runs.back() && (&run)[1].count > 1) fetch_ahead(file, part, (&run)[1]);
     if (run.count == 1) {
       append_in_place(out, read_value(file, {run.group, part}, run.first, out.data));
     } else {

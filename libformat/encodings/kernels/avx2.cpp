@@ -69,6 +69,14 @@ void unpack(const std::uint8_t* bits, unsigned width, std::uint64_t base, std::s
   }
 }
 
+// The empty statement keeps the load apart: on Zen 3, a permute from unaligned memory takes over twice as
+// long.
+[[gnu::always_inline]] inline __m256i permuted(const void* from, __m256i lanes) {
+  __m256i words = load_256(from);
+  asm("" : "+x"(words));
+  return _mm256_permutevar8x32_epi32(words, lanes);
+}
+
 // Eight numbers lie within one vector, and each within two of its lanes.
 void unpack(const std::uint8_t* bits, unsigned width, std::uint32_t base, std::span<std::uint32_t> out) {
   const __m256i mask = _mm256_set1_epi32(static_cast<int>(low_bits(width)));
@@ -79,8 +87,8 @@ void unpack(const std::uint8_t* bits, unsigned width, std::uint32_t base, std::s
   const __m256i down = _mm256_and_si256(starts, _mm256_set1_epi32(31));
   const __m256i up = _mm256_sub_epi32(_mm256_set1_epi32(32), down);
   for (std::size_t i = 0; i < out.size(); i += 8, bits += width) {
-    const __m256i low = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(load_256(bits), lanes), down);
-    const __m256i high = _mm256_sllv_epi32(_mm256_permutevar8x32_epi32(load_256(bits + 4), lanes), up);
+    const __m256i low = _mm256_srlv_epi32(permuted(bits, lanes), down);
+    const __m256i high = _mm256_sllv_epi32(permuted(bits + 4, lanes), up);
     store_256(out.data() + i, _mm256_add_epi32(_mm256_and_si256(_mm256_or_si256(low, high), mask), bases));
   }
 }
@@ -128,9 +136,8 @@ void merge(const std::uint8_t* bits, const Word* others, const Word* members, st
     const unsigned some = Permutations<Word>::pattern(bits, i);
     const __m256i ranks = load_256(&kRanks<Word>.table[some]);
     const __m256 merged =
-        _mm256_blendv_ps(_mm256_castsi256_ps(_mm256_permutevar8x32_epi32(load_256(others), ranks)),
-                         _mm256_castsi256_ps(_mm256_permutevar8x32_epi32(load_256(members), ranks)),
-                         _mm256_castsi256_ps(ranks));
+        _mm256_blendv_ps(_mm256_castsi256_ps(permuted(others, ranks)),
+                         _mm256_castsi256_ps(permuted(members, ranks)), _mm256_castsi256_ps(ranks));
     store_256(out.data() + i, _mm256_castps_si256(merged));
     members += std::popcount(some);
     others += kWords - std::popcount(some);
@@ -142,8 +149,8 @@ void repeat(const std::uint8_t* bits, const Word* values, std::span<Word> out) {
   std::size_t started = 0;
   for (std::size_t i = 0; i < out.size(); i += Permutations<Word>::kWords) {
     const unsigned some = Permutations<Word>::pattern(bits, i);
-    store_256(out.data() + i, _mm256_permutevar8x32_epi32(load_256(values + (started + some % 2 - 1)),
-                                                          load_256(&kRuns<Word>.table[some])));
+    store_256(out.data() + i,
+              permuted(values + (started + some % 2 - 1), load_256(&kRuns<Word>.table[some])));
     started += std::popcount(some);
   }
 }

@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <array>
 #include <optional>
+#include <utility>
 
 #include "encodings/blocks/block.h"
 #include "encodings/blocks/subset.h"
@@ -169,9 +171,17 @@ class RangeReader {
   }
 
  private:
-  Buffer read_child(const Node& node, std::uint32_t first, std::size_t wanted, unsigned depth) {
-    Buffer child(wanted * sizeof(Word));
-    read(node.children[0], first, child.as<Word>(), depth);
+  // Padded words, which lie in `storage` once the stack has no more room.
+  Words scratch(std::size_t count, Buffer& storage) {
+    const std::size_t padded = count + kPadding / sizeof(Word);
+    if (used_ + padded <= stack_.size()) return {&stack_[std::exchange(used_, used_ + padded)], count};
+    return {storage.extend<Word>(count), count};
+  }
+
+  Words read_child(const Node& node, std::uint32_t first, std::size_t wanted, unsigned depth,
+                   Buffer& storage) {
+    const Words child = scratch(wanted, storage);
+    read(node.children[0], first, child, depth);
     return child;
   }
 
@@ -185,12 +195,14 @@ class RangeReader {
 
   void read_frames(const Node& node, std::uint32_t first, Words out, unsigned depth) {
     const std::uint32_t frame = first >> node.bits;
-    const Buffer frames = read_child(node, frame, ((first + out.size() - 1) >> node.bits) - frame + 1, depth);
+    Buffer storage;
+    const Words frames =
+        read_child(node, frame, ((first + out.size() - 1) >> node.bits) - frame + 1, depth, storage);
     read(node.children[1], first, out, depth);
     const std::size_t size = std::size_t{1} << node.bits;
     std::size_t i = 0;
     std::size_t end = (frame << node.bits) - std::size_t{first};
-    for (const Word base : frames.as<Word>()) {
+    for (const Word base : frames) {
       for (end = std::min(out.size(), end + size); i < end; ++i) out[i] += base;
     }
   }
@@ -199,16 +211,18 @@ class RangeReader {
     SubsetBits starts(*node.subset, count, {first, static_cast<std::uint32_t>(out.size())});
     if (!node.subset->find(0).member) node.check();
     starts.include_last_member();  // The first run may have begun before the wanted integers.
-    const Buffer child = read_child(node, starts.members().first, starts.members().count, depth);
-    kernels_.repeat(starts.data(), child.as<Word>().data(), out);
+    Buffer storage;
+    const Words child = read_child(node, starts.members().first, starts.members().count, depth, storage);
+    kernels_.repeat(starts.data(), child.data(), out);
   }
 
   void read_split(const Node& node, std::uint32_t count, std::uint32_t first, Words out, unsigned depth) {
     const SubsetBits bits(*node.subset, count, {first, static_cast<std::uint32_t>(out.size())});
     const Extent inside = bits.members();
-    Buffer both(out.size_bytes());
-    const Words others = both.as<Word>().first(out.size() - inside.count);
-    const Words members = both.as<Word>().last(inside.count);
+    Buffer storage;
+    const Words both = scratch(out.size(), storage);
+    const Words others = both.first(out.size() - inside.count);
+    const Words members = both.last(inside.count);
     read(node.children[0], first - inside.first, others, depth);
     read(node.children[1], inside.first, members, depth);
     kernels_.merge(bits.data(), others.data(), members.data(), out);
@@ -216,6 +230,8 @@ class RangeReader {
 
   ByteReader& in_;
   const BlockKernels<Word>& kernels_ = page_kernels().blocks<Word>();
+  std::array<Word, 4096> stack_;
+  std::size_t used_ = 0;
 };
 
 }  // namespace

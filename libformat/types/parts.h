@@ -62,7 +62,7 @@ class Parts {
     return {path(part), parts_[part].field->type, parts_[part].field->metadata};
   }
   // A column, or else a field of a structure that lies in no list. Throws Error::Kind::usage.
-  std::size_t find(std::string_view path) const;
+  std::size_t find(std::string_view wanted) const;
   // The part whose values a list or a map *contains*: its items or its keys. Any other part is its own.
   std::size_t members(std::size_t part) const noexcept;
 

@@ -143,8 +143,14 @@ class Converter {
     {
       Window window(input_, options_.encoding, notes_);
       window.grow();
-      if (!options_.delimiter && !options_.quote && !options_.header && looks_like_json(window.text()))
+      const bool guessing = !options_.delimiter && !options_.quote && !options_.header;
+      if (guessing && looks_like_json(window.text())) {
         notes_.say(1, "read the input as CSV, although it looks like JSON");
+      } else if (guessing && has_json_below(window.text())) {
+        notes_.say(1,
+                   "took this line for the header of a column of JSON; if it is not, remove it, or else pass "
+                   "--header");
+      }
       shape_ = find_shape(window, options_, notes_);
     }
     rules_.quoting = shape_.quoting;

@@ -163,7 +163,13 @@ JsonRead read_json(std::string_view text, std::size_t max_depth) {
 
 JsonRead copy_json(std::string_view text, char* out) { return JsonReader(text, out, SIZE_MAX).read(); }
 
+bool has_json_below(std::string_view head) {
+  head.remove_prefix(skip_json_space(head, std::min(head.find_first_of("\r\n"), head.size())));
+  return head.starts_with('{') && opens_object(head) && read_json(head).sound() && starts_with_json(head);
+}
+
 bool looks_like_json(std::string_view head) {
+  if (head.starts_with(kRecordSeparator) && head.substr(1).starts_with('{')) return true;
   head.remove_prefix(skip_json_space(head, 0));
   if (starts_with_json(head)) return true;
   // Records may lie below a few comments or a broken line. Below one plain name, they are a column.
@@ -174,8 +180,9 @@ bool looks_like_json(std::string_view head) {
     if (std::ranges::all_of(above, is_name_character)) return false;
     // A cell in quotes may have JSON on a line of its own.
     if (above.find_first_of("}]") == std::string_view::npos && std::ranges::count(above, '"') % 2 != 0) break;
-    head.remove_prefix(skip_json_space(head, end));
-    if (head.starts_with('{')) return opens_object(head) && read_json(head).sound() && starts_with_json(head);
+    const std::string_view below = head.substr(skip_json_space(head, end));
+    if (below.starts_with('{')) return has_json_below(head);
+    head = below;
   }
   return false;
 }

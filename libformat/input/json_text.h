@@ -62,5 +62,10 @@ JsonRead copy_json(std::string_view text, char* out);
 
 // Whether an input that starts so is meant as JSON rather than as a table, even if it has faults.
 bool looks_like_json(std::string_view head);
+// Whether a record follows its first line. Below one plain name, records are taken for a column of a table.
+bool has_json_below(std::string_view head);
+
+// What RFC 7464 puts before each record.
+inline constexpr char kRecordSeparator = '\x1E';
 
 }  // namespace optcol

@@ -65,14 +65,16 @@ Refusal describe_fault(std::string_view text, JsonRead read) {
 BlockReader::BlockReader(Input& input, const std::string& encoding, const Limits& limits, Notes& notes)
     : limits_(limits), notes_(notes), window_(input, encoding, notes, CodePages::refuse) {}
 
-// Steps over a byte-order mark, or a bracket or a comma of the array that holds the records, if one is next.
+// Steps over a byte-order mark, a separator, or a bracket or a comma of the records' array, if one is next.
 bool BlockReader::take_punctuation(std::string_view rest) {
   constexpr std::string_view kMark = "\uFEFF";
   if (expect_ == Expect::record && rest.starts_with(kMark)) {  // Files were joined.
     at_ += kMark.size();
     return true;
   }
-  if (expect_ == Expect::anything) {
+  if (rest[0] == kRecordSeparator && (expect_ == Expect::anything || expect_ == Expect::record)) {
+    expect_ = Expect::record;
+  } else if (expect_ == Expect::anything) {
     expect_ = rest[0] == '[' ? Expect::first_item : Expect::record;
     if (expect_ == Expect::record) return false;
     array_line_ = window_.line_at(at_);

@@ -196,9 +196,15 @@ class Converter {
     std::vector<std::string_view> paths;
     list_text_fields(plan_, paths);
     if (paths.empty()) return;
-    const std::string others = paths.size() == 1 ? "" : " and " + counted(paths.size() - 1, "other field");
-    notes_.say(1, fmt::format("kept {}{} as JSON text, since no one type holds the values",
-                              in_quotes(paths[0]), others));
+    constexpr std::size_t kMostNamed = 5;
+    std::string names = excerpt(paths[0]);
+    for (std::size_t i = 1; i < std::min(paths.size(), kMostNamed); ++i) names += ", " + excerpt(paths[i]);
+    if (paths.size() > kMostNamed) names += " and " + counted(paths.size() - kMostNamed, "other field");
+    notes_.say(
+        1,
+        fmt::format(
+            "kept {} as JSON text, since the values are of several kinds, too exact or too deep for one type",
+            names));
   }
 
   Input& input_;

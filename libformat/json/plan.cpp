@@ -9,6 +9,8 @@
 namespace optcol::json {
 namespace {
 
+constexpr std::size_t kMostLevels = 62;  // The format has two more, but pyarrow cannot import them.
+
 Plan leaf_plan(Field field, std::string path) {
   Plan plan;
   if (skip_plain_characters(field.name, 0) == field.name.size()) plan.key = field.name + '"';
@@ -81,7 +83,7 @@ class Planner {
     if (const auto stated = types_.find(path);
         stated != types_.end() && (depth == 0 || record_.find(path) == nullptr))
       return stated_plan({name, *stated->second}, path);
-    const bool may_nest = depth + (shape.is_map() ? 2 : 1) <= kMaxTypeDepth;
+    const bool may_nest = depth + (shape.is_map() ? 2 : 1) <= kMostLevels;
     switch (shape.kind) {
       case Shape::Kind::null:
       case Shape::Kind::string:

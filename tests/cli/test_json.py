@@ -37,6 +37,18 @@ def test_records_may_share_a_line(optcol):
     assert optcol("scan", "t.ocol").out == "a\n1\n2\n3\n4\n"
 
 
+def test_records_may_have_separators(optcol):
+    write(optcol, '\x1e{"a":1}\n\x1e{"a":2}\n')
+    assert printed(optcol) == '{"a":1}\n{"a":2}\n'
+
+
+def test_records_below_a_name_are_a_column_with_a_note(optcol):
+    text = 'null\n{"a":1}\n{"a":2}\n'
+    assert "header of a column of JSON" in write(optcol, text)
+    assert optcol.records("scan", "t.ocol") == [{"null": '{"a":1}'}, {"null": '{"a":2}'}]
+    assert write(optcol, text, "--header") == ""
+
+
 def test_the_format_can_be_stated(optcol):
     assert "looks like JSON" in write(optcol, '{"a":1}\n{"a":2}\n', "--input", "csv")
     write(optcol, '{"a":1}\n{"a":2}\n', "--no-header", "--quote", "none")
@@ -48,9 +60,7 @@ def test_the_format_can_be_stated(optcol):
     assert optcol.records("scan", "t.ocol") == RECORDS
 
 
-@pytest.mark.parametrize(
-    "text", ["[id],[name]\n1,a\n", "{id},name\n1,a\n", 'doc\n{"a":1}\n', "[1],2\n[3],4\n", "[time]\n1\n"]
-)
+@pytest.mark.parametrize("text", ["[id],[name]\n1,a\n", "{id},name\n1,a\n", "[1],2\n[3],4\n", "[time]\n1\n"])
 def test_tables_with_brackets_stay_csv(optcol, text):
     assert "JSON" not in write(optcol, text)
 
@@ -96,7 +106,7 @@ def test_types(optcol, values, expected):
 )
 def test_json_text_comes_back_as_it_was(optcol, values):
     text = "".join(f'{{"a":{value},"b":[{value}]}}\n' for value in values.split())
-    assert 'kept "a" and 1 other field as JSON text' in write(optcol, text.replace(",", " , "))
+    assert 'kept "a", "' in write(optcol, text.replace(",", " , "))
     assert types(optcol) == {"a": "string", "b": "list(string)"}
     assert printed(optcol) == text
 
@@ -251,11 +261,11 @@ def test_a_repeat_in_a_map(optcol):
     assert ':1101: the key "x" appears twice' in refusal(optcol, text)
 
 
-@pytest.mark.parametrize("depth", [63, 64, 65, 999])
+@pytest.mark.parametrize("depth", [61, 62, 63, 999])
 def test_what_is_too_deep_for_a_type_is_text(optcol, depth):
     text = '{"a":' + "[" * depth + "1" + "]" * depth + "}\n"
-    assert ("JSON text" in write(optcol, text)) == (depth > 64)
-    assert types(optcol)["a"].count("list(") == min(depth, 64)
+    assert ("JSON text" in write(optcol, text)) == (depth > 62)
+    assert types(optcol)["a"].count("list(") == min(depth, 62)
     assert printed(optcol) == text
 
 

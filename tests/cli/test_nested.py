@@ -65,3 +65,15 @@ def test_inspect_lists_the_fields_of_structs(optcol, table):
 def test_a_path_into_a_column_of_an_unknown_type_names_the_type(optcol):
     path = ROOT / "spec/conformance/invalid/unknown_type_of_field.ocol"
     assert "not supported" in optcol.refuses(1, "scan", path, "--columns", "a.n")
+
+
+def test_each_name_of_a_path_may_be_quoted(optcol):
+    optcol("write", "-", "t.ocol", input='{"id": 7, "s": {"first name": {"x": 1}}}')
+    for path in ['s."first name".x', '"s"."first name"."x"', '"s.first name.x"']:
+        assert ids(optcol, "t.ocol", f"{path}=1") == [7]
+
+
+def test_inspect_shows_json_text(optcol):
+    optcol("write", "-", "t.ocol", input='{"a": 1}\n{"a": "x"}')
+    assert json.loads(optcol("inspect", "t.ocol", "--json").out)["columns"][0]["extension"] == "arrow.json"
+    assert "string as arrow.json" in optcol("inspect", "t.ocol").out

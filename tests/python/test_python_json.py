@@ -1,5 +1,6 @@
 """write_json, whose rules tests/cli checks through the program."""
 
+import duckdb
 import optcol
 import pytest
 
@@ -22,3 +23,13 @@ def test_write_json_reports_notes_and_faults(tmp_path):
         optcol.write_json(source, target, type={"a": "int8"})
     with pytest.warns(optcol.CsvWarning, match="looks like JSON"):
         optcol.write_csv(source, target)
+
+
+def test_duckdb_keeps_its_json_and_the_order_of_its_enums(tmp_path):
+    rows = duckdb.sql("select x::enum('s', 'm', 'l') e, '[1]'::json j from (values ('s'), ('l')) t(x)")
+    optcol.write(rows, tmp_path / "t.ocol")
+    with optcol.open(tmp_path / "t.ocol") as f:
+        assert f.to_pandas().e.max() == "l"
+        assert f.to_pandas().e.cat.codes.tolist() == [0, 2]
+        field = f.schema.field("j")
+    assert "arrow.json" in f"{field.type} {field.metadata}"

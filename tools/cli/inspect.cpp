@@ -57,6 +57,11 @@ std::string json_string(std::string_view text) {
   return line->held.substr(begin, line->held.rfind('}') - begin);
 }
 
+const std::string* find_mark(const Field& field) {
+  const std::string* mark = find_metadata(field.metadata, kExtensionKey);
+  return mark != nullptr ? mark : find_metadata(field.metadata, kLaidOutExtensionKey);
+}
+
 std::string json_column(const Entry& entry) {
   const auto& [field, report, fields] = entry;
   std::string text =
@@ -68,6 +73,7 @@ std::string json_column(const Entry& entry) {
                       R"("code_bytes": {}, "offset_bytes": {}, "stored_bytes": {})",
                       report->nulls, fmt::join(encodings, ", "), report->raw_bytes, report->table_bytes,
                       report->code_bytes, report->offset_bytes, report->stored_bytes);
+  if (const std::string* mark = find_mark(field)) text += R"(, "extension": )" + json_string(*mark);
   if (field.type.id != TypeId::structure) return text + '}';
   std::vector<std::string> inner(fields.size());
   std::transform(fields.begin(), fields.end(), inner.begin(), json_column);
@@ -95,9 +101,11 @@ void add_rows(const Entry& entry, std::uint64_t largest, Batch& table) {
   const Type& type = entry.field.type;
   auto column = table.columns.begin();
   column++->append(entry.field.name);
-  column++->append(!entry.fields.empty()     ? "struct"
-                   : type.fields.size() != 0 ? output::show(type.name(), kNestedTypeCells).text
-                                             : type.name());
+  const std::string name = !entry.fields.empty()     ? "struct"
+                           : type.fields.size() != 0 ? output::show(type.name(), kNestedTypeCells).text
+                                                     : type.name();
+  const std::string* mark = find_mark(entry.field);
+  column++->append(mark == nullptr ? name : name + " as " + *mark);
   column++->append(entry.report ? Value{report.nulls} : Value{});
   column++->append(entry.report ? fmt::format("{:>8}", size_text(report.raw_bytes)) : "");
   column++->append(entry.report ? fmt::format("{:>8}", size_text(report.stored_bytes)) : "");

@@ -9,3 +9,4 @@
 #include "io/sink.h"             // remove_unfinished_file
 #include "json/converter.h"      // json::convert, json::is_json
 #include "text/width.h"          // output::show
+#include "types/types.h"         // find_metadata

@@ -56,6 +56,23 @@ std::string Lexer::read_quoted(const Origin& origin) {
   }
 }
 
+// A path in which some names are quoted, as in user."first name".
+Token Lexer::read_name(const Origin& origin) {
+  std::string path;
+  for (bool more = true; more;) {
+    if (rest_.starts_with('"')) {
+      path += read_quoted(origin);
+      more = rest_.starts_with('.');
+    } else {
+      const auto size = static_cast<std::size_t>(std::ranges::find_if_not(rest_, in_word) - rest_.begin());
+      path += rest_.substr(0, size);
+      rest_.remove_prefix(size);
+      more = path.ends_with('.') && rest_.starts_with('"');
+    }
+  }
+  return {Token::Kind::name, path, origin};
+}
+
 Token Lexer::read() {
   rest_.remove_prefix(std::min(rest_.size(), rest_.find_first_not_of(" \t\r\n")));
   const Origin origin{text_, text_->size() - rest_.size()};
@@ -71,7 +88,7 @@ Token Lexer::read() {
   if (rest_.empty()) return token(Token::Kind::end, 0);
   const char first = rest_[0];
   if (first == '\'') return {Token::Kind::string, read_quoted(origin), origin};
-  if (first == '"') return {Token::Kind::name, read_quoted(origin), origin};
+  if (first == '"') return read_name(origin);
   for (const std::string_view sign : {"<=", ">=", "!=", "<>", "==", "=", "<", ">", "(", ")", ","}) {
     if (rest_.starts_with(sign)) return token(Token::Kind::sign, sign.size());
   }
@@ -81,7 +98,9 @@ Token Lexer::read() {
   if (const std::string_view advice = advice_for(rest_); !advice.empty()) {
     origin.refuse(fmt::format("this sign has no meaning here; {}", advice));
   }
-  if (in_word(first)) return token(Token::Kind::word, run(in_word));
+  if (in_word(first))
+    return rest_.substr(run(in_word) - 1).starts_with(".\"") ? read_name(origin)
+                                                             : token(Token::Kind::word, run(in_word));
   origin.refuse(fmt::format("{} has no meaning here; strings go in single quotes, and names in double quotes",
                             in_quotes(rest_.substr(0, 1))));
 }

@@ -33,6 +33,7 @@ class Lexer {
  private:
   Token read();
   std::string read_quoted(const Origin& origin);
+  Token read_name(const Origin& origin);
 
   std::shared_ptr<const std::string> text_;
   std::string_view rest_;

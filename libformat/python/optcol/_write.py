@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import re
 import sys
 import warnings
@@ -66,6 +67,24 @@ def _writer_options(
     return options
 
 
+def _with_duckdb_types(relation: Any) -> Any:
+    """DuckDB's stream does not say that an enum is ordered, or that a string is JSON."""
+    kinds = [str(kind).partition("(")[0] for kind in relation.types]
+    if not {"ENUM", "JSON"} & set(kinds) or not importlib.util.find_spec("pyarrow"):
+        return relation
+    pa = require("pyarrow")
+
+    def restored(field: Any, kind: str) -> Any:
+        if kind == "ENUM":
+            return field.with_type(pa.dictionary(field.type.index_type, field.type.value_type, ordered=True))
+        is_bare = kind == "JSON" and field.type == pa.string()
+        return field.with_metadata({"ARROW:extension:name": "arrow.json"}) if is_bare else field
+
+    reader = pa.RecordBatchReader.from_stream(relation)
+    schema = pa.schema(map(restored, reader.schema, kinds))
+    return pa.RecordBatchReader.from_batches(schema, (batch.cast(schema) for batch in reader))
+
+
 def _stream(data: Any) -> ArrowStream:
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.DataFrame):  # Which has no __arrow_c_stream__ before pandas 2.2.
@@ -87,7 +106,7 @@ def _stream(data: Any) -> ArrowStream:
         advice = "call collect() first" if hasattr(data, "collect") else "pyarrow.table() makes one"
         raise TypeError(f"expected a table with __arrow_c_stream__, not {type(data).__name__}; {advice}")
     check_names(data)
-    stream: ArrowStream = data
+    stream: ArrowStream = _with_duckdb_types(data) if type(data).__name__ == "DuckDBPyRelation" else data
     return stream
 
 

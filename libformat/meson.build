@@ -10,7 +10,7 @@ folders = {
   'base': 'buffer cores dispatch executor fail hash utf8',
   'base/kernels': 'avx2 avx512 neon',
   'types': 'column half moment number parts type_name types',
-  'io': 'formats sink source',
+  'io': 'formats ranges sink source',
   'symbols': 'code_search codec decode_table decoder encoder matcher table',
   'symbols/kernels': 'avx2 avx512 kernels neon portable',
   'symbols/phrases': 'avx2 code_book phrase_search phrase_table phrase_trainer portable',

@@ -2,8 +2,12 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
+#include <atomic>
+
 #include "base/bytes.h"
+#include "base/executor.h"
 #include "io/posix.h"
+#include "io/ranges.h"
 #include "optcol/io.h"
 
 namespace optcol {
@@ -27,6 +31,7 @@ class FileSource final : public ByteSource {
   int descriptor() const noexcept { return file_.get(); }
   std::uint64_t size() const override { return size_; }
   std::string name() const override { return path_; }
+  Distance distance() const noexcept override { return Distance::near; }
 
   void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
     const ssize_t got = file_.read_at(position, out);
@@ -54,6 +59,7 @@ class MemorySource final : public ByteSource {
   std::uint64_t size() const override { return bytes_.size(); }
   Bytes memory() const noexcept override { return bytes_; }
   std::string name() const override { return name_; }
+  Distance distance() const noexcept override { return Distance::near; }
 
   void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
     if (position > size() || out.size() > size() - position)
@@ -68,6 +74,18 @@ class MemorySource final : public ByteSource {
 };
 
 }  // namespace
+
+void ByteSource::read_many(std::span<const ReadRequest> requests) const {
+  std::atomic<bool> failed = false;
+  Executor(kMostInFlight).for_each(requests.size(), kMostInFlight, [&](std::size_t i) {
+    try {
+      if (!failed) read(requests[i].position, requests[i].out);
+    } catch (...) {
+      failed = true;
+      throw;
+    }
+  });
+}
 
 std::shared_ptr<const ByteSource> open_file(const std::string& path) {
   return std::make_shared<FileSource>(path);

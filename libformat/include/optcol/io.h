@@ -10,6 +10,11 @@
 
 namespace optcol {
 
+struct ReadRequest {
+  std::uint64_t position;
+  std::span<std::uint8_t> out;
+};
+
 // Positional reads. A reader calls these from several threads at once.
 class OPTCOL_API ByteSource {
  public:
@@ -22,6 +27,13 @@ class OPTCOL_API ByteSource {
   virtual std::string name() const { return "input"; }
   // All the bytes, if they are in memory and never change; a reader then uses them in place.
   virtual std::span<const std::uint8_t> memory() const noexcept { return {}; }
+
+  // A source is far if a read takes a millisecond or more however small it is. A reader then asks for all
+  // that it needs in a few calls of read_many(). If this is unknown, it times its first read.
+  enum class Distance : std::uint8_t { unknown, near, far };
+  virtual Distance distance() const noexcept { return Distance::unknown; }
+  // Fills them all, side by side, or throws. By default, up to 256 threads call read().
+  virtual void read_many(std::span<const ReadRequest> requests) const;
 };
 
 // A file that is truncated or overwritten while open gives errors, never wrong values.

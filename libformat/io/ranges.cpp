@@ -1,0 +1,34 @@
+#include "io/ranges.h"
+
+#include <algorithm>
+
+namespace optcol {
+namespace {
+
+void join_within(std::vector<ByteRange>& ranges, std::uint64_t gap) {
+  std::size_t kept = 0;
+  for (const ByteRange range : ranges) {
+    if (kept != 0 && range.begin <= ranges[kept - 1].end + gap) {
+      ranges[kept - 1].end = std::max(ranges[kept - 1].end, range.end);
+    } else {
+      ranges[kept++] = range;
+    }
+  }
+  ranges.resize(kept);
+}
+
+}  // namespace
+
+std::vector<ByteRange> merge_ranges(std::vector<ByteRange> ranges) {
+  // The first is about what the headers of a request and its reply cost. Once requests have to wait for each
+  // other, one costs its share of a round trip, in which a few megabytes could come.
+  constexpr std::uint64_t kFreeGap = 2 << 10;
+  constexpr std::uint64_t kMostGap = 32 << 10;
+  std::ranges::sort(ranges, {}, &ByteRange::begin);
+  join_within(ranges, kFreeGap);
+  for (std::uint64_t gap = 2 * kFreeGap; ranges.size() > kMostInFlight && gap <= kMostGap; gap *= 2)
+    join_within(ranges, gap);
+  return ranges;
+}
+
+}  // namespace optcol

@@ -10,6 +10,9 @@ namespace optcol {
 // Enough for a page of each column of a wide table in one round trip.
 inline constexpr std::size_t kMostInFlight = 256;
 
+// Reading so many bytes between two ranges costs less than a request, whether to the system or to a server.
+inline constexpr std::uint64_t kFreeGapBytes = 2 << 10;
+
 struct ByteRange {
   std::uint64_t begin;
   std::uint64_t end;

@@ -93,7 +93,8 @@ struct Footer {
     return chunks[group * parts.size() + part];
   }
 
-  Buffer storage;  // What the views below point into.
+  bool is_far = false;  // What the source says of itself, or else what its first read showed.
+  Buffer storage;       // What the views below point into.
   Schema schema;
   Parts parts;
   std::vector<std::string_view>

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <chrono>
 
 #include "base/utf8.h"
 #include "io/formats.h"
@@ -49,15 +50,23 @@ void check_large_footer(const ByteSource& source, std::uint64_t footer_size, std
   }
 }
 
-// Returns the footer, which lies in `storage`, and sets `position` to its place in the file.
-Bytes read_tail(const ByteSource& source, Buffer& storage, std::uint64_t& position) {
+// Returns the footer's bytes, which lie in its storage, and sets `position` to their place in the file.
+Bytes read_tail(const ByteSource& source, Footer& footer, std::uint64_t& position) {
+  using Distance = ByteSource::Distance;
+  using Clock = std::chrono::steady_clock;
+  constexpr std::uint64_t kMostGuess = 128 << 10;
+  Buffer& storage = footer.storage;
   const std::uint64_t size = source.size();
   if (size < kMagic.size() + kTrailerBytes) refuse_foreign(source);
   // Footers grow with files, and reading a little too much costs less than a second request.
-  const std::uint64_t guess =
-      source.memory().empty() ? std::clamp<std::uint64_t>(size / 512, 8 << 10, 128 << 10) : 0;
+  const Distance distance = source.memory().empty() ? source.distance() : Distance::near;
+  const std::uint64_t least = distance == Distance::far ? kMostGuess : 8 << 10;
+  const std::uint64_t guess = source.memory().empty() ? std::clamp(size / 512, least, kMostGuess) : 0;
   Buffer tail(std::clamp<std::uint64_t>(guess, kTrailerBytes, size));
+  const Clock::time_point start = Clock::now();
   source.read(size - tail.size(), tail.as<std::uint8_t>());
+  footer.is_far = distance == Distance::unknown ? Clock::now() - start >= std::chrono::milliseconds(1)
+                                                : distance == Distance::far;
   if (!tail.view().ends_with(text_of(kMagic))) refuse_foreign(source);
 
   const auto footer_size = load<std::uint64_t>(tail.data() + tail.size() - kTrailerBytes);
@@ -283,7 +292,7 @@ std::optional<Section> ChunkEntry::required_section() const {
 
 Footer::Footer(const ByteSource& source) {
   std::uint64_t position = 0;
-  const Bytes block = read_tail(source, storage, position);
+  const Bytes block = read_tail(source, *this, position);
   try {
     const Bytes body = unseal(block, position, 0);
     parse_footer(body.first(body.size() - sizeof(std::uint64_t)), position, *this);

@@ -13,6 +13,8 @@ RowIndex index_groups(const std::vector<RowRange>& groups) {
   return RowIndex(std::move(starts));
 }
 
+std::shared_ptr<const Chunk> unowned(const Chunk* chunk) { return {std::shared_ptr<void>(), chunk}; }
+
 }  // namespace
 
 FileState::FileState(std::shared_ptr<const ByteSource> source, const ReaderOptions& options)
@@ -77,19 +79,24 @@ std::vector<std::size_t> FileState::select(const ColumnSelection& columns) const
 Bytes FileState::read(std::uint64_t position, std::size_t size, Buffer& storage) const {
   if (in_memory(position, size)) return memory_.subspan(position, size);
   storage.clear();
-  storage.resize(size);
-  source_->read(position, storage.as<std::uint8_t>());
+  std::shared_ptr<const Buffer> owner;
+  if (const Bytes held = is_far() ? fetched_.find(position, size, owner) : Bytes(); !held.empty()) {
+    storage.append(held.data(), size);
+  } else {
+    storage.resize(size);
+    source_->read(position, storage.as<std::uint8_t>());
+  }
   return bytes_of(storage);
 }
 
-std::shared_ptr<const Chunk> FileState::chunk(ChunkId id, bool keep) const {
-  const auto unowned = [](const Chunk* chunk) {
-    return std::shared_ptr<const Chunk>(std::shared_ptr<void>(), chunk);
-  };
+std::shared_ptr<const Chunk> FileState::cached_chunk(ChunkId id) const {
   if (const Chunk* chunk = resident_chunk(id)) return unowned(chunk);
-  const ChunkEntry& info = entry(id);
-  if (auto recent = cache_.find(info.position)) return std::static_pointer_cast<const Chunk>(recent);
+  return std::static_pointer_cast<const Chunk>(cache_.find(entry(id).position));
+}
 
+std::shared_ptr<const Chunk> FileState::chunk(ChunkId id, bool keep) const {
+  if (auto cached = cached_chunk(id)) return cached;
+  const ChunkEntry& info = entry(id);
   std::unique_ptr<const Chunk> chunk;
   try {
     Buffer storage;

@@ -9,6 +9,7 @@
 #include "layout/footer.h"
 #include "optcol/reader.h"
 #include "read/cache.h"
+#include "read/fetched.h"
 
 namespace optcol {
 
@@ -38,6 +39,8 @@ class FileState {
   const Footer& footer() const noexcept { return footer_; }
   const RowIndex& groups() const noexcept { return groups_; }
   Cache& cache() const noexcept { return cache_; }
+  bool is_far() const noexcept { return footer_.is_far; }
+  Fetched& fetched() const noexcept { return fetched_; }
 
   const Parts& parts() const noexcept { return footer_.parts; }
   // Throws Error::Kind::usage for a row past the end.
@@ -77,6 +80,8 @@ class FileState {
   const Chunk* resident_chunk(ChunkId id) const noexcept {
     return resident_[id.group * part_count_ + id.column].load(std::memory_order_acquire);
   }
+  // Null if its header would have to be read.
+  std::shared_ptr<const Chunk> cached_chunk(ChunkId id) const;
   // A chunk that has pages. What reads it only once passes keep = false.
   std::shared_ptr<const Chunk> chunk(ChunkId id, bool keep) const;
 
@@ -101,6 +106,7 @@ class FileState {
   std::size_t flat_columns_ = 0;  // Those before the first that is nested.
   std::unique_ptr<std::atomic<const Chunk*>[]> resident_;
   mutable Cache cache_;
+  mutable Fetched fetched_;
 };
 
 }  // namespace optcol

@@ -1,5 +1,5 @@
 // Reader::inspect: how a column is stored.
-#include "read/loader.h"
+#include "read/plan.h"
 #include "types/types.h"
 
 namespace optcol {
@@ -16,9 +16,9 @@ void report_pages(const FileState& file, ChunkId id, const PageList& pages, Colu
   }
 }
 
-void report_part(const FileState& file, std::size_t column, ColumnReport& report) {
+void report_part(const FileState& file, std::size_t column, RowRange groups, ColumnReport& report) {
   const TypeId type = file.field(column).type.id;
-  for (std::size_t group = 0; group < file.groups().size(); ++group) {
+  for (std::size_t group = groups.begin; group < groups.end; ++group) {
     const ChunkId id{group, column};
     const ChunkEntry& entry = file.entry(id);
     if (is_nested(type) && column < file.parts().columns()) report.stored_bytes += kChecksumBytes;
@@ -51,7 +51,16 @@ ColumnReport Reader::inspect(std::size_t column) const {
   ColumnReport report;
   for (std::size_t group = 0; group < file.groups().size(); ++group)
     report.nulls += file.entry({group, column}).nulls;
-  file.parts().walk(column, [&](std::size_t part) { report_part(file, part, report); });
+  for (RowRange groups{0, 0}; groups.end < file.groups().size(); groups.begin = groups.end) {
+    Prefetch prefetch(file);
+    for (std::uint64_t bytes = 0; bytes < Prefetch::kMostBytes && groups.end < file.groups().size();
+         ++groups.end) {
+      bytes += file.page_bytes({groups.end, column});
+      if (fits_at_once(file, {&column, 1}, groups.end)) prefetch.want_whole({groups.end, column});
+    }
+    fetch_round(file, prefetch);
+    file.parts().walk(column, [&](std::size_t part) { report_part(file, part, groups, report); });
+  }
   return report;
 }
 

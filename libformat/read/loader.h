@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "layout/seal.h"
-#include "read/file_state.h"
+#include "read/prefetch.h"
 
 namespace optcol {
 
@@ -21,24 +21,16 @@ inline std::vector<std::uint64_t> all_between(std::uint64_t first, std::uint64_t
 class BlockLoader {
  public:
   // `file` outlives the loader.
-  BlockLoader(const FileState& file, std::uint32_t salt) : file_(file), salt_(salt) {}
+  BlockLoader(const FileState& file, std::uint32_t salt) : file_(file), salt_(salt), ahead_(file) {}
 
   // The checked body of the first block, which lasts until the next call. Block i starts at position_of(i).
   template <class Positions>
   Bytes body(Wanted wanted, Positions position_of) {
-    // Large enough to hide the cost of a request, small enough to stay in the L2 cache.
-    constexpr std::uint64_t kRequestBytes = 120 << 10;
-    constexpr std::uint64_t kGapBytes = 2 << 10;  // Reading these costs less than a request.
     const std::uint64_t start = position_of(wanted[0]);
     const std::uint64_t end = position_of(wanted[0] + 1);
     if (start < position_ || end > position_ + held_.size()) {
-      std::uint64_t reach = end;
-      for (const std::uint64_t next : wanted.subspan(1)) {
-        if (position_of(next) > reach + kGapBytes || position_of(next + 1) - start > kRequestBytes) break;
-        reach = position_of(next + 1);
-      }
       held_ = {};
-      held_ = file_.read(start, reach - start, storage_);
+      held_ = file_.is_far() ? read_far(wanted, position_of) : read_near(wanted, position_of);
       position_ = start;
     }
     return unseal(held_.subspan(start - position_, end - start), start, salt_);
@@ -51,10 +43,42 @@ class BlockLoader {
   }
 
  private:
+  // Both give the file's bytes from the first block on.
+  template <class Positions>
+  Bytes read_near(Wanted wanted, Positions position_of) {
+    // Large enough to hide the cost of a request, small enough to stay in the L2 cache.
+    constexpr std::uint64_t kRequestBytes = 120 << 10;
+    const std::uint64_t start = position_of(wanted[0]);
+    std::uint64_t reach = position_of(wanted[0] + 1);
+    for (const std::uint64_t next : wanted.subspan(1)) {
+      if (position_of(next) > reach + kFreeGapBytes || position_of(next + 1) - start > kRequestBytes) break;
+      reach = position_of(next + 1);
+    }
+    return file_.read(start, reach - start, storage_);
+  }
+
+  template <class Positions>
+  Bytes read_far(Wanted wanted, Positions position_of) {
+    const std::uint64_t start = position_of(wanted[0]);
+    const std::uint64_t size = position_of(wanted[0] + 1) - start;
+    for (;;) {
+      if (const Bytes held = file_.fetched().find(start, size, owner_); !held.empty()) return held;
+      ahead_.release();
+      std::uint64_t bytes = 0;
+      for (const std::uint64_t block : wanted) {
+        ahead_.want({position_of(block), position_of(block + 1)});
+        if ((bytes += position_of(block + 1) - position_of(block)) > Prefetch::kMostBytes / 4) break;
+      }
+      ahead_.fetch();
+    }
+  }
+
   const FileState& file_;
   std::uint32_t salt_;
   Buffer storage_;
-  Bytes held_;  // The file's bytes from position_ on.
+  Prefetch ahead_;
+  std::shared_ptr<const Buffer> owner_;  // Of held_, for a far source.
+  Bytes held_;                           // The file's bytes from position_ on.
   std::uint64_t position_ = 0;
 };
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "read/loader.h"
+#include "read/plan.h"
 
 namespace optcol {
 namespace {
@@ -143,9 +143,15 @@ void Reader::get(std::uint64_t row, std::span<const std::size_t> columns, std::s
   }
   const FileState& file = *state_;
   const std::size_t group = file.group_of(row);
+  const Run run{group, static_cast<std::uint32_t>(row - file.groups().start(group)), 1};
+  std::optional<Prefetch> prefetch;
+  if (file.is_far()) [[unlikely]] {
+    for (const std::size_t column : columns) file.check_flat(column);
+    fetch_rows(file, columns, {&run, 1}, Purpose::points, prefetch.emplace(file));
+  }
   scratch.clear();
   for (std::size_t first = 0; first < columns.size(); first += kColumnsAtOnce) {
-    read_together(file, group, static_cast<std::uint32_t>(row - file.groups().start(group)),
+    read_together(file, group, run.first,
                   columns.subspan(first, std::min(kColumnsAtOnce, columns.size() - first)), &values[first],
                   scratch);
   }

@@ -1,5 +1,6 @@
 #include "optcol/reader.h"
 
+#include "read/plan.h"
 #include "read/runs.h"
 
 namespace optcol {
@@ -32,6 +33,8 @@ void Reader::get(std::uint64_t row, std::size_t column, Column& cell) const {
   const std::size_t group = file.group_of(row);
   const Run run{group, static_cast<std::uint32_t>(row - file.groups().start(group)), 1};
   cell.reset(file.field(column).type);
+  Prefetch prefetch(file);
+  fetch_rows(file, {&column, 1}, {&run, 1}, Purpose::points, prefetch);
   read_cells(file, column, {&run, 1}, cell);
 }
 

@@ -2,11 +2,9 @@
 
 #include <array>
 
-#include "read/loader.h"
 #include "read/point.h"
 
 namespace optcol {
-namespace {
 
 void read_pages(PageLoader& loader, Extent rows, Column& out) {
   const PageList& pages = loader.pages();
@@ -26,6 +24,8 @@ void read_pages(PageLoader& loader, Extent rows, Column& out) {
     }
   }
 }
+
+namespace {
 
 // Asks for the memory of the run's first pages, if they are resident.
 void fetch_ahead(const FileState& file, std::size_t part, const Run& run) {

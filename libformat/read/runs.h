@@ -3,8 +3,12 @@
 #pragma once
 
 #include "read/assemble.h"
+#include "read/loader.h"
 
 namespace optcol {
+
+// Appends rows of the loader's stream, as its pages hold them. The loader keeps its pages.
+void read_pages(PageLoader& loader, Extent rows, Column& out);
 
 // As a PartReader does.
 void read_runs(const FileState& file, std::size_t part, std::span<const Run> runs, Column& out);

@@ -4,6 +4,7 @@
 
 #include "base/executor.h"
 #include "read/chunk_reader.h"
+#include "read/plan.h"
 #include "read/point.h"
 #include "read/runs.h"
 #include "types/types.h"
@@ -223,6 +224,46 @@ Batch take_batch(const FileState& file, std::span<const RowPlace> places,
   return batch;
 }
 
+// How many rows of a far source to fetch at once.
+std::size_t rows_at_once(const FileState& file, std::span<const std::size_t> columns) {
+  std::uint64_t bytes = 0;
+  std::uint64_t parts = 0;
+  for (const std::size_t column : columns) {
+    file.parts().walk(column, [&](std::size_t) { ++parts; });
+    for (std::size_t group = 0; group < file.groups().size(); ++group)
+      bytes += file.page_bytes({group, column});
+  }
+  constexpr std::uint64_t kMostBytes = 4 * Prefetch::kMostBytes;
+  if (bytes <= kMostBytes) return SIZE_MAX;
+  return 1 + kMostBytes / (parts * kPageBytes + bytes / file.groups().rows());
+}
+
+Batch take_far(const FileState& file, std::span<const RowPlace> places, std::span<const std::size_t> columns,
+               unsigned threads) {
+  constexpr std::size_t kSurelyFew = 256;
+  const std::size_t step = places.size() <= kSurelyFew ? kSurelyFew : rows_at_once(file, columns);
+  const auto take_next = [&] {
+    const auto some = places.first(std::min(step, places.size()));
+    std::vector<Run> runs;
+    for (const RowPlace& place : some) runs.push_back({place.group, place.row, 1});
+    Prefetch prefetch(file);
+    fetch_rows(file, columns, runs, Purpose::points, prefetch);
+    Batch batch = take_batch(file, some, columns, threads);
+    places = places.subspan(batch.rows);
+    return batch;
+  };
+  Batch all = take_next();
+  while (!places.empty()) {
+    const Batch more = take_next();
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      if (memory_bytes(all.columns[i]) + memory_bytes(more.columns[i]) > kMaxColumnBytes) return all;
+    }
+    for (std::size_t i = 0; i < columns.size(); ++i) all.columns[i].append(more.columns[i], 0, more.rows);
+    all.rows += more.rows;
+  }
+  return all;
+}
+
 }  // namespace
 
 std::vector<Batch> Reader::take(std::span<const std::uint64_t> rows, const ColumnSelection& columns,
@@ -238,7 +279,8 @@ std::vector<Batch> Reader::take(std::span<const std::uint64_t> rows, const Colum
   std::vector<Batch> batches;
   std::span<const RowPlace> left = places;
   do {
-    left = left.subspan(batches.emplace_back(take_batch(file, left, selected, threads)).rows);
+    left = left.subspan(
+        batches.emplace_back((file.is_far() ? take_far : take_batch)(file, left, selected, threads)).rows);
   } while (!left.empty());
   return batches;
 }

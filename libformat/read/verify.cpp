@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "read/column_reader.h"
+#include "read/plan.h"
 #include "read/summary.h"
 
 namespace optcol {
@@ -17,7 +18,11 @@ class Verifier {
     for (std::size_t column = 0; column < file_.parts().columns(); ++column) {
       known_.push_back(passes([&] { file_.check_column(column); }));
     }
+    std::vector<std::size_t> columns(known_.size());
+    std::iota(columns.begin(), columns.end(), 0);
     for (std::size_t group = 0; group < file_.groups().size(); ++group) {
+      Prefetch prefetch(file_);
+      if (fits_at_once(file_, columns, group)) passes([&] { fetch_chunks(file_, columns, group, prefetch); });
       for (std::size_t column = 0; column < known_.size(); ++column) {
         if (known_[column]) check_column({group, column});
       }

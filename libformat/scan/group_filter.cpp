@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "read/plan.h"
 #include "read/summary.h"
 
 namespace optcol {
@@ -77,10 +78,20 @@ GroupFilter::Step GroupFilter::plan(const Condition& condition, bool probe, Dama
   return step;
 }
 
+// One round trip in place of up to three, if the test is likely to read most of the pages.
+void GroupFilter::fetch_if_dense(std::size_t column, const RowSet& rows) {
+  if (!fits_at_once(file_, {&column, 1}, group_) ||
+      2 * (rows.end() - rows.begin()) < file_.group_rows(group_))
+    return;
+  if (rows.count() * kPageBytes >= file_.page_bytes({group_, column}))
+    fetch_chunks(file_, {&column, 1}, group_, prefetch_);
+}
+
 void GroupFilter::narrow(const Step& step, RowSet& rows, DamageList damage) {
   if (step.verdict == Verdict::never) rows.remove({rows.begin(), rows.end()});
   if (step.verdict == Verdict::always || rows.empty()) return;
   const Condition& condition = *step.condition;
+  if (condition.values) fetch_if_dense(condition.column, rows);
   if (condition.kind == Condition::Kind::test) {
     unless_damaged(damage, [&] {
       ChunkFilter& chunk =

@@ -21,6 +21,10 @@ class GroupFilter {
   // Removes the rows that do not match. Rows that damage hides may stay.
   void narrow(RowSet& rows, DamageList damage) { narrow(root_, rows, damage); }
 
+  // What testing may read, and what the filter holds of a far source.
+  std::uint64_t cost() const noexcept { return root_.cost; }
+  std::size_t memory_bytes() const noexcept { return prefetch_.memory_bytes(); }
+
   // The header of the column's chunk, if the filter has read it.
   std::shared_ptr<const Chunk> header(std::size_t column) const;
 
@@ -34,16 +38,19 @@ class GroupFilter {
     std::vector<Step> parts{};                            // The cheapest first.
   };
 
-  GroupFilter(const FileState& file, std::size_t group) : file_(file), group_(group), root_{nullptr} {}
+  GroupFilter(const FileState& file, std::size_t group)
+      : file_(file), group_(group), root_{nullptr}, prefetch_(file) {}
 
   Step plan(const filter::Condition& condition, bool probe, DamageList damage) const;
   Step plan_test(const filter::Condition& test, bool probe, DamageList damage) const;
   Step plan_contains(const filter::Condition& test, bool probe, DamageList damage) const;
+  void fetch_if_dense(std::size_t column, const RowSet& rows);
   void narrow(const Step& step, RowSet& rows, DamageList damage);
 
   const FileState& file_;
   std::size_t group_;
   Step root_;
+  Prefetch prefetch_;
   std::map<std::size_t, ChunkFilter> chunks_;  // By column. Each is made on first use.
   std::map<const filter::Condition*, MemberFilter> lists_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "read/plan.h"
 #include "read/runs.h"
 #include "types/types.h"
 
@@ -27,29 +28,30 @@ void add_tested_columns(const filter::Condition& condition, std::vector<std::siz
 
 }  // namespace
 
-void ScanPlan::survey(unsigned threads) {
+void ScanPlan::survey(unsigned workers) {
   const RowIndex& groups = file->groups();
   RowRange left{rows.end, rows.end};
   unsigned count = 0;
   for (std::size_t group = groups.find(rows.begin); groups.start(group) < rows.end; ++group) {
     if (where && GroupFilter::rules_out(*file, group, *where)) continue;
     left = {std::min(left.begin, groups.start(group)), groups.start(group + 1)};
-    if (++count > threads) break;
+    if (++count > workers) break;
   }
-  few_groups = count <= threads;
+  few_groups = count <= workers;
   rows = {std::max(rows.begin, left.begin), few_groups ? std::min(rows.end, left.end) : rows.end};
 }
 
 // Threads take a row group each, or else a column each. If there are too few of the first and one of the
 // second is most of the work, they divide its rows. Each then reads the chunks' headers, and would report
 // their damage again.
-RowRange ScanPlan::part_from(std::uint64_t row, unsigned threads) const {
+RowRange ScanPlan::part_from(std::uint64_t row, unsigned workers) const {
   constexpr std::uint64_t kLeastPartBytes = 160 << 10;
   const RowIndex& groups = file->groups();
   const std::size_t group = groups.find(row);
   const RowRange whole{std::max(rows.begin, groups.start(group)),
                        std::min(rows.end, groups.start(group + 1))};
-  if (skip_damaged || !few_groups || (where && GroupFilter::rules_out(*file, group, *where)))
+  if (skip_damaged || !few_groups || file->is_far() ||
+      (where && GroupFilter::rules_out(*file, group, *where)))
     return {row, whole.end};
   std::vector<std::size_t> used;
   where ? add_tested_columns(*where, used) : void(used = columns);
@@ -62,7 +64,7 @@ RowRange ScanPlan::part_from(std::uint64_t row, unsigned threads) const {
   const std::uint64_t count = whole.end - whole.begin;
   const std::uint64_t bytes =
       where || largest * 3 > all * 2 ? largest / (file->group_rows(group) / count) : 0;
-  const std::uint64_t parts = std::clamp<std::uint64_t>(bytes / kLeastPartBytes, 1, threads);
+  const std::uint64_t parts = std::clamp<std::uint64_t>(bytes / kLeastPartBytes, 1, workers);
   return {row, std::min(whole.end, row + ceil_div(count, parts))};
 }
 
@@ -76,6 +78,7 @@ GroupScan::GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor)
       end_(static_cast<std::uint32_t>(rows.end - start_)),
       row_bytes_(plan.row_numbers ? 8 : 1),
       left_(plan.limit),
+      prefetch_(file_),
       readers_(plan.columns.size()) {
   // Row groups from other writers may be far larger than memory.
   constexpr std::uint64_t kBatchBytes = 64 << 20;
@@ -90,8 +93,14 @@ GroupScan::GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor)
   batch_rows_ = static_cast<std::uint32_t>(most);
 }
 
+std::size_t GroupScan::step_bytes() const noexcept {
+  if (needs_filtering()) return filter_ ? filter_->cost() : 0;
+  const bool chooses = filter_ && filter_->verdict() == filter::Verdict::sometimes;
+  return row_bytes_ * std::min({batch_rows_, end_ - next_, chooses ? matches_.count() : batch_rows_});
+}
+
 std::size_t GroupScan::memory_bytes() const noexcept {
-  std::size_t bytes = 0;
+  std::size_t bytes = prefetch_.memory_bytes() + (filter_ ? filter_->memory_bytes() : 0);
   for (const std::unique_ptr<ColumnReader>& reader : readers_) bytes += reader ? reader->memory_bytes() : 0;
   return bytes;
 }
@@ -104,10 +113,22 @@ void GroupScan::reset(Batch& batch) const {
   for (const std::size_t index : plan_.columns) (column++)->reset(file_.field(index).type);
 }
 
+bool GroupScan::needs_filtering() const noexcept {
+  return plan_.where &&
+         (!filter_ || (filter_->verdict() == filter::Verdict::sometimes && next_ >= matches_.end()));
+}
+
+// A step of its own, so that the next is charged only for the rows that match.
+void GroupScan::filter(ScanStep& step) {
+  if (filter_) return filter_next_window();
+  filter_.emplace(file_, group_, *plan_.where, plan_.skip_damaged ? &step.damage : nullptr);
+  if (filter_->verdict() == filter::Verdict::never) next_ = end_;
+}
+
 void GroupScan::filter_next_window() {
-  // Few enough rows that a limit or an interrupt is noticed soon.
-  constexpr std::uint32_t kWindowRows = 131'072;
-  matches_ = RowSet(next_, next_ + std::min(kWindowRows, end_ - next_), true);
+  // Few enough rows that a limit or an interrupt is noticed soon. Far away, each window costs round trips.
+  const std::uint32_t window = file_.is_far() ? 1 << 20 : 131'072;
+  matches_ = RowSet(next_, next_ + std::min(window, end_ - next_), true);
   std::vector<Damage> met;
   filter_->narrow(matches_, plan_.skip_damaged ? &met : nullptr);
   std::stable_sort(met.begin(), met.end(),
@@ -127,7 +148,6 @@ std::uint32_t GroupScan::end_of_judged() const noexcept {
 
 // Sets chosen_ to the next matches and returns the end of their range, in which no row is lost.
 std::uint32_t GroupScan::choose_matches(ScanStep& step) {
-  if (next_ >= matches_.end()) filter_next_window();
   for (; !lost_.empty() && lost_.front().lost.begin <= start_ + matches_.next(next_); lost_.pop_front()) {
     add_loss(step.damage, lost_.front());
     next_ = static_cast<std::uint32_t>(lost_.front().lost.end - start_);
@@ -138,9 +158,28 @@ std::uint32_t GroupScan::choose_matches(ScanStep& step) {
   return chosen_->size() == batch_rows_ ? chosen_->back() + 1 : end;
 }
 
+// What the rows before `end` need of a far source, or the whole chunks if most of their pages will be needed.
+void GroupScan::fetch(std::uint32_t end) {
+  prefetch_.release();
+  const std::uint64_t rows = file_.group_rows(group_);
+  std::uint64_t largest = 0;
+  for (const std::size_t column : plan_.columns)
+    largest = std::max(largest, file_.page_bytes({group_, column}));
+  const std::uint64_t wanted = std::min<std::uint64_t>(left_, chosen_ ? matches_.count() : end_ - next_);
+  const bool spread = chosen_ && 2 * (chosen_->back() - chosen_->front()) >= rows;
+  has_all_ = (2 * wanted >= rows || (spread && wanted * kPageBytes >= largest)) &&
+             fits_at_once(file_, plan_.columns, group_);
+  if (has_all_) return fetch_chunks(file_, plan_.columns, group_, prefetch_);
+  std::vector<Run> runs;
+  if (!chosen_) runs.push_back({group_, next_, end - next_});
+  for (std::size_t i = 0; chosen_ && i < chosen_->size(); ++i) runs.push_back({group_, (*chosen_)[i], 1});
+  fetch_rows(file_, plan_.columns, runs, chosen_ ? Purpose::chosen : Purpose::range, prefetch_);
+}
+
 void GroupScan::read(std::uint32_t end, Batch& batch) {
   batch.rows = chosen_ ? chosen_->size() : end - next_;
   if (batch.rows == 0) return;
+  if (file_.is_far() && !has_all_) fetch(end);
   auto column = batch.columns.begin();
   if (plan_.row_numbers) {
     auto* numbers = column->data.extend<std::uint64_t>(batch.rows);
@@ -148,7 +187,8 @@ void GroupScan::read(std::uint32_t end, Batch& batch) {
     (column++)->rows = batch.rows;
   }
   constexpr std::uint64_t kThreadBytes = 512 << 10;  // Less is decoded sooner than another core wakes.
-  executor_.for_each(readers_.size(), row_bytes_ * batch.rows / kThreadBytes, [&](std::size_t turn) {
+  const std::size_t threads = std::min<std::uint64_t>(row_bytes_ * batch.rows / kThreadBytes, plan_.threads);
+  executor_.for_each(readers_.size(), threads, [&](std::size_t turn) {
     const std::size_t i = largest_first_[turn];
     const ChunkId id{group_, plan_.columns[i]};
     std::unique_ptr<ColumnReader>& reader = readers_[i];
@@ -197,13 +237,8 @@ std::uint32_t GroupScan::salvage(std::uint32_t end, ScanStep& step) {
 void GroupScan::advance(ScanStep& step) {
   step.damage.clear();
   reset(step.batch);
-  if (plan_.where && !filter_)
-    filter_.emplace(file_, group_, *plan_.where, plan_.skip_damaged ? &step.damage : nullptr);
+  if (needs_filtering()) return filter(step);
   const filter::Verdict verdict = filter_ ? filter_->verdict() : filter::Verdict::always;
-  if (verdict == filter::Verdict::never) {
-    next_ = end_;
-    return;
-  }
   batch_rows_ = static_cast<std::uint32_t>(std::min<std::uint64_t>(batch_rows_, left_));
   std::uint32_t end =
       verdict == filter::Verdict::always ? next_ + std::min(batch_rows_, end_ - next_) : choose_matches(step);

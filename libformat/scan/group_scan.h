@@ -1,6 +1,7 @@
 // The batches of one row group of a scan, or of part of one. Belongs to one thread.
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <memory>
 #include <optional>
@@ -20,14 +21,20 @@ struct ScanPlan {
   std::size_t batch_rows;
   bool skip_damaged;
   bool row_numbers;
+  unsigned threads;  // For decoding. Not 0.
   std::optional<filter::Condition> where{};
   bool few_groups = false;  // No more than there are threads, of those that `where` leaves.
 
-  // Sets few_groups, and may drop from `rows` some that cannot match.
-  void survey(unsigned threads);
+  // How many row groups to work on at once. Those of a far source mostly wait.
+  unsigned lanes() const noexcept {
+    return file->is_far() && threads != 1 ? std::max(threads, 64U) : threads;
+  }
 
-  // The rows from `row` on that one GroupScan should take, if `threads` are at work.
-  RowRange part_from(std::uint64_t row, unsigned threads) const;
+  // Sets few_groups, and may drop from `rows` some that cannot match.
+  void survey(unsigned workers);
+
+  // The rows from `row` on that one GroupScan should take, if so many are at work.
+  RowRange part_from(std::uint64_t row, unsigned workers) const;
 };
 
 // Rows of a row group, and the damage that was skipped before or among them.
@@ -42,7 +49,7 @@ class GroupScan {
   GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor);
 
   // About what the next step will take, and what the scan holds between steps.
-  std::size_t step_bytes() const noexcept { return row_bytes_ * std::min(batch_rows_, end_ - next_); }
+  std::size_t step_bytes() const noexcept;
   std::size_t memory_bytes() const noexcept;
 
   bool done() const noexcept { return next_ == end_; }
@@ -51,7 +58,10 @@ class GroupScan {
 
  private:
   void reset(Batch& batch) const;
+  bool needs_filtering() const noexcept;
+  void filter(ScanStep& step);
   void filter_next_window();
+  void fetch(std::uint32_t end);
   std::uint32_t end_of_judged() const noexcept;
   std::uint32_t choose_matches(ScanStep& step);
   void read(std::uint32_t end, Batch& batch);
@@ -67,6 +77,9 @@ class GroupScan {
   std::uint32_t batch_rows_;
   std::uint64_t row_bytes_;
   std::uint64_t left_;  // No row group need give more rows than the whole scan.
+
+  Prefetch prefetch_;
+  bool has_all_ = false;  // It holds the selected chunks whole. Else it holds what the last step needed.
 
   std::optional<GroupFilter> filter_;
   RowSet matches_;           // Of the window that was filtered last.

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/cores.h"
 #include "optcol/reader.h"
 #include "scan/read_ahead.h"
 
@@ -15,9 +16,10 @@ class Scanner::Impl {
               options_.limit,
               options_.batch_rows,
               options_.on_damage != nullptr,
-              options_.row_numbers},
+              options_.row_numbers,
+              options_.threads != 0 ? options_.threads : usable_cores()},
         left_(options_.limit),
-        executor_(options_.threads) {
+        executor_(plan_.lanes()) {
     if (options_.batch_rows == 0) fail(Error::Kind::usage, "batch_rows must be at least 1");
     if (options_.where) {
       plan_.where = filter::bind(*options_.where, file->parts(),

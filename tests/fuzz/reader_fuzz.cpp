@@ -158,6 +158,7 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace optcol::test;
   const auto source =
       std::make_shared<CountingSource>(std::string(optcol::text_of({data, size})), size % 2 == 0);
+  source->is_far = size % 4 == 1;
   succeeds([&] {
     const bool small = repair(source);
     const optcol::FileState file(source, {});

@@ -19,6 +19,11 @@ void CountingSource::read(std::uint64_t position, std::span<std::uint8_t> out) c
   std::copy_n(bytes.data() + position, out.size(), out.data());
 }
 
+void CountingSource::read_many(std::span<const ReadRequest> requests) const {
+  for (const ReadRequest& request : requests) read(request.position, request.out);
+  joined += requests.size() - 1;
+}
+
 Folder::Folder() : path((std::filesystem::temp_directory_path() / "optcol-test-XXXXXX").string()) {
   if (mkdtemp(path.data()) == nullptr) throw std::runtime_error("cannot make " + path);
 }

@@ -31,10 +31,16 @@ struct CountingSource : ByteSource {
   std::span<const std::uint8_t> memory() const noexcept override {
     return {bytes.data(), in_place ? bytes.size() : 0};
   }
+  Distance distance() const noexcept override { return is_far ? Distance::far : Distance::near; }
   void read(std::uint64_t position, std::span<std::uint8_t> out) const override;
+  void read_many(std::span<const ReadRequest> requests) const override;
+
+  std::uint64_t rounds() const { return reads - joined; }
 
   std::vector<std::uint8_t> bytes;
   bool in_place;
+  bool is_far = false;
+  mutable std::atomic<std::uint64_t> joined = 0;  // Reads that shared a round trip with an earlier one.
   mutable std::atomic<std::uint64_t> reads = 0;
   mutable std::atomic<std::uint64_t> bytes_read = 0;
 };

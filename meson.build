@@ -34,6 +34,9 @@ threads_dep = dependency('threads')
 xxhash_dep = dependency('libxxhash', default_options: wrap_options)
 zlib_dep = dependency('zlib', default_options: wrap_options)
 zstd_dep = dependency('libzstd', default_options: wrap_options)
+# Only its headers: the library is loaded when the first URL is opened.
+curl_dep = dependency('libcurl', version: '>=7.68', required: get_option('http'))
+curl_headers_dep = curl_dep.partial_dependency(compile_args: true, includes: true)
 # Debian's has no pkg-config file.
 fast_float_dep = cpp.has_header('fast_float/fast_float.h') ? declare_dependency() : dependency('FastFloat')
 

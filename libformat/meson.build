@@ -4,6 +4,9 @@ private_include = include_directories('.')
 library_deps = [fmt_dep, iconv_dep, lz4_dep, threads_dep, xxhash_dep, zlib_dep, zstd_dep]
 # Only one layer is compiled with simdjson's flags.
 library_deps += simdjson_dep.partial_dependency(link_args: true, links: true)
+if curl_dep.found()
+  library_deps += dependency('dl')
+endif
 
 # The .cpp files of each folder. A top folder is a layer, and includes only from itself and those before it.
 folders = {
@@ -11,6 +14,7 @@ folders = {
   'base/kernels': 'avx2 avx512 neon',
   'types': 'column half moment number parts type_name types',
   'io': 'formats ranges sink source',
+  'io/http': curl_dep.found() ? 'curl transfer transfers url url_source' : 'absent url',
   'symbols': 'code_search codec decode_table decoder encoder matcher table',
   'symbols/kernels': 'avx2 avx512 kernels neon portable',
   'symbols/phrases': 'avx2 code_book phrase_search phrase_table phrase_trainer portable',
@@ -58,7 +62,7 @@ foreach part, sources : parts
     'optcol_' + part,
     sources,
     include_directories: [public_include, private_include],
-    dependencies: [library_deps, fast_float_dep, part == 'json' ? simdjson_dep : []],
+    dependencies: [library_deps, fast_float_dep, {'io': curl_headers_dep, 'json': simdjson_dep}.get(part, [])],
     gnu_symbol_visibility: 'inlineshidden',
     pic: true,
     override_options: part == 'kernels' ? ['unity=off'] : unity_options,

@@ -37,6 +37,8 @@ class Verifier {
       return true;
     } catch (const Error& error) {
       if (!on_fault_) throw;
+      // A disk may have one bad block, but a server that has failed its retries would do so for each page.
+      if (error.kind() == Error::Kind::io && file_.source().distance() == ByteSource::Distance::far) throw;
       on_fault_(error);
       return false;
     }

@@ -1,1 +1,1 @@
-suites += {'io': files('io_test.cpp')}
+suites += {'io': files('io_test.cpp', 'url_test.cpp')}

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "cli/commands.h"
+#include "cli/internals.h"
 #include "cli/terminal.h"
 #include "cli/usage.h"
 #include "cli/values.h"
@@ -49,13 +50,19 @@ CLI::Option* flag(CLI::App& app, Text name, Text help, const std::function<void(
   return app.add_flag_callback(name, take, help)->type_name("");
 }
 
+std::string local_path(Text text) {
+  if (is_url(text)) bad_usage("write takes paths, and {} is a URL", without_secrets(text));
+  return text;
+}
+
 CLI::App& command(CLI::App& app, Request& request, int (*run)(const Request&), Text name, Text help,
                   Text examples) {
   CLI::App& sub = *app.add_subcommand(name, help)->footer("Examples:\n" + examples);
   sub.callback([&request, run] { request.command = run; });
   option(sub, run == write_command ? "IN" : "FILE", "",
-         run == write_command ? "CSV or JSON, perhaps compressed, or - for standard input" : "An optcol file",
-         [&](Text text) { request.file = text; })
+         run == write_command ? "CSV or JSON, perhaps compressed, or - for standard input"
+                              : "An optcol file: a path, or an http(s) URL",
+         [&, run](Text text) { request.file = run == write_command ? local_path(text) : text; })
       ->required();
   return sub;
 }
@@ -71,6 +78,16 @@ void add_output(CLI::App& app, Request& request) {
   option(app, "--format", "F", "csv (in a pipe), table (on a terminal), tsv, jsonl\nor excel",
          [&](Text text) { request.format = static_cast<TextFormat>(parse_choice(text, kFormats)); });
   add_threads(app, request);
+}
+
+void add_url_options(CLI::App& app, UrlOptions& url) {
+  app.option_defaults()->group("URLs");
+  option(app, "--timeout", "SECONDS", "Give up a request after so long a silence (30)",
+         [&](Text text) { url.timeout_seconds = static_cast<double>(parse_count(text, 1, 86'400)); });
+  option(app, "--retries", "N", "Try a failed request again N times (5)",
+         [&](Text text) { url.retries = static_cast<unsigned>(parse_count(text, 0, 1000)); });
+  option(app, "--ca-file", "FILE", "Trust these certificates, not the system's",
+         [&](Text text) { url.ca_file = text; });
 }
 
 void add_storage(CLI::App& app, WriterOptions& writer) {
@@ -135,7 +152,7 @@ void add_write(CLI::App& app, Request& request) {
               "  optcol write orders.csv.gz orders.ocol --type zip=string --bloom order_id\n"
               "  optcol write docs.jsonl docs.ocol --type 'tokens[]=int32'");
   option(write, "OUT", "", "The optcol file; it changes only if all goes well", [&](Text text) {
-    request.output = text;
+    request.output = local_path(text);
   })->required();
   option(write, "--input", "csv|json", "What IN holds (found from its content unless given)",
          [&](Text text) { request.input = static_cast<InputFormat>(parse_choice(text, kInputs)); });
@@ -156,6 +173,7 @@ void add_get(CLI::App& app, Request& request) {
   option(get, "--rows-from", "FILE|-", "Read more rows from a file or standard input",
          [&](Text text) { request.rows_from = text; });
   add_output(get, request);
+  add_url_options(get, request.url);
 }
 
 void add_scan(CLI::App& app, Request& request) {
@@ -178,6 +196,7 @@ void add_scan(CLI::App& app, Request& request) {
   flag(scan, "--skip-damaged", "Print what is readable, and name the lost rows",
        [&] { request.skip_damaged = true; });
   add_output(scan, request);
+  add_url_options(scan, request.url);
 }
 
 [[noreturn]] void refuse(const CLI::App& app, const CLI::ParseError& error) {
@@ -189,7 +208,7 @@ void add_scan(CLI::App& app, Request& request) {
     const char* fault = odd->starts_with('-') ? "there is no option"
                         : used.empty()        ? "there is no command"
                                               : "nothing takes";
-    bad_usage("{} \"{}\"; see {}", fault, *odd, help);
+    bad_usage("{} \"{}\"; see {}", fault, without_secrets(*odd), help);
   }
   if (used.empty()) bad_usage("give a command: write, get, scan, inspect or verify; see {}", help);
   bad_usage("{}; see {}", error.what(), help);
@@ -211,8 +230,10 @@ Request parse_arguments(std::span<const std::string> arguments) {
       command(app, request, inspect_command, "inspect", "Show each column's type, encodings and size",
               "  optcol inspect orders.ocol\n  optcol inspect orders.ocol --json");
   flag(inspect, "--json", "Print one JSON object, with more detail", [&] { request.json = true; });
-  command(app, request, verify_command, "verify", "Check every byte of a file",
-          "  optcol verify orders.ocol");
+  add_url_options(inspect, request.url);
+  CLI::App& verify = command(app, request, verify_command, "verify", "Check every byte of a file",
+                             "  optcol verify orders.ocol");
+  add_url_options(verify, request.url);
   app.footer(
       "Examples:\n  optcol write orders.csv orders.ocol\n  optcol get orders.ocol 0 10:20\n  optcol scan "
       "--help\n\n"

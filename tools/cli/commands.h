@@ -10,6 +10,7 @@
 
 #include "cli/cli.h"
 #include "optcol/csv.h"
+#include "optcol/io.h"
 #include "optcol/text.h"
 
 namespace optcol::cli {
@@ -23,6 +24,7 @@ struct Request {
   int (*command)(const Request&) = nullptr;
   std::string file;  // For write, IN.
   unsigned threads = 0;
+  UrlOptions url;
 
   std::string output;
   std::optional<InputFormat> input;

@@ -139,7 +139,7 @@ void print_columns(const std::vector<Entry>& columns) {
 }  // namespace
 
 int inspect_command(const Request& request) {
-  const auto source = open_argument(request.file);
+  const auto source = open_argument(request);
   const Reader reader(source);
   int status = 0;
   std::vector<Entry> columns;
@@ -148,6 +148,8 @@ int inspect_command(const Request& request) {
     try {
       columns.push_back(inspect_column(reader, columns.size(), seen));
     } catch (const Error& error) {
+      // A server that has failed would fail for each column, and slowly.
+      if (error.kind() == Error::Kind::io && is_url(request.file)) throw;
       columns.push_back({field, std::nullopt, {}});
       report(error.what());
       status = kBadData;
@@ -157,7 +159,7 @@ int inspect_command(const Request& request) {
     print_json(reader, *source, columns);
     return status;
   }
-  print(fmt::format("{}: {}\n", output::show(request.file).text, describe(reader, *source)));
+  print(fmt::format("{}: {}\n", output::show(source->name()).text, describe(reader, *source)));
   for (const auto& [key, value] : reader.schema().metadata) {
     print(output::show(key + ": " + value, 100).text + '\n');
   }
@@ -167,7 +169,7 @@ int inspect_command(const Request& request) {
 }
 
 int verify_command(const Request& request) {
-  const auto source = open_argument(request.file);
+  const auto source = open_argument(request);
   const Reader reader(source);
   std::uint64_t faults = 0;
   bool damaged = false;
@@ -177,11 +179,11 @@ int verify_command(const Request& request) {
     damaged |= error.kind() == Error::Kind::corrupt;
   });
   if (faults != 0) {
-    report(fmt::format("{}: {}{}", request.file, counted(faults, "fault"),
+    report(fmt::format("{}: {}{}", source->name(), counted(faults, "fault"),
                        damaged ? "; optcol scan --skip-damaged prints the rows that can be read" : ""));
     return kBadData;
   }
-  print(fmt::format("{}: ok: {}\n", output::show(request.file).text, describe(reader, *source)));
+  print(fmt::format("{}: ok: {}\n", output::show(source->name()).text, describe(reader, *source)));
   return 0;
 }
 

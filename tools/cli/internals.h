@@ -6,6 +6,7 @@
 #include "base/utf8.h"           // is_utf8
 #include "csv/converter.h"       // csv::convert
 #include "io/formats.h"          // format_of
+#include "io/http/url.h"         // is_url, without_secrets
 #include "io/sink.h"             // remove_unfinished_file
 #include "json/converter.h"      // json::convert, json::is_json
 #include "text/width.h"          // output::show

@@ -64,7 +64,7 @@ struct DamageReport {
 
 // Rows and ranges, between white space or commas.
 void read_rows(const std::string& path, std::uint64_t rows, std::vector<RowRange>& ranges) {
-  const std::string name = path == "-" ? "stdin" : path;
+  const std::string name = path == "-" ? "stdin" : without_secrets(path);
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> opened(
       path == "-" ? nullptr : std::fopen(path.c_str(), "r"), std::fclose);
   std::FILE* file = path == "-" ? stdin : opened.get();
@@ -96,7 +96,7 @@ int get_command(const Request& request) {
   if (request.rows.empty() && !request.rows_from) {
     bad_usage("give rows, such as 0 or 10:20, or --rows-from; optcol scan prints all rows");
   }
-  const Reader reader(open_argument(request.file));
+  const Reader reader(open_argument(request));
   const ColumnSelection columns = select_columns(reader, request);
   // All are checked before the first is printed.
   std::vector<RowRange> ranges;
@@ -130,7 +130,7 @@ int get_command(const Request& request) {
 }
 
 int scan_command(const Request& request) {
-  const Reader reader(open_argument(request.file));
+  const Reader reader(open_argument(request));
   ScanOptions options;
   options.columns = select_columns(reader, request);
   options.limit = request.limit;
@@ -156,7 +156,7 @@ int scan_command(const Request& request) {
   }
   if (damage.faults == 0) return 0;
   throw Error(Error::Kind::corrupt,
-              fmt::format("{}: {} of {} lost to {}", request.file, grouped(damage.rows),
+              fmt::format("{}: {} of {} lost to {}", without_secrets(request.file), grouped(damage.rows),
                           counted(reader.rows(), "row"), counted(damage.faults, "fault")));
 }
 

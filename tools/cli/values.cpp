@@ -5,6 +5,7 @@
 #include <limits>
 #include <optional>
 
+#include "cli/internals.h"
 #include "cli/terminal.h"
 #include "cli/usage.h"
 
@@ -81,7 +82,8 @@ RowRange parse_rows(std::string_view text, std::uint64_t rows) {
   const auto end = !range || colon + 1 == text.size() ? std::numeric_limits<std::uint64_t>::max()
                                                       : whole_number(text.substr(colon + 1));
   if (!begin || !end) {
-    bad_usage("\"{}\" is not a row; rows count from 0, and 10:20 is rows 10 to 19", text.substr(0, 60));
+    bad_usage("\"{}\" is not a row; rows count from 0, and 10:20 is rows 10 to 19",
+              without_secrets(text).substr(0, 60));
   }
   if (*end < *begin) bad_usage("the range {} ends before it begins", text);
   if (*begin >= rows && !(range && (*begin == 0 || (*begin == rows && *end == rows)))) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -43,6 +44,22 @@ OPTCOL_API std::shared_ptr<const ByteSource> open_file(const std::string& path);
 OPTCOL_API std::shared_ptr<const ByteSource> map_file(const std::string& path);
 // The bytes must outlive every reader of them.
 OPTCOL_API std::shared_ptr<const ByteSource> borrow_memory(std::span<const std::uint8_t> bytes);
+
+struct UrlOptions {
+  // A request fails if this long passes without a byte of the file.
+  double timeout_seconds = 30;
+  // How often a request is tried again, with growing pauses, after a failure that may pass.
+  unsigned retries = 5;
+  // PEM certificates to trust in place of the system's. By default, the file that SSL_CERT_FILE names.
+  std::string ca_file = {};
+  // Each thread that waits for the server calls this ten times a second or more. Throw to end its read.
+  std::function<void()> check_interrupt = {};
+};
+
+// Reads an http:// or https:// URL by GET requests for ranges. If the file is replaced while open, reads give
+// an error of kind io. No message has the URL's query, user or password, and neither has name().
+// Throws an error of kind unsupported if libcurl is missing.
+OPTCOL_API std::shared_ptr<const ByteSource> open_url(const std::string& url, const UrlOptions& options = {});
 
 // Forward-only output. A writer calls these only from the thread that calls the writer.
 class OPTCOL_API ByteSink {

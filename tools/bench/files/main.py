@@ -21,13 +21,16 @@ import nested
 import optcol
 import real
 import records
+import remote
 import report
 import sizes
+from clients import CLIENTS
 from formats import FORMATS
 from measure import THREADS, isolated, say
-from ratios import MEASUREMENTS, NESTED_MEASUREMENTS
+from ratios import MEASUREMENTS, NESTED_MEASUREMENTS, REMOTE_MEASUREMENTS
 
 NESTED_PARTS = [*NESTED_MEASUREMENTS, "corpus"]
+REMOTE_MEGABYTES = 500
 
 
 def some_of(choices: Collection[str]) -> Callable[[str], list[str]]:
@@ -82,6 +85,9 @@ def parse_arguments() -> argparse.Namespace:
     add("folder", metavar="DIR", type=folder, nargs="?", help=".jsonl files, for the part `corpus`")
     tables = records.TABLES
     add("--tables", type=some_of(tables), default=tables, metavar="NAME,…", help=", ".join(tables))
+    add = race("remote", list(REMOTE_MEASUREMENTS), list(CLIENTS))
+    add("folder", metavar="DIR", type=folder, nargs="?", help="CSV files to join in place of Debian's tables")
+    add("--megabytes", type=positive, default=REMOTE_MEGABYTES, metavar="N", help="optcol's least size (500)")
     add = benchmark("files", report.FILES_PARTS, list(FORMATS))
     add("folder", metavar="DIR", type=folder, help="CSV files, or a folder with tables/, text/ and dbtext/")
     add("--megabytes", type=positive, default=1000, metavar="N", help="the size of the log as CSV (1000)")
@@ -126,6 +132,18 @@ def run_nested(arguments: argparse.Namespace) -> dict[str, Any]:
     return results | nested.run(sources, only, names, arguments.rounds)
 
 
+def run_remote(arguments: argparse.Namespace) -> dict[str, Any]:
+    home = arguments.folder or debian.ensure_tables(inputs.WORK / "debian")
+    sources = [
+        each for each in inputs.csv_files(home) if arguments.folder or each.stem in remote.DEBIAN_TABLES
+    ]
+    if not sources:
+        raise SystemExit(f"{home} holds no .csv or .tsv file")
+    only, names, megabytes = arguments.only, with_ours(arguments.formats), arguments.megabytes
+    whole = only == list(REMOTE_MEASUREMENTS) and names == list(CLIENTS) and megabytes >= REMOTE_MEGABYTES
+    return {"whole": whole, **remote.run(sources, megabytes, only, names, arguments.rounds)}
+
+
 def run_files(arguments: argparse.Namespace) -> dict[str, Any]:
     only = arguments.only
     whole = only == report.FILES_PARTS and arguments.formats == list(FORMATS)
@@ -159,11 +177,12 @@ def main() -> None:
 
     say(f"measuring {inputs.PROGRAM} and its Python package")
     peers = {name: version(name) for name in ("pyarrow", "duckdb", "vortex-data", "pylance")}
+    runs = {"real": run_real, "nested": run_nested, "remote": run_remote, "files": run_files}
     results: dict[str, Any] = {
         "benchmark": arguments.benchmark,
         "machine": machine(),
         "versions": {"optcol": optcol.__version__, **peers},
-        **{"real": run_real, "nested": run_nested, "files": run_files}[arguments.benchmark](arguments),
+        **runs[arguments.benchmark](arguments),
     }
     as_json = json.dumps(results, indent=1) + "\n"
     (inputs.WORK / f"{arguments.benchmark}.json").write_text(as_json)

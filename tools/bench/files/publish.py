@@ -159,7 +159,7 @@ def main() -> None:
     runs = {path: json.loads(Path(path).read_text()) for path in sys.argv[1:]}
     for path, results in runs.items():
         if not results.get("whole"):
-            sys.exit(f"{path} is not from a whole run: leave out --only, --tables and --formats")
+            sys.exit(f"{path} is not from a whole run: leave out --only, --tables, --formats and --megabytes")
     for results in runs.values():
         publish(results, ROOT)
 

@@ -8,6 +8,13 @@ from typing import Any, NamedTuple
 
 MEASUREMENTS = ["size", "write_csv", "scan", "take", "row", "open_and_row", "equal", "contains"]
 NESTED_MEASUREMENTS = ["size", "write_json", "scan", "batch"]
+REMOTE_MEASUREMENTS = {
+    "open_and_row": "one row",
+    "hundred": "100 rows",
+    "column": "one column",
+    "scan": "a whole scan",
+    "filter": "a selective filter",
+}
 
 
 class Ratio(NamedTuple):
@@ -42,6 +49,11 @@ NESTED_RATIOS = {
     "write_json": Ratio("Converting from JSON Lines", "write_json", "duckdb", "worst 0.7"),
     "scan": Ratio("A scan to Arrow", "scan", "", "worst 1.0"),
     "batch": Ratio("A batch of 64 random rows", "batch", "", "worst 5"),
+}
+REMOTE_RATIOS = {
+    key + suffix: Ratio(title, key, "", target, "optcol" + suffix)
+    for key, title in REMOTE_MEASUREMENTS.items()
+    for suffix, target in (("", "1.0"), ("_program", ""))
 }
 
 

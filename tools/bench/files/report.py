@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from ratios import NESTED_RATIOS, RATIOS, samples
+from ratios import NESTED_RATIOS, RATIOS, REMOTE_MEASUREMENTS, samples
 
 FILES_PARTS = ["size", "memory", "scale"]
 # Headings, by measurement.
@@ -201,6 +201,42 @@ def nested_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list
     return [*parts, json_sizes(results["corpus"])] if "corpus" in results else parts
 
 
+def remote_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list[str]:
+    (joined,) = results["tables"].values()
+    races = {REMOTE_MEASUREMENTS[race["measurement"]]: race for race in joined["races"]}
+    about = (
+        f"{joined['rows']:,} rows of {joined['columns']} columns, "
+        f"at {results['delay_seconds'] * 1e3:.0f} ms a request and "
+        f"{figure(results['bytes_per_second'], 'bytes')}/s. The filter keeps {joined['matches']:,}.\n"
+    )
+
+    def ratio_row(title: str, key: str) -> list[str]:
+        found = results["ratios"][key]
+        spread = f"{figure(found['lowest_round'])} to {figure(found['highest_round'])}"
+        program = results["ratios"].get(f"{key}_program", {}).get("mean")
+        row = [title, *found["tables"]["joined"]["peers"], figure(found["mean"]), spread, figure(program)]
+        return row + ([figure(before.get(key, {}).get("mean"))] if before else [])
+
+    def by_client(title: str, cell: Callable[[dict[str, Any], str], str]) -> str:
+        rows = (
+            [name, figure(joined["bytes"].get(name), "bytes"), *(cell(race, name) for race in races.values())]
+            for name in joined["races"][0]["seconds"]
+        )
+        return table(title, ["", "size", *races], rows)
+
+    def traffic(race: dict[str, Any], name: str) -> str:
+        return f"{race['requests'][name]:,.0f}; {figure(race['bytes'][name], 'bytes')}"
+
+    rows = [ratio_row(title, key) for key, title in REMOTE_MEASUREMENTS.items() if key in results["ratios"]]
+    header = ["", "best peer", "from Python", "rounds", "the program", *(["before"] if before else [])]
+    return [
+        about,
+        table("optcol's speed over the best peer's (the target is 1):", header, rows) if rows else "",
+        by_client("Time, with opening:", lambda race, name: figure(median(race["seconds"][name]), "seconds")),
+        by_client("Requests and bytes:", traffic),
+    ]
+
+
 def files_parts(results: dict[str, Any], brief: bool) -> list[str]:
     parts = []
     if sizes := results.get("size"):
@@ -234,6 +270,8 @@ def render(results: dict[str, Any], before: dict[str, Any] | None = None, brief:
         parts = real_parts(results, before, brief)
     elif results["benchmark"] == "nested":
         parts = nested_parts(results, before)
+    elif results["benchmark"] == "remote":
+        parts = remote_parts(results, before)
     else:
         parts = files_parts(results, brief)
     return "\n".join(filter(None, [f"{results['machine']}.\n{versions}.\n", *parts]))

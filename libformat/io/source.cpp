@@ -1,8 +1,8 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 
+#include <array>
 #include <atomic>
 
 #include "base/bytes.h"
@@ -13,6 +13,34 @@
 
 namespace optcol {
 namespace {
+
+// The system would read hundreds of kilobytes around each page of a point read. So its read-ahead is on only
+// while reads follow each other. Safe to share between threads: a race costs only a wrong guess.
+class ReadAheadSwitch {
+ public:
+  void note(int descriptor, std::uint64_t begin, std::uint64_t end) noexcept {
+    constexpr auto kRelaxed = std::memory_order_relaxed;
+    constexpr int kOn = 4;
+    constexpr int kMost = 16;
+    const bool follows =
+        std::ranges::any_of(ends_, [&](const auto& last) { return last.load(kRelaxed) == begin; });
+    ends_[next_.fetch_add(1, kRelaxed) % ends_.size()].store(end, kRelaxed);
+    const int score = std::clamp(score_.load(kRelaxed) + (follows ? 2 : -1), 0, kMost);
+    score_.store(score, kRelaxed);
+    const bool on = on_.load(kRelaxed);
+    if (on ? score != 0 : score < kOn) return;
+    on_.store(!on, kRelaxed);
+#ifdef POSIX_FADV_RANDOM
+    posix_fadvise(descriptor, 0, 0, on ? POSIX_FADV_RANDOM : POSIX_FADV_NORMAL);
+#endif
+  }
+
+ private:
+  std::array<std::atomic<std::uint64_t>, 16> ends_{};  // Of the last reads, by any thread.
+  std::atomic<std::size_t> next_ = 0;
+  std::atomic<int> score_ = 0;
+  std::atomic<bool> on_ = true;
+};
 
 class FileSource final : public ByteSource {
  public:
@@ -29,21 +57,13 @@ class FileSource final : public ByteSource {
     size_ = static_cast<std::uint64_t>(status.st_size);
   }
 
-  // The system would read hundreds of kilobytes around each page of a point read. So this source takes over.
-  void take_over_read_ahead() noexcept {
-#ifdef RWF_NOWAIT
-    reads_ahead_ = posix_fadvise(file_.get(), 0, 0, POSIX_FADV_RANDOM) == 0;
-#endif
-  }
-
   int descriptor() const noexcept { return file_.get(); }
   std::uint64_t size() const override { return size_; }
   std::string name() const override { return path_; }
   Distance distance() const noexcept override { return Distance::near; }
 
   void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
-    constexpr std::size_t kLeastScanBytes = 32 << 10;
-    if (out.size() >= kLeastScanBytes && reads_ahead_ && read_if_cached(position, out)) return;
+    read_ahead_.note(file_.get(), position, position + out.size());
     const ssize_t got = file_.read_at(position, out);
     if (const int code = errno; got < 0) {
       throw Error(
@@ -56,35 +76,10 @@ class FileSource final : public ByteSource {
   }
 
  private:
-  // Else, if what lies before is cached, this is taken for a scan, and the system is told what comes next.
-  bool read_if_cached([[maybe_unused]] std::uint64_t position,
-                      [[maybe_unused]] std::span<std::uint8_t> out) const noexcept {
-#ifdef RWF_NOWAIT
-    constexpr off_t kStepBytes =
-        128 << 10;  // The system cuts advice to its own window, which is at least this.
-    constexpr off_t kAheadBytes = 2 << 20;
-    const auto at = static_cast<off_t>(position);
-    iovec part{out.data(), out.size()};
-    const ssize_t got = preadv2(file_.get(), &part, 1, at, RWF_NOWAIT);
-    if (got == std::ssize(out)) return true;
-    if (got < 0 && errno != EAGAIN) {  // Not every file system can tell.
-      reads_ahead_ = false;
-      posix_fadvise(file_.get(), 0, 0, POSIX_FADV_NORMAL);
-      return false;
-    }
-    part.iov_len = 1;
-    if (at < kStepBytes / 8 || preadv2(file_.get(), &part, 1, at - kStepBytes / 8, RWF_NOWAIT) != 1)
-      return false;
-    for (off_t ahead = 0; ahead < kAheadBytes; ahead += kStepBytes)
-      posix_fadvise(file_.get(), at + std::ssize(out) + ahead, kStepBytes, POSIX_FADV_WILLNEED);
-#endif
-    return false;
-  }
-
   std::string path_;
   Descriptor file_;
   std::uint64_t size_ = 0;
-  mutable std::atomic<bool> reads_ahead_ = false;
+  mutable ReadAheadSwitch read_ahead_;
 };
 
 class MemorySource final : public ByteSource {
@@ -124,9 +119,7 @@ void ByteSource::read_many(std::span<const ReadRequest> requests) const {
 }
 
 std::shared_ptr<const ByteSource> open_file(const std::string& path) {
-  auto file = std::make_shared<FileSource>(path);
-  file->take_over_read_ahead();
-  return file;
+  return std::make_shared<FileSource>(path);
 }
 
 std::shared_ptr<const ByteSource> map_file(const std::string& path) {

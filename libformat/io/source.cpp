@@ -20,12 +20,13 @@ class ReadAheadSwitch {
  public:
   void note(int descriptor, std::uint64_t begin, std::uint64_t end) noexcept {
     constexpr auto kRelaxed = std::memory_order_relaxed;
-    constexpr int kOn = 4;
-    constexpr int kMost = 16;
+    constexpr int kOn = 192 << 10;  // Bytes that followed others. One large header is not enough.
+    constexpr int kJump = 2 << 10;
     const bool follows =
         std::ranges::any_of(ends_, [&](const auto& last) { return last.load(kRelaxed) == begin; });
     ends_[next_.fetch_add(1, kRelaxed) % ends_.size()].store(end, kRelaxed);
-    const int score = std::clamp(score_.load(kRelaxed) + (follows ? 2 : -1), 0, kMost);
+    const int change = follows ? static_cast<int>(std::min<std::uint64_t>(end - begin, kOn / 3)) : -kJump;
+    const int score = std::clamp(score_.load(kRelaxed) + change, 0, kOn);
     score_.store(score, kRelaxed);
     const bool on = on_.load(kRelaxed);
     if (on ? score != 0 : score < kOn) return;

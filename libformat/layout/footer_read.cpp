@@ -54,14 +54,16 @@ void check_large_footer(const ByteSource& source, std::uint64_t footer_size, std
 Bytes read_tail(const ByteSource& source, Footer& footer, std::uint64_t& position) {
   using Distance = ByteSource::Distance;
   using Clock = std::chrono::steady_clock;
+  constexpr std::uint64_t kLeastGuess = 8 << 10;
   constexpr std::uint64_t kMostGuess = 128 << 10;
   Buffer& storage = footer.storage;
   const std::uint64_t size = source.size();
   if (size < kMagic.size() + kTrailerBytes) refuse_foreign(source);
   // Footers grow with files, and reading a little too much costs less than a second request.
   const Distance distance = source.memory().empty() ? source.distance() : Distance::near;
-  const std::uint64_t least = distance == Distance::far ? kMostGuess : 8 << 10;
-  const std::uint64_t guess = source.memory().empty() ? std::clamp(size / 512, least, kMostGuess) : 0;
+  const std::uint64_t likely =
+      distance == Distance::far ? kMostGuess : size / (distance == Distance::near ? 4096 : 512);
+  const std::uint64_t guess = source.memory().empty() ? std::clamp(likely, kLeastGuess, kMostGuess) : 0;
   Buffer tail(std::clamp<std::uint64_t>(guess, kTrailerBytes, size));
   const Clock::time_point start = Clock::now();
   source.read(size - tail.size(), tail.as<std::uint8_t>());

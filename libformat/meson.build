@@ -13,7 +13,7 @@ folders = {
   'base': 'buffer cores dispatch executor fail hash utf8',
   'base/kernels': 'avx2 avx512 neon',
   'types': 'column half moment number parts type_name types',
-  'io': 'formats ranges sink source',
+  'io': 'formats pooled ranges sink source',
   'io/http': curl_dep.found() ? 'curl transfer transfers url url_source' : 'absent url',
   'symbols': 'code_search codec decode_table decoder encoder matcher table',
   'symbols/kernels': 'avx2 avx512 kernels neon portable',
@@ -32,9 +32,9 @@ folders = {
   'layout': 'bloom_section chunk footer_read footer_write schema_rules',
   'write': 'check_batch chunk_writer group_builder writer',
   'read': 'assemble cache chunk_reader column_reader file_state inspect loader plan point prefetch reader '
-    + 'runs stream_reader '
-  + 'summary take verify',
+  + 'runs stream_reader summary take verify',
   'scan': 'chunk_filter group_filter group_scan member_filter page_filter read_ahead row_set scanner',
+  'table': 'append find join partitions table',
   'input': 'charset conversion decompress input json_text notes transcoder window',
   'csv': 'converter records',
   'csv/sniff': 'head_rows header quote_watch shape',

@@ -12,7 +12,8 @@ namespace optcol {
 // A thread that holds one may take only a later one. Caches take turns among the first.
 inline constexpr std::size_t kCacheLocks = 16;
 inline constexpr std::size_t kFetchedLock = kCacheLocks;
-inline constexpr std::size_t kExecutorLock = kFetchedLock + 1;
+inline constexpr std::size_t kDescriptorLock = kFetchedLock + 1;
+inline constexpr std::size_t kExecutorLock = kDescriptorLock + 1;
 inline constexpr std::size_t kMemoryLock = kExecutorLock + 1;
 
 inline std::mutex& fork_safe_lock(std::size_t number) {

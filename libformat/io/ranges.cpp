@@ -22,10 +22,10 @@ void join_within(std::vector<ByteRange>& ranges, std::uint64_t gap) {
 std::vector<ByteRange> merge_ranges(std::vector<ByteRange> ranges) {
   // Once requests have to wait for each other, one costs its share of a round trip, in which megabytes could
   // come.
-  constexpr std::uint64_t kMostGap = 32 << 10;
   std::ranges::sort(ranges, {}, &ByteRange::begin);
   join_within(ranges, kFreeGapBytes);
-  for (std::uint64_t gap = 2 * kFreeGapBytes; ranges.size() > kMostInFlight && gap <= kMostGap; gap *= 2)
+  for (std::uint64_t gap = 2 * kFreeGapBytes; ranges.size() > kMostInFlight && gap < kUnjoinedGapBytes;
+       gap *= 2)
     join_within(ranges, gap);
   return ranges;
 }

@@ -13,6 +13,9 @@ inline constexpr std::size_t kMostInFlight = 256;
 // Reading so many bytes between two ranges costs less than a request, whether to the system or to a server.
 inline constexpr std::uint64_t kFreeGapBytes = 2 << 10;
 
+// Ranges this far apart never share a request.
+inline constexpr std::uint64_t kUnjoinedGapBytes = 64 << 10;
+
 struct ByteRange {
   std::uint64_t begin;
   std::uint64_t end;

@@ -16,6 +16,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -52,7 +53,7 @@ std::vector<Section> read_sections(ByteReader& in, std::uint64_t& position, std:
 [[noreturn]] void refuse_section(const Section& section);
 
 struct ChunkEntry {
-  std::uint64_t position = 0;     // Not stored.
+  std::uint64_t position = 0;     // Not stored. 0 for a part that one of a table's files lacks.
   std::uint64_t pages_size = 0;   // With their checksums.
   std::uint32_t header_size = 0;  // Without its checksum.
   std::uint32_t rows = 0;         // Not stored.
@@ -87,7 +88,8 @@ class FooterWriter {
 struct Footer {
   // One read, unless the footer is unusually large.
   explicit Footer(const ByteSource& source);
-  Footer(const Footer&) = delete;
+  Footer() = default;
+  Footer(Footer&&) noexcept = default;  // The views stay good.
 
   const ChunkEntry& chunk(std::size_t group, std::size_t part) const noexcept {
     return chunks[group * parts.size() + part];
@@ -103,5 +105,11 @@ struct Footer {
   std::vector<ChunkEntry> chunks;
   std::vector<Section> sections;
 };
+
+// Names the source in any error.
+std::unique_ptr<Footer> read_footer(const std::shared_ptr<const ByteSource>& source);
+
+// The rows of the fields of a nested part. `entries` are a row group's.
+std::uint64_t rows_within(const Parts& parts, std::size_t parent, const ChunkEntry* entries);
 
 }  // namespace optcol

@@ -172,17 +172,6 @@ ChunkEntry read_entry(ByteReader& in, TypeId type, std::uint64_t rows, std::uint
   return entry;
 }
 
-// The rows of a part, from those of its parent. `entries` are a row group's.
-std::uint64_t rows_within(const Parts& parts, std::size_t parent, const ChunkEntry* entries) {
-  const Type& type = parts[parent].field->type;
-  const ChunkEntry& entry = entries[parent];
-  const std::uint64_t rows = type.id == TypeId::structure ? entry.rows
-                             : is_ragged(type.id)         ? entry.raw_bytes
-                                                          : std::uint64_t{entry.rows} * type.list_size;
-  if (rows > kMaxGroupRows) corrupt("a fixed_list has {} items in one row group", rows);
-  return rows;
-}
-
 // Replaces the entry that wraps a nested column with those of its parts.
 void unwrap(const Parts& parts, std::size_t column, ChunkEntry* entries) {
   const ChunkEntry outer = entries[column];
@@ -301,6 +290,26 @@ Footer::Footer(const ByteSource& source) {
   } catch (const Error& error) {
     if (error.kind() != Error::Kind::corrupt) throw;
     corrupt("the footer is corrupt: {}", error.what());
+  }
+}
+
+std::uint64_t rows_within(const Parts& parts, std::size_t parent, const ChunkEntry* entries) {
+  const Type& type = parts[parent].field->type;
+  const ChunkEntry& entry = entries[parent];
+  const std::uint64_t rows = type.id == TypeId::structure ? entry.rows
+                             : is_ragged(type.id)         ? entry.raw_bytes
+                                                          : std::uint64_t{entry.rows} * type.list_size;
+  if (rows > kMaxGroupRows) corrupt("a fixed_list has {} items in one row group", rows);
+  return rows;
+}
+
+std::unique_ptr<Footer> read_footer(const std::shared_ptr<const ByteSource>& source) {
+  if (!source) fail(Error::Kind::usage, "a reader needs a source");
+  try {
+    return std::make_unique<Footer>(*source);
+  } catch (const Error& error) {
+    if (error.kind() == Error::Kind::usage) throw;
+    throw Error(error.kind(), fmt::format("{}: {}", source->name(), error.what()), error.system_code());
   }
 }
 

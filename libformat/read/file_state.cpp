@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "base/executor.h"
+#include "io/ranges.h"
 #include "layout/seal.h"
 
 namespace optcol {
@@ -17,10 +19,16 @@ std::shared_ptr<const Chunk> unowned(const Chunk* chunk) { return {std::shared_p
 
 }  // namespace
 
-FileState::FileState(std::shared_ptr<const ByteSource> source, const ReaderOptions& options)
-    : source_(std::move(source)),
-      memory_(source_->memory()),
-      footer_(*source_),
+FileState::FileState(const std::shared_ptr<const ByteSource>& source, const ReaderOptions& options)
+    : FileState({{source}}, std::move(*read_footer(source)), source ? source->name() : "", options) {
+  members_[0].keep(footer_);
+}
+
+FileState::FileState(std::vector<MemberFile> members, Footer footer, std::string name,
+                     const ReaderOptions& options)
+    : members_(std::move(members)),
+      name_(std::move(name)),
+      footer_(std::move(footer)),
       groups_(index_groups(footer_.groups)),
       part_count_(parts().size()),
       resident_(std::make_unique<std::atomic<const Chunk*>[]>(footer_.chunks.size())),
@@ -48,24 +56,23 @@ std::uint64_t FileState::page_bytes(ChunkId id) const noexcept {
 void FileState::check_flat_slowly(std::size_t column) const {
   check_column(column);
   if (!is_nested(parts().type(column))) return;
-  fail(Error::Kind::usage, "{}: column {} is a {}, which no Value holds; get it into a Column",
-       source_->name(), in_quotes(parts().path(column)), type_id_name(parts().type(column)));
+  fail(Error::Kind::usage, "{}: column {} is a {}, which no Value holds; get it into a Column", name_,
+       in_quotes(parts().path(column)), type_id_name(parts().type(column)));
 }
 
 void FileState::refuse_row(std::uint64_t row) const {
-  fail(Error::Kind::usage, "{}: there is no row {}; the file has {} rows, counted from 0", source_->name(),
-       row, groups_.rows());
+  fail(Error::Kind::usage, "{}: there is no row {}; the file has {} rows, counted from 0", name_, row,
+       groups_.rows());
 }
 
 void FileState::check_column(std::size_t column) const {
   if (column >= part_count_ || parts()[column].repeated) {
-    fail(Error::Kind::usage, "{}: there is no column {}; the file has {}", source_->name(), column,
-         parts().columns());
+    fail(Error::Kind::usage, "{}: there is no column {}; the file has {}", name_, column, parts().columns());
   }
   if (field(column).type.id == TypeId::unknown) {
     fail(Error::Kind::unsupported,
-         "{}: column {} has the type {}, which is not supported; leave it out, or use a later optcol",
-         source_->name(), in_quotes(field(column).name), in_quotes(footer_.unknown_types[column]));
+         "{}: column {} has the type {}, which is not supported; leave it out, or use a later optcol", name_,
+         in_quotes(field(column).name), in_quotes(footer_.unknown_types[column]));
   }
 }
 
@@ -77,16 +84,43 @@ std::vector<std::size_t> FileState::select(const ColumnSelection& columns) const
 }
 
 Bytes FileState::read(std::uint64_t position, std::size_t size, Buffer& storage) const {
-  if (in_memory(position, size)) return memory_.subspan(position, size);
+  const MemberFile& member = member_at(position);
+  if (in_memory(position, size)) return member.memory.subspan(position - member.base, size);
   storage.clear();
   std::shared_ptr<const Buffer> owner;
   if (const Bytes held = is_far() ? fetched_.find(position, size, owner) : Bytes(); !held.empty()) {
     storage.append(held.data(), size);
   } else {
     storage.resize(size);
-    source_->read(position, storage.as<std::uint8_t>());
+    member.source->read(position - member.base, storage.as<std::uint8_t>());
   }
   return bytes_of(storage);
+}
+
+void FileState::read_many(std::span<ReadRequest> requests) const {
+  std::vector<std::pair<const MemberFile*, std::span<ReadRequest>>> shares;
+  for (ReadRequest& request : requests) {
+    const MemberFile* member = &member_at(request.position);
+    if (shares.empty() || shares.back().first != member) shares.push_back({member, {&request, 0}});
+    shares.back().second = {shares.back().second.data(), &request + 1};
+    request.position -= member->base;
+  }
+  std::atomic<bool> failed = false;
+  Executor(kMostInFlight).for_each(shares.size(), kMostInFlight, [&](std::size_t i) {
+    const auto [member, share] = shares[i];
+    try {
+      if (failed) return;
+      if (member->source->distance() != ByteSource::Distance::near) return member->source->read_many(share);
+      for (const ReadRequest& request : share) member->source->read(request.position, request.out);
+    } catch (const Error& error) {
+      failed = true;
+      throw ReadFailure(error, *member->source);
+    }
+  });
+}
+
+Bytes FileState::unseal(Bytes block, std::uint64_t position, std::uint32_t salt) const {
+  return optcol::unseal(block, position - member_at(position).base, salt);
 }
 
 std::shared_ptr<const Chunk> FileState::cached_chunk(ChunkId id) const {
@@ -116,11 +150,14 @@ std::shared_ptr<const Chunk> FileState::chunk(ChunkId id, bool keep) const {
 void FileState::blame(const Error& error, ChunkId id, std::string_view part, RowRange lost) const {
   const std::uint64_t first = groups_.start(id.group);
   if (parts()[id.column].repeated) lost = {0, 0};
-  throw Damage(error,
-               fmt::format("{}: row group {}, column {}{}{}{}: {}", source_->name(), id.group,
-                           in_quotes(parts().path(id.column)), part.empty() ? "" : ", ", part,
-                           error.kind() == Error::Kind::corrupt ? " is corrupt" : "", error.what()),
-               {first + lost.begin, first + std::min<std::uint64_t>(lost.end, group_rows(id.group))});
+  if (dynamic_cast<const ReadFailure*>(&error) != nullptr) throw Damage(error, error.what(), {first, first});
+  const MemberFile& member = std::ranges::upper_bound(members_, id.group, {}, &MemberFile::first_group)[-1];
+  throw Damage(
+      error,
+      fmt::format("{}: row group {}, column {}{}{}{}: {}", member.source->name(),
+                  id.group - member.first_group, in_quotes(parts().path(id.column)), part.empty() ? "" : ", ",
+                  part, error.kind() == Error::Kind::corrupt ? " is corrupt" : "", error.what()),
+      {first + lost.begin, first + std::min<std::uint64_t>(lost.end, group_rows(id.group))});
 }
 
 void FileState::blame_page(const Error& error, ChunkId id, const PageList& pages, std::size_t page) const {

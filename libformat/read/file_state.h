@@ -1,6 +1,8 @@
-// An open file: what a Reader, its copies and its Scanners share. Safe to share between threads.
+// An open file, or many as one: what a Reader, its copies and its Scanners share. Safe to share between
+// threads.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <memory>
 #include <string>
@@ -25,17 +27,45 @@ class Damage : public Error {
   RowRange lost;
 };
 
+// An error of a source, whose name it has in front.
+struct ReadFailure : Error {
+  ReadFailure(const Error& cause, const ByteSource& source)
+      : Error(cause.kind(), fmt::format("{}: {}", source.name(), cause.what()), cause.system_code()) {}
+};
+
 struct ChunkId {
   std::size_t group;
   std::size_t column;  // Any part.
 };
 
+// One of the files. A position in the whole is its `base` plus one in the file.
+struct MemberFile {
+  // Takes what the file's own footer has that the whole still needs.
+  void keep(Footer& footer) {
+    storage = std::move(footer.storage);
+    sections = std::move(footer.sections);
+    is_far = footer.is_far;
+    memory = source->memory();
+  }
+
+  std::shared_ptr<const ByteSource> source;
+  std::uint64_t base = 0;
+  std::size_t first_group = 0;
+  Bytes memory{};
+  Buffer storage{};
+  std::vector<Section> sections{};
+  bool is_far = false;
+};
+
 class FileState {
  public:
-  FileState(std::shared_ptr<const ByteSource> source, const ReaderOptions& options);
+  FileState(const std::shared_ptr<const ByteSource>& source, const ReaderOptions& options);
+  // `members` are in the order of their bases. The views of `footer` lie in their storage.
+  FileState(std::vector<MemberFile> members, Footer footer, std::string name, const ReaderOptions& options);
   FileState(const FileState&) = delete;
 
-  const ByteSource& source() const noexcept { return *source_; }
+  const std::string& name() const noexcept { return name_; }
+  std::span<const MemberFile> members() const noexcept { return members_; }
   const Footer& footer() const noexcept { return footer_; }
   const RowIndex& groups() const noexcept { return groups_; }
   Cache& cache() const noexcept { return cache_; }
@@ -74,8 +104,13 @@ class FileState {
   // Padded bytes of the file, which lie in the source's memory or else in `storage`.
   Bytes read(std::uint64_t position, std::size_t size, Buffer& storage) const;
   bool in_memory(std::uint64_t position, std::size_t size) const noexcept {
-    return position + size + kPadding <= memory_.size();
+    const MemberFile& member = member_at(position);
+    return position - member.base + size + kPadding <= member.memory.size();
   }
+  // The requests rise. Throws ReadFailure.
+  void read_many(std::span<ReadRequest> requests) const;
+  // As the function of that name, for a block at this position of the whole.
+  Bytes unseal(Bytes block, std::uint64_t position, std::uint32_t salt) const;
 
   const Chunk* resident_chunk(ChunkId id) const noexcept {
     return resident_[id.group * part_count_ + id.column].load(std::memory_order_acquire);
@@ -98,8 +133,12 @@ class FileState {
   [[noreturn]] void refuse_row(std::uint64_t row) const;
   void check_flat_slowly(std::size_t column) const;
 
-  std::shared_ptr<const ByteSource> source_;
-  Bytes memory_;
+  const MemberFile& member_at(std::uint64_t position) const noexcept {
+    return std::ranges::upper_bound(members_, position, {}, &MemberFile::base)[-1];
+  }
+
+  std::vector<MemberFile> members_;
+  std::string name_;
   Footer footer_;
   RowIndex groups_;
   std::size_t part_count_;

@@ -21,7 +21,8 @@ void report_part(const FileState& file, std::size_t column, RowRange groups, Col
   for (std::size_t group = groups.begin; group < groups.end; ++group) {
     const ChunkId id{group, column};
     const ChunkEntry& entry = file.entry(id);
-    if (is_nested(type) && column < file.parts().columns()) report.stored_bytes += kChecksumBytes;
+    if (is_nested(type) && column < file.parts().columns() && entry.position != 0)
+      report.stored_bytes += kChecksumBytes;
     if (!entry.has_pages()) continue;
     const std::uint64_t values = entry.rows - entry.nulls;
     report.raw_bytes += (is_bytes(type) ? entry.raw_bytes : 0) +
@@ -58,7 +59,7 @@ ColumnReport Reader::inspect(std::size_t column) const {
       bytes += file.page_bytes({groups.end, column});
       if (fits_at_once(file, {&column, 1}, groups.end)) prefetch.want_whole({groups.end, column});
     }
-    fetch_round(file, prefetch);
+    prefetch.fetch();
     file.parts().walk(column, [&](std::size_t part) { report_part(file, part, groups, report); });
   }
   return report;

@@ -33,7 +33,7 @@ class BlockLoader {
       held_ = file_.is_far() ? read_far(wanted, position_of) : read_near(wanted, position_of);
       position_ = start;
     }
-    return unseal(held_.subspan(start - position_, end - start), start, salt_);
+    return file_.unseal(held_.subspan(start - position_, end - start), start, salt_);
   }
 
   Bytes body(Wanted wanted, const Section& section) {

@@ -47,11 +47,11 @@ class Plan {
     for (const auto& [group, rows] : groups) {
       for (const std::size_t column : columns) want_headers({group, column}, rows.size());
     }
-    fetch_round(file_, prefetch_);
+    prefetch_.fetch();
     for (const auto& [group, rows] : groups) {
       for (const std::size_t column : columns) want_rows({group, column}, rows);
     }
-    for (fetch_round(file_, prefetch_); !pointers_.empty(); fetch_round(file_, prefetch_)) {
+    for (prefetch_.fetch(); !pointers_.empty(); prefetch_.fetch()) {
       for (const Pointers& pointers : std::exchange(pointers_, {}))
         unless_unreadable([&] { follow(pointers); });
     }
@@ -167,15 +167,7 @@ void fetch_chunks(const FileState& file, std::span<const std::size_t> columns, s
                   Prefetch& prefetch) {
   if (!file.is_far()) return;
   for (const std::size_t column : columns) prefetch.want_whole({group, column});
-  fetch_round(file, prefetch);
-}
-
-void fetch_round(const FileState& file, Prefetch& prefetch) {
-  try {
-    prefetch.fetch();
-  } catch (const Error& error) {
-    throw Error(error.kind(), fmt::format("{}: {}", file.source().name(), error.what()), error.system_code());
-  }
+  prefetch.fetch();
 }
 
 bool fits_at_once(const FileState& file, std::span<const std::size_t> columns, std::size_t group) {

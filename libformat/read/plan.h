@@ -11,13 +11,11 @@ namespace optcol {
 // How the rows will be read: by a point read or a take, or by a scan that has chosen rows or all of a range.
 enum class Purpose : std::uint8_t { points, chosen, range };
 
-// These do nothing for a near source. They leave damage for the reading to meet, and name the file in any
-// other error.
+// These do nothing for a near source. They leave damage for the reading to meet.
 void fetch_rows(const FileState& file, std::span<const std::size_t> columns, std::span<const Run> runs,
                 Purpose purpose, Prefetch& prefetch);
 void fetch_chunks(const FileState& file, std::span<const std::size_t> columns, std::size_t group,
                   Prefetch& prefetch);
-void fetch_round(const FileState& file, Prefetch& prefetch);
 
 // Whether the source is far, and these chunks are few enough bytes for fetch_chunks().
 bool fits_at_once(const FileState& file, std::span<const std::size_t> columns, std::size_t group);

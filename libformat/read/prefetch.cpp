@@ -39,7 +39,7 @@ void Prefetch::fetch() {
     for (std::size_t at = 0; at < all.size(); at += kPieceBytes)
       requests.push_back({ranges[i].begin + at, all.subspan(at, std::min(kPieceBytes, all.size() - at))});
   }
-  file_.source().read_many(requests);
+  file_.read_many(requests);
   held_.reserve(held_.size() + ranges.size());
   for (std::size_t i = 0; i < ranges.size(); ++i) {
     bytes_ += buffers[i].size();

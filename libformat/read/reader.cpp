@@ -5,16 +5,9 @@
 
 namespace optcol {
 
-Reader::Reader(std::shared_ptr<const ByteSource> source, ReaderOptions options) {
-  if (!source) fail(Error::Kind::usage, "a reader needs a source");
-  const std::string name = source->name();
-  try {
-    state_ = std::make_shared<const FileState>(std::move(source), options);
-  } catch (const Error& error) {
-    if (error.kind() == Error::Kind::usage) throw;
-    throw Error(error.kind(), fmt::format("{}: {}", name, error.what()), error.system_code());
-  }
-}
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is released.
+Reader::Reader(std::shared_ptr<const ByteSource> source, ReaderOptions options)
+    : state_(std::make_shared<const FileState>(source, options)) {}
 
 const Schema& Reader::schema() const noexcept { return state_->footer().schema; }
 std::uint64_t Reader::rows() const noexcept { return state_->groups().rows(); }

@@ -14,7 +14,7 @@ class Verifier {
       : file_(file), on_fault_(on_fault) {}
 
   void run() {
-    passes([&] { check_frame(); });
+    for (const MemberFile& member : file_.members()) passes([&] { check_frame(member); });
     for (std::size_t column = 0; column < file_.parts().columns(); ++column) {
       known_.push_back(passes([&] { file_.check_column(column); }));
     }
@@ -38,7 +38,7 @@ class Verifier {
     } catch (const Error& error) {
       if (!on_fault_) throw;
       // A disk may have one bad block, but a server that has failed its retries would do so for each page.
-      if (error.kind() == Error::Kind::io && file_.source().distance() == ByteSource::Distance::far) throw;
+      if (error.kind() == Error::Kind::io && file_.is_far()) throw;
       on_fault_(error);
       return false;
     }
@@ -54,15 +54,18 @@ class Verifier {
   }
 
   // What lies outside the chunks and the footer.
-  void check_frame() {
+  void check_frame(const MemberFile& member) {
     try {
-      if (text_of(file_.read(0, kMagic.size(), storage_)) != text_of(kMagic)) {
+      if (text_of(file_.read(member.base, kMagic.size(), storage_)) != text_of(kMagic)) {
         corrupt("its first {} bytes are not the magic number", kMagic.size());
       }
-      for (const Section& section : file_.footer().sections) check_blocks(section, 0);
+      for (Section section : member.sections) {
+        section.position += member.base;
+        check_blocks(section, 0);
+      }
     } catch (const Error& error) {
       throw Error(error.kind(),
-                  fmt::format("{}{}: {}", file_.source().name(),
+                  fmt::format("{}{}: {}", member.source->name(),
                               error.kind() == Error::Kind::corrupt ? " is corrupt" : "", error.what()),
                   error.system_code());
     }
@@ -95,7 +98,7 @@ class Verifier {
   void check_empty_header(ChunkId id) {
     const std::uint64_t position = file_.entry(id).position - kChecksumBytes;
     try {
-      unseal(file_.read(position, kChecksumBytes, storage_), position, 0);
+      file_.unseal(file_.read(position, kChecksumBytes, storage_), position, 0);
     } catch (const Error& error) {
       file_.blame(error, id, "header");
     }
@@ -104,7 +107,7 @@ class Verifier {
   // Decoding stops at a column's first fault; the checksums alone show all its damaged pages.
   void check_column(ChunkId id) {
     const bool nested = is_nested(file_.parts().type(id.column));
-    if (nested) passes([&] { check_empty_header(id); });
+    if (nested && file_.entry(id).position != 0) passes([&] { check_empty_header(id); });
     bool intact = nested || !file_.all_null(id);
     file_.parts().walk(id.column, [&](std::size_t part) {
       if (file_.entry({id.group, part}).has_pages()) intact &= check_chunk({id.group, part});

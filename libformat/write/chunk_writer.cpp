@@ -1,5 +1,6 @@
 #include "write/chunk_writer.h"
 
+#include "encodings/blocks/block.h"
 #include "filter/match/bounds.h"
 #include "layout/seal.h"
 #include "types/types.h"
@@ -30,6 +31,29 @@ ChunkWriter::ChunkWriter(const Column& column, const Field& field, const ChunkJo
     if (auto section = is_nested(column.type) ? std::nullopt : kind->write(column, field, job.options))
       sections_.emplace_back(kind->name, std::move(*section));
   }
+  make_header();
+}
+
+ChunkWriter::ChunkWriter(const Column& cell, std::uint32_t rows) {
+  entry_.rows = rows;
+  entry_.nulls = cell.nulls == 0 ? 0 : rows;
+  if (!entry_.has_pages()) return;
+  const std::uint64_t bytes = is_bytes(cell.type) ? cell.data.size() * std::uint64_t{rows} : 0;
+  if (bytes > kMaxColumnBytes)
+    fail(Error::Kind::input, "a column of one row group cannot hold 2 GiB or more");
+  entry_.raw_bytes = static_cast<std::uint32_t>(bytes);
+  Executor executor(1);
+  encoded_ = encode_chunk(cell, {{{.codec = Codec::plain}, 1}, executor, nullptr});
+  StreamWriter indices(describe_encoding(kDictionary), {rows});
+  const std::int64_t zero = 0;  // A block of one value is the same for any count.
+  while (const std::uint32_t count = indices.room())
+    indices.add_page(count, [&](Buffer& out) { write_block({&zero, 1}, out); });
+  encoded_->indices = std::move(indices).finish();
+  bounds_ = filter::write_bounds(cell);
+  make_header();
+}
+
+void ChunkWriter::make_header() {
   std::uint64_t digest = 0;
   for (const Stream* stream : streams()) {
     stream->write_header(header_);

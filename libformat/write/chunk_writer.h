@@ -13,6 +13,9 @@ class ChunkWriter {
   // Of a nested column, it takes only the nulls and the offsets.
   ChunkWriter(const Column& column, const Field& field, const ChunkJob& job);
 
+  // So many rows that all have the one value of `cell`, in time that does not grow with them.
+  ChunkWriter(const Column& cell, std::uint32_t rows);
+
   // Null if the chunk has no pages.
   const Recipe* recipe() const noexcept { return encoded_ ? &encoded_->recipe : nullptr; }
 
@@ -20,6 +23,7 @@ class ChunkWriter {
   void write(std::uint64_t& position, ByteSink& sink, Buffer& entries);
 
  private:
+  void make_header();
   std::vector<Stream*> streams();
 
   ChunkEntry entry_;

@@ -3,6 +3,8 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include <unistd.h>
+
 #include <algorithm>
 
 #include "cli/commands.h"
@@ -59,11 +61,12 @@ CLI::App& command(CLI::App& app, Request& request, int (*run)(const Request&), T
                   Text examples) {
   CLI::App& sub = *app.add_subcommand(name, help)->footer("Examples:\n" + examples);
   sub.callback([&request, run] { request.command = run; });
-  option(sub, run == write_command ? "IN" : "FILE", "",
-         run == write_command ? "CSV or JSON, perhaps compressed, or - for standard input"
-                              : "An optcol file: a path, or an http(s) URL",
-         [&, run](Text text) { request.file = run == write_command ? local_path(text) : text; })
-      ->required();
+  if (run == write_command) return sub;
+  CLI::Option* files =
+      option(sub, "FILE", "", "Files, folders, patterns or http(s) URLs, as one table", [&](Text text) {
+        request.files.push_back(text);
+      })->required();
+  if (run != get_command) files->expected(1, -1)->allow_extra_args();
   return sub;
 }
 
@@ -151,9 +154,14 @@ void add_write(CLI::App& app, Request& request) {
               "  optcol write orders.csv orders.ocol\n"
               "  optcol write orders.csv.gz orders.ocol --type zip=string --bloom order_id\n"
               "  optcol write docs.jsonl docs.ocol --type 'tokens[]=int32'");
+  option(write, "IN", "", "CSV or JSON, perhaps compressed, or - for standard input", [&](Text text) {
+    request.file = local_path(text);
+  })->required();
   option(write, "OUT", "", "The optcol file; it changes only if all goes well", [&](Text text) {
     request.output = local_path(text);
   })->required();
+  flag(write, "--append", "OUT is a folder, which gets the rows as one more file",
+       [&] { request.append = true; });
   option(write, "--input", "csv|json", "What IN holds (found from its content unless given)",
          [&](Text text) { request.input = static_cast<InputFormat>(parse_choice(text, kInputs)); });
   add_threads(write, request);
@@ -162,12 +170,20 @@ void add_write(CLI::App& app, Request& request) {
   add_types(write, request.csv);
 }
 
+// Else it is meant for a row, rightly or not.
+bool names_files(Text text) {
+  if (text.find_first_not_of("0123456789:") == text.npos) return false;
+  return text.ends_with(".ocol") || text.find_first_of("/*") != text.npos || access(text.c_str(), F_OK) == 0;
+}
+
 void add_get(CLI::App& app, Request& request) {
   CLI::App& get = command(app, request, get_command, "get", "Print rows by number",
                           "  optcol get orders.ocol 7 3 10:20 --columns order_id,total\n"
                           "  seq 0 100 999 | optcol get orders.ocol --rows-from - --format jsonl");
   option(get, "ROW", "", "Rows count from 0; 10:20 is rows 10 to 19",
-         [&](Text text) { request.rows.push_back(text); })
+         [&](Text text) {
+           (request.rows.empty() && names_files(text) ? request.files : request.rows).push_back(text);
+         })
       ->expected(0, -1)
       ->allow_extra_args();
   option(get, "--rows-from", "FILE|-", "Read more rows from a file or standard input",

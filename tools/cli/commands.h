@@ -22,11 +22,13 @@ enum class InputFormat : std::uint8_t { csv, json };
 
 struct Request {
   int (*command)(const Request&) = nullptr;
-  std::string file;  // For write, IN.
+  std::vector<std::string> files;
   unsigned threads = 0;
   UrlOptions url;
 
+  std::string file;  // IN.
   std::string output;
+  bool append = false;
   std::optional<InputFormat> input;
   CsvOptions csv;  // Its encoding and types hold for JSON too.
   WriterOptions writer;

@@ -1,17 +1,21 @@
-// Opens the FILE of a command that reads one.
+// Opens the FILE... of a command that reads them.
 #pragma once
+
+#include <algorithm>
 
 #include "cli/commands.h"
 #include "cli/internals.h"
 #include "cli/usage.h"
-#include "optcol/io.h"
+#include "optcol/table.h"
 
 namespace optcol::cli {
 
-inline std::shared_ptr<const ByteSource> open_argument(const Request& request) {
-  if (request.file == "-")
+inline Table open_argument(const Request& request) {
+  if (std::ranges::count(request.files, "-") != 0)
     bad_usage("an optcol file is read from its end, so FILE cannot be -; give its path");
-  return is_url(request.file) ? open_url(request.file, request.url) : open_file(request.file);
+  TableOptions options;
+  options.url = request.url;
+  return Table(request.files, options);
 }
 
 }  // namespace optcol::cli

@@ -34,10 +34,17 @@ Entry inspect_column(const Reader& reader, std::size_t column, std::set<std::siz
   return entry;
 }
 
-std::string describe(const Reader& reader, const ByteSource& source) {
-  return fmt::format("{}, {}, {}, {}", counted(reader.rows(), "row"),
-                     counted(reader.schema().fields.size(), "column"),
-                     counted(reader.row_groups().size(), "row group"), size_text(source.size()));
+std::uint64_t file_bytes(const Table& table) {
+  std::uint64_t bytes = 0;
+  for (const TableFile& file : table.files()) bytes += file.source->size();
+  return bytes;
+}
+
+std::string describe(const Table& reader) {
+  return fmt::format("{}{}, {}, {}, {}",
+                     reader.files().size() == 1 ? "" : counted(reader.files().size(), "file") + ", ",
+                     counted(reader.rows(), "row"), counted(reader.schema().fields.size(), "column"),
+                     counted(reader.row_groups().size(), "row group"), size_text(file_bytes(reader)));
 }
 
 // As jsonl spells it, and as a binary value if it is not UTF-8.
@@ -80,14 +87,14 @@ std::string json_column(const Entry& entry) {
   return text + fmt::format(R"(, "fields": [{}]}})", fmt::join(inner, ", "));
 }
 
-void print_json(const Reader& reader, const ByteSource& source, const std::vector<Entry>& columns) {
+void print_json(const Table& reader, const std::vector<Entry>& columns) {
   std::vector<std::string> metadata;
   for (const auto& [key, value] : reader.schema().metadata)
     metadata.push_back(json_string(key) + ": " + json_string(value));
   std::string text = fmt::format(
       "{{\n  \"rows\": {},\n  \"row_groups\": {},\n  \"file_bytes\": {},\n  \"metadata\": {{{}}},\n  "
       "\"columns\": [",
-      reader.rows(), reader.row_groups().size(), source.size(), fmt::join(metadata, ", "));
+      reader.rows(), reader.row_groups().size(), file_bytes(reader), fmt::join(metadata, ", "));
   for (std::size_t i = 0; i < columns.size(); ++i)
     text += (i == 0 ? "\n    " : ",\n    ") + json_column(columns[i]);
   print(text + "\n  ]\n}\n");
@@ -139,8 +146,7 @@ void print_columns(const std::vector<Entry>& columns) {
 }  // namespace
 
 int inspect_command(const Request& request) {
-  const auto source = open_argument(request);
-  const Reader reader(source);
+  const Table reader = open_argument(request);
   int status = 0;
   std::vector<Entry> columns;
   std::set<std::size_t> seen;
@@ -149,17 +155,17 @@ int inspect_command(const Request& request) {
       columns.push_back(inspect_column(reader, columns.size(), seen));
     } catch (const Error& error) {
       // A server that has failed would fail for each column, and slowly.
-      if (error.kind() == Error::Kind::io && is_url(request.file)) throw;
+      if (error.kind() == Error::Kind::io && std::ranges::any_of(request.files, is_url)) throw;
       columns.push_back({field, std::nullopt, {}});
       report(error.what());
       status = kBadData;
     }
   }
   if (request.json) {
-    print_json(reader, *source, columns);
+    print_json(reader, columns);
     return status;
   }
-  print(fmt::format("{}: {}\n", output::show(source->name()).text, describe(reader, *source)));
+  print(fmt::format("{}: {}\n", output::show(reader.name()).text, describe(reader)));
   for (const auto& [key, value] : reader.schema().metadata) {
     print(output::show(key + ": " + value, 100).text + '\n');
   }
@@ -169,8 +175,7 @@ int inspect_command(const Request& request) {
 }
 
 int verify_command(const Request& request) {
-  const auto source = open_argument(request);
-  const Reader reader(source);
+  const Table reader = open_argument(request);
   std::uint64_t faults = 0;
   bool damaged = false;
   reader.verify([&](const Error& error) {
@@ -179,11 +184,11 @@ int verify_command(const Request& request) {
     damaged |= error.kind() == Error::Kind::corrupt;
   });
   if (faults != 0) {
-    report(fmt::format("{}: {}{}", source->name(), counted(faults, "fault"),
+    report(fmt::format("{}: {}{}", reader.name(), counted(faults, "fault"),
                        damaged ? "; optcol scan --skip-damaged prints the rows that can be read" : ""));
     return kBadData;
   }
-  print(fmt::format("{}: ok: {}\n", output::show(source->name()).text, describe(reader, *source)));
+  print(fmt::format("{}: ok: {}\n", output::show(reader.name()).text, describe(reader)));
   return 0;
 }
 

@@ -9,5 +9,6 @@
 #include "io/http/url.h"         // is_url, without_secrets
 #include "io/sink.h"             // remove_unfinished_file
 #include "json/converter.h"      // json::convert, json::is_json
+#include "table/append.h"        // NewMember
 #include "text/width.h"          // output::show
 #include "types/types.h"         // find_metadata

@@ -96,7 +96,7 @@ int get_command(const Request& request) {
   if (request.rows.empty() && !request.rows_from) {
     bad_usage("give rows, such as 0 or 10:20, or --rows-from; optcol scan prints all rows");
   }
-  const Reader reader(open_argument(request));
+  const Table reader = open_argument(request);
   const ColumnSelection columns = select_columns(reader, request);
   // All are checked before the first is printed.
   std::vector<RowRange> ranges;
@@ -130,7 +130,7 @@ int get_command(const Request& request) {
 }
 
 int scan_command(const Request& request) {
-  const Reader reader(open_argument(request));
+  const Table reader = open_argument(request);
   ScanOptions options;
   options.columns = select_columns(reader, request);
   options.limit = request.limit;
@@ -156,7 +156,7 @@ int scan_command(const Request& request) {
   }
   if (damage.faults == 0) return 0;
   throw Error(Error::Kind::corrupt,
-              fmt::format("{}: {} of {} lost to {}", without_secrets(request.file), grouped(damage.rows),
+              fmt::format("{}: {} of {} lost to {}", reader.name(), grouped(damage.rows),
                           counted(reader.rows(), "row"), counted(damage.faults, "fault")));
 }
 

@@ -102,6 +102,15 @@ CsvResult convert(const Request& request) {
   return json::convert(*files.input, files.make_sink, files.one_attempt, options, writer);
 }
 
+// Sets the request's output to the file that was added.
+CsvResult append(Request& request) {
+  const NewMember member(request.output);
+  request.output = member.path();
+  const CsvResult result = convert(request);
+  request.output = member.add();
+  return result;
+}
+
 // Devices, such as /dev/null, do not count.
 bool leads_to(const std::string& path, int descriptor) {
   struct stat file {};
@@ -119,9 +128,10 @@ int write_command(const Request& request) {
   }
   leave_nothing_when_stopped();
   const bool shares_output = leads_to(request.output, STDOUT_FILENO);
-  const CsvResult result = convert(request);
+  Request done = request;
+  const CsvResult result = request.append ? append(done) : convert(request);
   const std::string summary = fmt::format(
-      "{}: {}, {}, {} -> {} ({:.2f}x)", output::show(request.output).text, counted(result.rows, "row"),
+      "{}: {}, {}, {} -> {} ({:.2f}x)", output::show(done.output).text, counted(result.rows, "row"),
       counted(result.columns, "column"), size_text(result.input_bytes), size_text(result.output_bytes),
       static_cast<double>(result.input_bytes) / static_cast<double>(result.output_bytes));
   try {

@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "optcol/batch.h"
@@ -74,6 +75,10 @@ class OPTCOL_API Reader {
   void verify(const std::function<void(const Error&)>& on_fault = {}) const;
 
  private:
+  friend class Table;
+  struct Joined {};
+  Reader(Joined /*tag*/, std::shared_ptr<const FileState> state) noexcept : state_(std::move(state)) {}
+
   std::shared_ptr<const FileState> state_;
 };
 

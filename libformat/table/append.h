@@ -1,0 +1,26 @@
+// A file that is to join a folder's table, from before it is written. Belongs to one thread.
+#pragma once
+
+#include <string>
+
+namespace optcol {
+
+class NewMember {
+ public:
+  // Makes the folder if need be.
+  explicit NewMember(std::string folder);
+  NewMember(const NewMember&) = delete;
+  // Removes the file, unless it has been added.
+  ~NewMember();
+
+  // Where to write it: a hidden name in the folder.
+  const std::string& path() const noexcept { return path_; }
+  // As add_to_folder.
+  std::string add() const;
+
+ private:
+  std::string folder_;
+  std::string path_;
+};
+
+}  // namespace optcol

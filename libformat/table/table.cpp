@@ -1,0 +1,59 @@
+#include "optcol/table.h"
+
+#include <algorithm>
+
+#include "base/executor.h"
+#include "io/http/url.h"
+#include "io/pooled.h"
+#include "io/ranges.h"
+#include "table/find.h"
+#include "table/join.h"
+
+namespace optcol {
+namespace {
+
+std::vector<TableFile> open_files(std::span<const std::string> paths, const TableOptions& options) {
+  const std::vector<FoundFile> found = find_files(paths);
+  std::vector<TableFile> files(found.size());
+  // Opening a URL takes a round trip.
+  const auto urls = static_cast<std::size_t>(std::ranges::count_if(paths, is_url));
+  Executor(kMostInFlight).for_each(found.size(), urls, [&](std::size_t i) {
+    const std::string& path = found[i].path;
+    files[i] = {is_url(path)         ? open_url(path, options.url)
+                : options.memory_map ? map_file(path)
+                : found.size() == 1  ? open_file(path)
+                                     : open_pooled(path),
+                found[i].folders};
+  });
+  return files;
+}
+
+std::string name_of(std::span<const std::string> paths) {
+  const std::string first = paths.empty() ? "" : without_secrets(paths[0]);
+  return paths.size() <= 1 ? first : fmt::format("{} and {} more", first, paths.size() - 1);
+}
+
+}  // namespace
+
+Table::Table(std::span<const std::string> paths, const TableOptions& options)
+    : Table(open_files(paths, options), name_of(paths), options) {}
+
+Table::Table(std::vector<TableFile> files, const std::string& name, const ReaderOptions& options)
+    : Reader(files.size() == 1 && files[0].folders.empty()
+                 ? Reader(files[0].source, options)
+                 : Reader(Joined{}, join_files(files, name, options))),
+      files_(std::make_shared<const std::vector<TableFile>>(std::move(files))) {}
+
+const std::string& Table::name() const noexcept { return state_->name(); }
+
+RowRange Table::rows_of(std::size_t file) const {
+  if (file >= files_->size())
+    fail(Error::Kind::usage, "there is no file {}; the table has {}", file, files_->size());
+  const std::span<const MemberFile> members = state_->members();
+  const auto start = [&](std::size_t i) {
+    return i == members.size() ? rows() : state_->groups().start(members[i].first_group);
+  };
+  return {start(file), start(file + 1)};
+}
+
+}  // namespace optcol

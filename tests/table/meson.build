@@ -1,0 +1,1 @@
+suites += {'table': files('table_test.cpp')}

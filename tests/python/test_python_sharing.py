@@ -1,5 +1,6 @@
 """Sources that are not thread-safe are read right, and those that are keep their concurrency."""
 
+import asyncio
 import io
 import tarfile
 import threading
@@ -104,12 +105,13 @@ def test_what_shares_nothing_is_read_at_once():
             return super().read(size)
 
     class Store(AsyncFileSystem):
-        mirror_sync_methods = False
+        async def _info(self, path):
+            return {"size": 2}
 
-        def cat_file(self, path, start, end):
-            both.wait()
+        async def _cat_file(self, path, start, end):
+            await asyncio.to_thread(both.wait)
             return b"x"
 
-    for reads in ([FileReads(Meeting(b"x")) for _ in range(2)], [Remote(Store(), "t")] * 2):
+    for reads in ([FileReads(Meeting(b"x")) for _ in range(2)], [Remote(Store(), "t").open()] * 2):
         with ThreadPoolExecutor(2) as pool:
             assert list(pool.map(lambda read: read(0, 1), reads)) == [b"x", b"x"]

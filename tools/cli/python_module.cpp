@@ -43,7 +43,7 @@ NB_MODULE(_core, module) {
     const Unlocked unlocked;
     return optcol::cli::run(arguments, open_with_pyarrow);
   });
-  start_runtime();
+  start_runtime(module);
   bind_scan(module);
   bind_reader(module);
   bind_writers(module);

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cerrno>
 #include <chrono>
 #include <cstring>
 #include <exception>
@@ -74,27 +75,71 @@ class Callback {
 class CallbackSource final : public ByteSource {
  public:
   CallbackSource(nb::callable read, std::uint64_t size, std::string name)
-      : read_(std::move(read)), size_(size), name_(std::move(name)) {}
+      : distance_(distance_of(read.attr("is_far"))),
+        wants_threads_(nb::cast<bool>(read.attr("wants_threads"))),
+        read_(std::move(read)),
+        size_(size),
+        name_(std::move(name)) {}
 
   std::uint64_t size() const override { return size_; }
   std::string name() const override { return name_; }
+  Distance distance() const noexcept override { return distance_; }
 
   void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
     while (!out.empty()) {
-      read_.use([&](nb::handle function) {
-        const nb::bytes got(function(position, out.size()));
-        if (got.size() == 0 || got.size() > out.size()) {
-          fail(Error::Kind::io, "{}: asked for {} bytes at {} and got {}; has the file changed?", name_,
-               out.size(), position, got.size());
-        }
-        std::memcpy(out.data(), got.data(), got.size());
-        out = out.subspan(got.size());
-        position += got.size();
+      visit([&](nb::handle source) {
+        const std::size_t count = copy(nb::bytes(source(position, out.size())), {position, out});
+        out = out.subspan(count);
+        position += count;
       });
     }
   }
 
+  void read_many(std::span<const ReadRequest> requests) const override {
+    if (wants_threads_) return ByteSource::read_many(requests);
+    visit([&](nb::handle source) {
+      nb::list ranges;
+      for (const ReadRequest& request : requests)
+        ranges.append(nb::make_tuple(request.position, request.out.size()));
+      const nb::object replies = source.attr("read_many")(ranges);
+      for (std::size_t i = 0; i < requests.size(); ++i) {
+        const std::size_t count = copy(nb::bytes(nb::object(replies[i])), requests[i]);
+        read(requests[i].position + count, requests[i].out.subspan(count));
+      }
+    });
+  }
+
  private:
+  static Distance distance_of(nb::handle is_far) {
+    if (is_far.is_none()) return Distance::unknown;
+    return nb::cast<bool>(is_far) ? Distance::far : Distance::near;
+  }
+
+  template <class Work>
+  void visit(Work work) const {
+    read_.use([&](nb::handle source) {
+      try {
+        work(source);
+      } catch (const nb::python_error& error) {
+        // As our own error it is translated on the calling thread, where it gives way to KeyboardInterrupt.
+        if (error.matches(PyExc_InterruptedError)) throw Error(Error::Kind::io, name_ + ": interrupted", EINTR);
+        throw;
+      }
+    });
+  }
+
+  std::size_t copy(const nb::bytes& got, const ReadRequest& request) const {
+    if (request.out.empty()) return 0;
+    if (got.size() == 0 || got.size() > request.out.size()) {
+      fail(Error::Kind::io, "{}: asked for {} bytes at {} and got {}; has the file changed?", name_,
+           request.out.size(), request.position, got.size());
+    }
+    std::memcpy(request.out.data(), got.data(), got.size());
+    return got.size();
+  }
+
+  Distance distance_;
+  bool wants_threads_;
   Callback read_;
   std::uint64_t size_;
   std::string name_;
@@ -122,8 +167,9 @@ class CallbackSink final : public ByteSink {
 void translate(const std::exception_ptr& thrown, void*) {
   try {
     std::rethrow_exception(thrown);
-  } catch (const Error& error) {
+  } catch (const Error& caught) {
     try {
+      const Error error = explained(caught);
       const nb::object make = nb::module_::import_("optcol._errors").attr("from_native");
       const nb::object raised =
           make(static_cast<int>(error.kind()), message_of(error.what()), error.system_code());
@@ -148,6 +194,14 @@ void translate(const std::exception_ptr& thrown, void*) {
   } parking;
   PyEval_RestoreThread(state);
   parking.returned = true;
+}
+
+Error explained(const Error& error) {
+  if (error.kind() != Error::Kind::corrupt) return error;
+  const Visit visit;
+  if (!visit) return error;
+  const nb::object cause = nb::module_::import_("optcol._sources").attr("blame")(message_of(error.what()));
+  return cause.is_none() ? error : Error(Error::Kind::io, nb::str(cause).c_str());
 }
 
 void check_signals() {
@@ -181,7 +235,9 @@ nb::str message_of(std::string_view text) {
   return nb::steal<nb::str>(decoded);
 }
 
-void start_runtime() {
+void start_runtime(nb::module_& module) {
+  module.def("begin_wait", begin_wait);
+  module.def("is_interrupted", is_interrupted);
   nb::register_exception_translator(translate);
   nb::module_::import_("atexit").attr("register")(nb::cpp_function(end_visits));
   pthread_atfork(nullptr, nullptr, [] { visitors = 0; });

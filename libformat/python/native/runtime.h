@@ -12,6 +12,7 @@
 #include <string_view>
 
 #include "optcol/io.h"
+#include "python/native/interrupts.h"
 
 namespace optcol::python {
 
@@ -21,7 +22,9 @@ namespace nb = nanobind;
 class Unlocked {
  public:
   Unlocked() noexcept
-      : state_(Py_IsInitialized() != 0 && PyGILState_Check() != 0 ? PyEval_SaveThread() : nullptr) {}
+      : state_(Py_IsInitialized() != 0 && PyGILState_Check() != 0 ? PyEval_SaveThread() : nullptr) {
+    if (state_ != nullptr) forget_interrupt();
+  }
   Unlocked(const Unlocked&) = delete;
   Unlocked& operator=(const Unlocked&) = delete;
   ~Unlocked() {
@@ -37,7 +40,10 @@ class Unlocked {
 // Throws KeyboardInterrupt, or whatever else a signal handler raises. Any thread may call it.
 void check_signals();
 
-// read(position, size) returns that many bytes, or fewer at the end of the file.
+// Gives an I/O error in place of a corrupt one, if its source has been replaced since it was opened.
+Error explained(const Error& error);
+
+// `read` is a Source, as optcol/_sources.py describes.
 std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name);
 // write(bytes) takes all of them.
 std::shared_ptr<ByteSink> callback_sink(nb::callable write);
@@ -50,6 +56,6 @@ std::string path_of(const nb::bytes& path);
 nb::str message_of(std::string_view text);
 
 // Translates errors, and prepares for the exit and for forks. Call it once.
-void start_runtime();
+void start_runtime(nb::module_& module);
 
 }  // namespace optcol::python

@@ -84,7 +84,11 @@ class SharedScanner {
     if (failed_) fail(Error::Kind::usage, "this scan has failed already; start another");
     failed_ = true;
     check_signals();
-    if (scanner_ != nullptr && !scanner_->next(batch)) scanner_.reset();
+    try {
+      if (scanner_ != nullptr && !scanner_->next(batch)) scanner_.reset();
+    } catch (const Error& error) {
+      throw explained(error);
+    }
     failed_ = false;
     return scanner_ != nullptr;
   }

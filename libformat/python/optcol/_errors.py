@@ -3,6 +3,8 @@
 import importlib
 import re
 import sys
+import threading
+from errno import EINTR
 from typing import Any
 
 
@@ -30,8 +32,10 @@ class CsvWarning(UserWarning):
     """A guess about a CSV file that skipped, padded or respelled something."""
 
 
-def from_native(kind: int, message: str, errno: int) -> Exception:
+def from_native(kind: int, message: str, errno: int) -> BaseException:
     """`kind` is an optcol::Error::Kind."""
+    if errno == EINTR and threading.current_thread() is threading.main_thread():
+        return KeyboardInterrupt()  # A worker saw it too, and its error came first.
     if errno:
         return OSError(errno, message)  # Becomes FileNotFoundError and so on.
     return (UsageError, InputError, OSError, CorruptError, UnsupportedError)[kind](message)

@@ -40,10 +40,10 @@ class File(Table):
         elif memory_map:
             raise UsageError("memory_map needs a local path")
         else:
-            reads = found if isinstance(found, _io.Remote) else _io.FileReads(found)
+            reads = found.open() if isinstance(found, _io.Remote) else _io.FileReads(found)
             name = reads.name.encode(errors="backslashreplace").decode()
             super().__init__(reads, reads.size, name, cache_bytes, threads or 0)
-            found = getattr(reads, "origin", reads)
+            found = getattr(reads, "origin", found)
         self._source = found
         self._options = {"memory_map": memory_map, "cache_bytes": cache_bytes, "threads": threads}
 

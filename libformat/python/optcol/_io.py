@@ -9,10 +9,14 @@ import io
 import os
 import pickle
 import stat
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
 from optcol._errors import UsageError, require
+from optcol._requests import reported, without_secrets
+from optcol._sources import BlockingSource, Connection, LoopSource, Source
+from optcol._stores import is_object_store
 from optcol._turns import Result, Turns
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
@@ -20,6 +24,11 @@ Write = Callable[[bytes], None]
 
 # How file objects say that they have no descriptor, or cannot tell or truncate.
 _CANNOT = (AttributeError, NotImplementedError, OSError, TypeError, ValueError)
+# By their exact types, since a subclass may do anything.
+_NEAR_FILES = (
+    "BufferReader", "BytesIO", "LocalFileOpener", "MemoryFile", "MemoryMappedFile", "OSFile",
+    "SpooledTemporaryFile", "mmap",
+)  # fmt: skip
 
 
 class Readable(Protocol):
@@ -33,7 +42,7 @@ class Writable(Protocol):
 
 
 class Remote:
-    """A path on an fsspec file system. Calling it reads a range of bytes, with one request."""
+    """A path on an fsspec file system."""
 
     def __init__(self, filesystem: Any, path: str) -> None:
         self.filesystem = filesystem
@@ -43,7 +52,14 @@ class Remote:
 
     @classmethod
     def from_url(cls, url: str, storage_options: Mapping[str, Any] | None) -> Remote:
-        return cls(*require("fsspec").core.url_to_fs(url, **(storage_options or {})))
+        fsspec = require("fsspec")
+        _revive_loop()
+        try:
+            return cls(*fsspec.core.url_to_fs(url, **(storage_options or {})))
+        except Exception as error:  # An archive is opened here, and may be behind a signed URL.
+            if (name := without_secrets(url)) == url or isinstance(error, ImportError):
+                raise
+            raise reported(name, error) from None
 
     def __truediv__(self, name: str) -> Remote:
         return Remote(self.filesystem, f"{self.path.rstrip('/')}/{name}")
@@ -53,7 +69,8 @@ class Remote:
 
     @property
     def name(self) -> str:
-        return str(self.filesystem.unstrip_protocol(self.path))
+        """For messages."""
+        return without_secrets(self.filesystem.unstrip_protocol(self.path))
 
     @property
     def is_local(self) -> bool:
@@ -64,12 +81,21 @@ class Remote:
         """Whether fsspec's mv and rm would expand it, as they do on all but the local file system."""
         return any(mark in self.path for mark in "*?[")
 
-    def in_turn(self, work: Callable[[Any], Result]) -> Result:
-        """Gives work(filesystem), from any thread of any process."""
+    def _turns(self) -> Turns:
         if (pid := os.getpid()) not in self._by_process:
             filesystem = self.filesystem if pid == self._pid else _reconnected(self.filesystem)
             self._by_process.setdefault(pid, Turns(filesystem))
-        return self._by_process[pid].take(work)
+        return self._by_process[pid]
+
+    def in_turn(self, work: Callable[[Any], Result]) -> Result:
+        """Gives work(filesystem), from any thread of any process."""
+        return self._turns().take(work)
+
+    def open(self) -> Source:
+        """Reads of the file as it is now."""
+        turns = self._turns()
+        has_loop = turns.is_asynchronous and getattr(turns.shared, "loop", None) is not None
+        return (LoopSource if has_loop else BlockingSource)(Connection(self._turns, self.path), self.name)
 
     def move_to(self, target: Remote) -> None:
         if (self.is_pattern or target.is_pattern) and not self.is_local:
@@ -77,6 +103,16 @@ class Remote:
             self.in_turn(lambda filesystem: filesystem.rm_file(self.path))
         else:
             self.in_turn(lambda filesystem: filesystem.mv(self.path, target.path))
+        # WebHDFS answers "false" to a rename that it refuses, and fsspec does not look.
+        if not self.is_local and not is_object_store(self.filesystem) and self.in_turn(self._remains):
+            raise OSError(
+                f"{target.name}: the file system did not rename {self.path} to it; "
+                "if it cannot replace a file, remove the old one first"
+            )
+
+    def _remains(self, filesystem: Any) -> bool:
+        filesystem.invalidate_cache(self.path)
+        return bool(filesystem.exists(self.path))
 
     def remove_folder(self) -> None:
         if self.is_pattern and not self.is_local:
@@ -84,13 +120,12 @@ class Remote:
         else:
             self.in_turn(lambda filesystem: filesystem.rm(self.path, recursive=True))
 
-    @property
-    def size(self) -> int:
-        return int(self.in_turn(lambda filesystem: filesystem.size(self.path)))
 
-    def __call__(self, position: int, size: int) -> bytes:
-        end = position + size
-        return bytes(self.in_turn(lambda filesystem: filesystem.cat_file(self.path, start=position, end=end)))
+def _revive_loop() -> None:
+    """Old versions of fsspec leave a forked child with an event loop that no thread runs."""
+    asyn: Any = sys.modules.get("fsspec.asyn")
+    if asyn and (thread := asyn.iothread[0]) and not thread.is_alive():
+        asyn.reset_lock()
 
 
 def _pickled(shared: Any) -> bytes | None:
@@ -102,6 +137,7 @@ def _pickled(shared: Any) -> bytes | None:
 
 def _reconnected(shared: Any) -> Any:
     """A fork shares connections with its parent. Unpickling opens new ones."""
+    _revive_loop()
     data = None if isinstance(shared, io.BytesIO) else _pickled(shared)
     return pickle.loads(data) if data else shared
 
@@ -116,7 +152,8 @@ def _descriptor(file: Any) -> int | None:
 
 
 def _name_of(file: object) -> str:
-    return str(getattr(file, "name", None) or getattr(file, "path", None) or type(file).__name__)
+    name = getattr(file, "name", None) or getattr(file, "path", None) or type(file).__name__
+    return without_secrets(str(name))
 
 
 def _seek_end(file: Readable) -> int:
@@ -135,7 +172,7 @@ def locate(given: Any, storage_options: Mapping[str, Any] | None) -> Any:
     return os.fsencode(given) if is_path else given
 
 
-class FileReads:
+class FileReads(Source):
     """Positional reads from a seekable file object, for any thread."""
 
     def __init__(self, file: Readable) -> None:
@@ -150,6 +187,7 @@ class FileReads:
             inner.flush()
         self.size = self._by_process[os.getpid()].take(_seek_end)
         self.name = _name_of(file)
+        self.is_far = False if self._is_plain or type(file).__name__ in _NEAR_FILES else None
         # Python's own files cannot be pickled, but their paths can.
         path = getattr(file, "name", None) if self._is_plain else None
         self.origin = os.path.abspath(path) if isinstance(path, str | bytes) else file
@@ -221,11 +259,23 @@ def _object_sink(target: Writable) -> Iterator[Write]:
 
 
 @contextlib.contextmanager
-def _remote_sink(target: Remote) -> Iterator[Write]:
+def _upload(target: Remote) -> Iterator[Write]:
+    """An object store shows nothing of an upload until it is complete."""
+    file = target.in_turn(lambda filesystem: filesystem.open(target.path, "wb"))
+    try:
+        yield lambda data: _write_all(file, data)
+        file.close()
+    except BaseException:
+        file.closed = True  # Or its destructor would complete the upload.
+        with contextlib.suppress(Exception):  # The first error is the one to report.
+            file.discard()
+        raise
+
+
+@contextlib.contextmanager
+def _renaming_sink(target: Remote) -> Iterator[Write]:
+    """For file systems that cannot take back a write."""
     in_turn = target.in_turn
-    if in_turn(lambda filesystem: filesystem.isdir(target.path)):
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target.name)
-    # Not every file system can take back a write, but all can rename.
     folder, slash, name = target.path.rpartition("/")
     hidden = f"{folder}{slash}.{name}.{os.urandom(8).hex()}"
     try:
@@ -239,6 +289,12 @@ def _remote_sink(target: Remote) -> Iterator[Write]:
         with contextlib.suppress(Exception):  # The first error is the one to report.
             in_turn(lambda filesystem: filesystem.rm_file(hidden))
         raise
+
+
+def _remote_sink(target: Remote) -> contextlib.AbstractContextManager[Write]:
+    if target.in_turn(lambda filesystem: filesystem.isdir(target.path)):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target.name)
+    return _upload(target) if is_object_store(target.filesystem) else _renaming_sink(target)
 
 
 def sink(target: Any) -> contextlib.AbstractContextManager[bytes | Write]:

@@ -58,6 +58,15 @@ class Turns:
         with guard:
             self._locks = [locks.setdefault(key, threading.RLock()) for key in keys]
 
+    @property
+    def are_needed(self) -> bool:
+        return bool(self._locks)
+
+    @property
+    def is_asynchronous(self) -> bool:
+        """Whether it has coroutines all the way down."""
+        return all(getattr(type(part), "async_impl", False) for part in self._parts.values())
+
     def take(self, work: Callable[[Any], Result], held: int = 0) -> Result:
         """Gives work(shared). `with` alone is sure to release a lock at Ctrl-C, hence the recursion."""
         if held == len(self._locks):

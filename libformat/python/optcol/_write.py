@@ -113,7 +113,7 @@ def _stream(data: Any) -> ArrowStream:
 def _local_path(given: _io.Path) -> bytes:
     path = _io.locate(given, None)
     if not isinstance(path, bytes):
-        raise UsageError(f"write_csv and write_json take local paths, not {given!r}")
+        raise UsageError(f"write_csv and write_json take local paths, not {getattr(path, 'name', given)!r}")
     return path
 
 

@@ -1,0 +1,104 @@
+"""s3fs against moto on loopback. The endpoint, region and keys are given, so nothing looks for others."""
+
+import os
+import pickle
+import uuid
+
+import fsspec
+import optcol
+import pytest
+from http_server import Server
+from optcol._io import Remote
+from test_python_stores import failing_stream
+from test_python_urls import DATA, OTHER, TABLE
+
+pytestmark = pytest.mark.slow
+
+
+def options_for(endpoint):
+    return {"endpoint_url": endpoint, "key": "k", "secret": "s", "client_kwargs": {"region_name": "us-east-1"}}
+
+
+@pytest.fixture(autouse=True)
+def no_other_settings(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("AWS_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("AWS_CONFIG_FILE", os.devnull)
+    monkeypatch.setenv("AWS_SHARED_CREDENTIALS_FILE", os.devnull)
+    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+    monkeypatch.setenv("no_proxy", "*")
+
+
+@pytest.fixture(scope="module")
+def options():
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    yield options_for(f"http://127.0.0.1:{server.get_host_and_port()[1]}")
+    server.stop()
+
+
+@pytest.fixture
+def s3(options):
+    return fsspec.filesystem("s3", **options)
+
+
+@pytest.fixture
+def bucket(s3):
+    s3.call_s3("create_bucket", Bucket=(name := uuid.uuid4().hex))
+    s3.make_bucket_versioned(name)
+    return name
+
+
+def history(s3, bucket):
+    versions = s3.call_s3("list_object_versions", Bucket=bucket)
+    uploads = s3.call_s3("list_multipart_uploads", Bucket=bucket).get("Uploads", [])
+    return [each["Key"] for each in versions["Versions"] + versions.get("DeleteMarkers", []) + uploads]
+
+
+def test_a_write_is_one_upload(s3, bucket, options):
+    url = f"s3://{bucket}/t.ocol"
+    optcol.write(TABLE, url, storage_options=options, codec="plain")
+    assert history(s3, bucket) == ["t.ocol"]
+    file = pickle.loads(pickle.dumps(optcol.open(url, storage_options=options)))
+    assert file.to_arrow() == TABLE
+    assert file.take([19_000, 3])["id"].to_pylist() == [19_000, 3]
+
+
+@pytest.mark.parametrize("part_bytes", [5 << 20, 50 << 20], ids=["in parts", "whole"])
+def test_a_failed_upload_is_aborted(s3, bucket, options, part_bytes):
+    s3.pipe_file(f"{bucket}/t.ocol", DATA)
+    options = {**options, "default_block_size": part_bytes}
+    with pytest.raises(optcol.InputError, match="the source broke"):
+        url = f"s3://{bucket}/t.ocol"
+        optcol.write(failing_stream(), url, storage_options=options, row_group_rows=5000, codec="plain")
+    assert history(s3, bucket) == ["t.ocol"]
+    assert s3.cat_file(f"{bucket}/t.ocol") == DATA
+
+
+def test_versions(s3, bucket, options):
+    version = s3.call_s3("put_object", Bucket=bucket, Key="t.ocol", Body=DATA)["VersionId"]
+    url = f"s3://{bucket}/t.ocol"
+    latest = optcol.open(url, storage_options=options)
+    named = optcol.open(f"{url}?versionId={version}", storage_options={**options, "version_aware": True})
+    s3.pipe_file(url, OTHER)
+    with pytest.raises(OSError, match="has been replaced"):
+        latest[7]
+    assert named.to_arrow() == TABLE
+    s3.rm_file(url)
+    with pytest.raises(FileNotFoundError, match="removed"):
+        latest[7]
+    with pytest.raises(FileNotFoundError, match="no such file"):
+        optcol.open(url, storage_options=options)
+
+
+def test_rounds_and_faults():
+    with Server(DATA) as server:
+        source = Remote.from_url("s3://bucket/t.ocol", options_for(server.origin)).open()
+        server.latency = 1
+        source.read_many([(position * 1000, 10) for position in range(50)])
+        assert server.rounds == 2
+        server.latency = 0
+        server.script.extend([503, "cut", "drop", "short"])
+        assert source(100, 50_000) == DATA[100:50_100]

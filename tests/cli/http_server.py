@@ -130,7 +130,7 @@ class Handler(BaseHTTPRequestHandler):
         server = self.server
         self.seen = Seen(self.path, dict(self.headers))
         fault = server.arrive(self.seen)
-        first, last = re.fullmatch(r"bytes=(\d*)-(\d+)", self.headers["Range"]).groups()
+        first, last = re.fullmatch(r"bytes=(\d*)-(\d+)", self.headers["Range"] or "bytes=0-0").groups()
         fault = fault or (None if first else server.suffix_fault)
         data = server.data
         version, wanted = server.version(data), self.headers["If-Match"]

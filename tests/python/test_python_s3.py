@@ -16,7 +16,12 @@ pytestmark = pytest.mark.slow
 
 
 def options_for(endpoint):
-    return {"endpoint_url": endpoint, "key": "k", "secret": "s", "client_kwargs": {"region_name": "us-east-1"}}
+    return {
+        "endpoint_url": endpoint,
+        "key": "k",
+        "secret": "s",
+        "client_kwargs": {"region_name": "us-east-1"},
+    }
 
 
 @pytest.fixture(autouse=True)

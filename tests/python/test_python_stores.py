@@ -100,6 +100,16 @@ class Google(Bucket, AsyncFileSystem):
         return head, self.request(start, end)
 
 
+class Zonal(Asynchronous):
+    __module__, _cat_file = "gcsfs.extended_gcsfs", Asynchronous._cat_file
+
+    def split_path(self, path):
+        return "bucket", path, None
+
+    async def _uses_grpc_data_path(self, bucket):
+        return True
+
+
 class Azure(Bucket, AsyncFileSystem):
     __module__, protocol, _cat_file = "adlfs.spec", ("abfs", "az"), None
     service_client = property(lambda self: self)
@@ -120,7 +130,7 @@ class Azure(Bucket, AsyncFileSystem):
         return types.SimpleNamespace(readall=readall, properties=self)
 
 
-@pytest.fixture(params=[Blocking, Unversioned, Asynchronous, Google, Azure])
+@pytest.fixture(params=[Blocking, Unversioned, Asynchronous, Google, Zonal, Azure])
 def store(request, monkeypatch):
     monkeypatch.setattr(_requests, "FIRST_PAUSE", 0.001)
     return request.param()

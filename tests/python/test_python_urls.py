@@ -7,6 +7,7 @@ import sys
 import textwrap
 import traceback
 
+import fsspec
 import optcol
 import pyarrow as pa
 import pyarrow.compute
@@ -82,7 +83,7 @@ def test_more_requests_are_in_flight_than_aiohttps_pool_holds(server):
 
 @pytest.mark.parametrize("fault", [408, 429, 500, 503, "drop", "cut", "short"])
 def test_faults_that_pass(server, options, fault):
-    server.script.extend([fault, None, None, fault, fault, None, None, fault])
+    server.script.extend([fault, None, fault, fault])
     assert optcol.open(server.url, storage_options=options).to_arrow() == TABLE
     assert not server.script
 
@@ -151,6 +152,28 @@ def test_a_damaged_file_is_still_called_corrupt(server, options):
     server.validator, server.data = None, bytes(1000) + DATA[1000:]
     with pytest.raises(optcol.CorruptError):
         optcol.open(server.url, storage_options=options).to_arrow()
+
+
+def test_a_plain_url_needs_no_fsspec(server):
+    script = "import sys; print(file[7]['id'], 'fsspec' in sys.modules)"
+    assert output_of(start(script, server, None)) == "7 False\n"
+
+
+def test_fsspecs_own_settings_count(server, monkeypatch):
+    monkeypatch.setitem(fsspec.config.conf, "http", OPTIONS)
+    optcol.open(server.url)
+    assert server.seen[0].headers["X-Token"] == "t"
+
+
+def test_a_path_is_quoted(server, options):
+    optcol.open(f"{server.origin}/é t%20.ocol", storage_options=options)
+    assert server.seen[0].path == "/%C3%A9%20t%20.ocol"
+
+
+def test_a_row_takes_few_rounds(server, options):
+    server.latency = 0.5
+    assert optcol.open(server.url, storage_options=options)[7]["id"] == 7
+    assert server.rounds <= 4
 
 
 def test_pickling(server, options):

@@ -38,7 +38,8 @@ void note_interrupt(int number, siginfo_t* info, void* context) {
   interrupts_before = signalled_at + kUnwindingNanoseconds;
 }
 
-constexpr std::array kHandlers{&note_interrupt<0>, &note_interrupt<1>, &note_interrupt<2>, &note_interrupt<3>};
+constexpr std::array kHandlers{&note_interrupt<0>, &note_interrupt<1>, &note_interrupt<2>,
+                               &note_interrupt<3>};
 
 void install_handler() noexcept {
   struct sigaction action = {};

@@ -74,6 +74,10 @@ class FileReader {
       : threads_(threads) {
     open([map, name = path_of(path)] { return map ? map_file(name) : open_file(name); }, cache_bytes);
   }
+  FileReader(const std::string& url, std::optional<std::size_t> cache_bytes, unsigned threads)
+      : threads_(threads) {
+    open([&] { return url_source(url); }, cache_bytes);
+  }
   FileReader(nb::callable read, std::uint64_t size, std::string name, std::optional<std::size_t> cache_bytes,
              unsigned threads)
       : threads_(threads) {
@@ -290,6 +294,7 @@ void bind_reader(nb::module_& module) {
   nb::class_<FileReader>(module, "Reader")
       .def(nb::init<const nb::bytes&, bool, Size, unsigned>(), "path"_a, "map"_a, "cache_bytes"_a.none(),
            "threads"_a)
+      .def(nb::init<const std::string&, Size, unsigned>(), "url"_a, "cache_bytes"_a.none(), "threads"_a)
       .def(nb::init<nb::callable, std::uint64_t, std::string, Size, unsigned>(), "read"_a, "size"_a, "name"_a,
            "cache_bytes"_a.none(), "threads"_a)
       .def(nb::init<const FileReader&>())

@@ -122,7 +122,8 @@ class CallbackSource final : public ByteSource {
         work(source);
       } catch (const nb::python_error& error) {
         // As our own error it is translated on the calling thread, where it gives way to KeyboardInterrupt.
-        if (error.matches(PyExc_InterruptedError)) throw Error(Error::Kind::io, name_ + ": interrupted", EINTR);
+        if (error.matches(PyExc_InterruptedError))
+          throw Error(Error::Kind::io, name_ + ": interrupted", EINTR);
         throw;
       }
     });
@@ -143,6 +144,52 @@ class CallbackSource final : public ByteSource {
   Callback read_;
   std::uint64_t size_;
   std::string name_;
+};
+
+// A URL that libcurl reads, with no turn of the GIL unless it has to wait for long.
+class InterruptibleUrl final : public ByteSource {
+ public:
+  explicit InterruptibleUrl(const std::string& url) {
+    begin();
+    source_ = open_url(url, {.check_interrupt = check});
+  }
+
+  std::uint64_t size() const override { return source_->size(); }
+  std::string name() const override { return source_->name(); }
+  Distance distance() const noexcept override { return Distance::far; }
+
+  void read(std::uint64_t position, std::span<std::uint8_t> out) const override {
+    begin();
+    source_->read(position, out);
+  }
+  void read_many(std::span<const ReadRequest> requests) const override {
+    begin();
+    source_->read_many(requests);
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::milliseconds kInterval{100};
+
+  static void begin() {
+    began = begin_wait();
+    next_check = Clock::now() + kInterval;
+  }
+
+  static void check() {
+    if (Clock::now() < next_check) return;
+    next_check = Clock::now() + kInterval;
+    check_signals();
+    if (!is_interrupted(began)) return;
+    if (const Visit visit;
+        !visit || nb::bool_(nb::module_::import_("optcol._requests").attr("ctrl_c_raises")()))
+      throw Error(Error::Kind::io, "interrupted", EINTR);
+  }
+
+  static inline thread_local std::int64_t began = 0;
+  static inline thread_local Clock::time_point next_check;
+
+  std::shared_ptr<const ByteSource> source_;
 };
 
 class CallbackSink final : public ByteSink {
@@ -211,6 +258,10 @@ void check_signals() {
 
 std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name) {
   return std::make_shared<CallbackSource>(std::move(read), size, std::move(name));
+}
+
+std::shared_ptr<const ByteSource> url_source(const std::string& url) {
+  return std::make_shared<InterruptibleUrl>(url);
 }
 
 std::shared_ptr<ByteSink> callback_sink(nb::callable write) {

@@ -45,6 +45,8 @@ Error explained(const Error& error);
 
 // `read` is a Source, as optcol/_sources.py describes.
 std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name);
+// As open_url, but Ctrl-C ends its waits.
+std::shared_ptr<const ByteSource> url_source(const std::string& url);
 // write(bytes) takes all of them.
 std::shared_ptr<ByteSink> callback_sink(nb::callable write);
 // hear(str) gets each message.

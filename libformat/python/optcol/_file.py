@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from optcol import _core, _io
-from optcol._errors import UsageError, require
+from optcol._errors import UnsupportedError, UsageError, require
+from optcol._sources import NativeUrl
 from optcol._table import Table, as_reader
 
 if TYPE_CHECKING:
@@ -32,6 +33,17 @@ class File(Table):
         for name, value in ("cache_bytes", cache_bytes), ("threads", threads):
             if value is not None and value < 0:
                 raise UsageError(f"{name} cannot be {value}")
+        self._options = {"memory_map": memory_map, "cache_bytes": cache_bytes, "threads": threads}
+        if not memory_map and (url := _io.plain_url(source, storage_options)):
+            try:
+                super().__init__(url, cache_bytes, threads or 0)
+            except UnsupportedError as error:
+                if "need libcurl" not in str(error):  # Without it, fsspec does the reading.
+                    raise
+            else:
+                self._source: object = url
+                self._suspect = NativeUrl(url, self)
+                return
         found = _io.locate(source, storage_options)
         if isinstance(found, bytes):
             super().__init__(found, memory_map, cache_bytes, threads or 0)
@@ -45,7 +57,6 @@ class File(Table):
             super().__init__(reads, reads.size, name, cache_bytes, threads or 0)
             found = getattr(reads, "origin", found)
         self._source = found
-        self._options = {"memory_map": memory_map, "cache_bytes": cache_bytes, "threads": threads}
 
     def scan(
         self,

@@ -8,13 +8,14 @@ import fcntl
 import io
 import os
 import pickle
+import re
 import stat
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
 from optcol._errors import UsageError, require
-from optcol._requests import reported, without_secrets
+from optcol._requests import quotes_secrets, reported, without_secrets
 from optcol._sources import BlockingSource, Connection, LoopSource, Source
 from optcol._stores import is_object_store
 from optcol._turns import Result, Turns
@@ -24,6 +25,7 @@ Write = Callable[[bytes], None]
 
 # How file objects say that they have no descriptor, or cannot tell or truncate.
 _CANNOT = (AttributeError, NotImplementedError, OSError, TypeError, ValueError)
+_FSSPEC_HTTP = "fsspec.implementations.http"
 # By their exact types, since a subclass may do anything.
 _NEAR_FILES = (
     "BufferReader", "BytesIO", "LocalFileOpener", "MemoryFile", "MemoryMappedFile", "OSFile",
@@ -89,7 +91,12 @@ class Remote:
 
     def in_turn(self, work: Callable[[Any], Result]) -> Result:
         """Gives work(filesystem), from any thread of any process."""
-        return self._turns().take(work)
+        try:
+            return self._turns().take(work)
+        except Exception as error:
+            if quotes_secrets(error):
+                raise reported(self.name, error) from None
+            raise
 
     def open(self) -> Source:
         """Reads of the file as it is now."""
@@ -159,6 +166,36 @@ def _name_of(file: object) -> str:
 def _seek_end(file: Readable) -> int:
     file.seek(0, os.SEEK_END)
     return file.tell()
+
+
+def plain_url(given: Any, storage_options: Mapping[str, Any] | None) -> str | None:
+    """An http(s) URL that needs nothing of fsspec. libcurl reads it for a fraction of the CPU time."""
+    if isinstance(given, Remote):
+        if type(given.filesystem).__module__ != _FSSPEC_HTTP:
+            return None
+        given, storage_options = given.path, given.filesystem.storage_options
+    if storage_options or not isinstance(given, str) or "::" in given:
+        return None
+    scheme, found, _ = given.partition("://")
+    if not found or scheme not in ("http", "https"):
+        return None
+    if fsspec := sys.modules.get("fsspec"):
+        registered = fsspec.registry.get(scheme)
+        if registered and registered.__module__ != _FSSPEC_HTTP:
+            return None
+    if _has_fsspec_settings():
+        return None
+    return re.sub(r"[^!-~]+", lambda odd: "".join(f"%{byte:02X}" for byte in os.fsencode(odd[0])), given)
+
+
+def _has_fsspec_settings() -> bool:
+    """Whether fsspec has default options for HTTP. It is slow to import, so that waits for a sign of some."""
+    folder = os.environ.get("FSSPEC_CONFIG_DIR", os.path.expanduser("~/.config/fsspec"))
+    if "fsspec" in sys.modules or os.path.isdir(folder) or "FSSPEC_HTTP" in " ".join(os.environ):
+        with contextlib.suppress(ImportError):
+            settings = require("fsspec.config").conf
+            return bool(settings.get("http") or settings.get("https"))
+    return False
 
 
 def locate(given: Any, storage_options: Mapping[str, Any] | None) -> Any:

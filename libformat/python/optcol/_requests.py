@@ -70,6 +70,10 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
             error = error.__cause__
 
 
+def quotes_secrets(error: BaseException) -> bool:
+    return any(without_secrets(str(cause)) != str(cause) for cause in _causes(error))
+
+
 def _kinds(error: BaseException) -> set[str]:
     return {kind.__name__ for cause in _causes(error) for kind in type(cause).__mro__}
 
@@ -101,7 +105,7 @@ def reported(name: str, error: Exception, attempts: int = 1) -> OSError:
     """Raise it `from None`: a client's own exceptions quote the whole URL."""
     status = status_of(error)
     text = without_secrets(str(error)) or type(error).__name__
-    code = getattr(error, "errno", None)
+    code = None if _kinds(error) & _UNTRUSTED else getattr(error, "errno", None)  # TLS has its own numbers.
     if isinstance(error, FileNotFoundError) or status in (404, 410):
         code, text = errno.ENOENT, "no such file"
     elif isinstance(error, PermissionError) or status in (401, 403):

@@ -15,7 +15,7 @@ import weakref
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Any, NamedTuple
 
-from optcol import _requests
+from optcol import _core, _requests
 from optcol._errors import Error
 from optcol._requests import Attempts, RangeIgnored, Reply, Wait, status_of
 from optcol._stores import NO_SIZE, TAIL, Store, described, store_of, unwrapped
@@ -47,6 +47,22 @@ class Suspect:
 
     def watch(self) -> None:
         _suspects.add(weakref.ref(self, _suspects.discard))
+
+
+class NativeUrl(Suspect):
+    """libcurl's source compares the versions itself, but a server may give none."""
+
+    def __init__(self, url: str, reader: _core.Reader) -> None:
+        self.name = reader.name
+        self._url = url
+        self._fingerprint = reader._fingerprint()
+        self.watch()
+
+    def has_changed(self) -> bool:
+        try:
+            return _core.Reader(self._url, 0, 1)._fingerprint() != self._fingerprint
+        except Error:  # It could be opened before.
+            return True
 
 
 class Source:
@@ -192,7 +208,7 @@ class LoopSource(_RemoteSource):
                 if status_of(error) == 416:  # It has become shorter.
                     return Reply(b"", -1)
                 raise
-            if not reply.data and store.tells_version and not self._differs(reply):
+            if not reply.data and reply.size == self.size and not self._differs(reply):
                 raise ConnectionError("the server sent an empty reply")
             return reply
 
@@ -271,7 +287,7 @@ class BlockingSource(_RemoteSource):
             Wait().sleep(pause)
 
     def _bare_file(self, filesystem: Any, path: str) -> Any:
-        """One of fsspec's buffered files, to fetch ranges past its buffer; or None if cat_file does as well."""
+        """A buffered file of fsspec's, whose buffer we pass by; or None if cat_file does as well."""
         from fsspec.spec import AbstractBufferedFile
 
         if self._reads_ahead and os.getpid() not in self._files:

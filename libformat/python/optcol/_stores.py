@@ -1,7 +1,7 @@
 """One request for a range, on each kind of asynchronous file system.
 
 fsspec's cat_file gives only the bytes. For the common stores we call the file system's client as cat_file
-would, and keep the size and the version that come with each reply. Credentials stay the file system's business.
+would, and keep the size and the version that come with each reply. Credentials stay its business.
 """
 
 from __future__ import annotations
@@ -225,7 +225,22 @@ class _S3(_RangeStore):
 
 
 class _Google(_RangeStore):
+    async def _is_zonal(self, path: str) -> bool:
+        """gcsfs reads such buckets by gRPC."""
+        filesystem = self.filesystem
+        ask = getattr(filesystem, "_uses_grpc_data_path", None) or getattr(
+            filesystem, "_is_zonal_bucket", None
+        )
+        return bool(ask and await ask(filesystem.split_path(path)[0]))
+
+    async def first(self, path: str) -> Reply:
+        if await self._is_zonal(path):
+            return (await Store.first(self, path))._replace(version=None)  # No reply will have one.
+        return await super().first(path)
+
     async def fetch(self, path: str, start: int | None, size: int) -> Reply:
+        if start is not None and await self._is_zonal(path):
+            return await Store.fetch(self, path, start, size)
         url = self.filesystem.url(path)
         headers, data = await self.filesystem._call("GET", url, headers={"Range": _range(start, size)})
         return Reply(data, checked_head(200, None, headers, start, size), version_of(headers))

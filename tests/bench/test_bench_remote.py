@@ -56,6 +56,6 @@ def test_a_small_run_gives_every_ratio_and_is_published(tmp_path):
     assert all(count > 0 for race in table["races"] for count in race["requests"].values())
 
     (tmp_path / "docs").mkdir()
-    page = shutil.copy(ROOT / "docs/performance.md", tmp_path / "docs")
+    page = shutil.copy(ROOT / "docs/remote.md", tmp_path / "docs")
     publish.publish(results, tmp_path)
     assert f"{table['rows']:,} rows of 3 columns" in Path(page).read_text()

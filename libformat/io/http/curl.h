@@ -9,13 +9,13 @@
 namespace optcol {
 
 // A member for each function curl_NAME that is used.
-#define OPTCOL_CURL_FUNCTIONS(EACH)                                                                      \
-  EACH(easy_cleanup)                                                                                     \
-  EACH(easy_getinfo)                                                                                     \
-  EACH(easy_init)                                                                                        \
-  EACH(easy_setopt) EACH(easy_strerror) EACH(global_init) EACH(multi_add_handle) EACH(multi_info_read)   \
-      EACH(multi_init) EACH(multi_perform) EACH(multi_poll) EACH(multi_remove_handle) EACH(multi_setopt) \
-          EACH(multi_wakeup) EACH(share_init) EACH(share_setopt)
+// clang-format off
+#define OPTCOL_CURL_FUNCTIONS(EACH) \
+  EACH(global_init) EACH(share_init) EACH(share_setopt) \
+  EACH(easy_cleanup) EACH(easy_getinfo) EACH(easy_init) EACH(easy_setopt) EACH(easy_strerror) \
+  EACH(multi_add_handle) EACH(multi_info_read) EACH(multi_init) EACH(multi_perform) EACH(multi_poll) \
+  EACH(multi_remove_handle) EACH(multi_setopt) EACH(multi_wakeup)
+// clang-format on
 
 struct Curl {
   // Throws Error::unsupported if the library is missing or too old.

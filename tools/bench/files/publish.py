@@ -150,7 +150,8 @@ def publish(results: dict[str, Any], root: Path) -> None:
         (root / "docs/files.svg").write_text(plot(results))
         replace(root / "README.md", "## Size and speed", "#", headlines(results))
     begin = f"<!-- {name}: written by tools/bench/files/publish.py -->"
-    replace(root / "docs/performance.md", begin, f"<!-- end of {name} -->", content)
+    page = "docs/remote.md" if name == "remote" else "docs/performance.md"
+    replace(root / page, begin, f"<!-- end of {name} -->", content)
 
 
 def main() -> None:

@@ -93,10 +93,23 @@ GroupScan::GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor)
   batch_rows_ = static_cast<std::uint32_t>(most);
 }
 
-std::size_t GroupScan::step_bytes() const noexcept {
+bool GroupScan::chooses() const noexcept {
+  return filter_ && filter_->verdict() == filter::Verdict::sometimes;
+}
+
+std::uint64_t GroupScan::fetch_bytes() const {
+  if (!file_.is_far() || has_all_ || needs_filtering()) return 0;
+  const std::uint64_t wanted = std::min<std::uint64_t>(left_, chooses() ? matches_.count() : end_ - next_);
+  if (2 * wanted < file_.group_rows(group_) || !fits_at_once(file_, plan_.columns, group_)) return 0;
+  std::uint64_t bytes = 0;
+  for (const std::size_t column : plan_.columns) bytes += file_.page_bytes({group_, column});
+  return bytes;
+}
+
+std::size_t GroupScan::step_bytes() const {
   if (needs_filtering()) return filter_ ? filter_->cost() : 0;
-  const bool chooses = filter_ && filter_->verdict() == filter::Verdict::sometimes;
-  return row_bytes_ * std::min({batch_rows_, end_ - next_, chooses ? matches_.count() : batch_rows_});
+  if (const std::uint64_t bytes = fetch_bytes(); bytes != 0) return bytes;
+  return row_bytes_ * std::min({batch_rows_, end_ - next_, chooses() ? matches_.count() : batch_rows_});
 }
 
 std::size_t GroupScan::memory_bytes() const noexcept {
@@ -114,8 +127,7 @@ void GroupScan::reset(Batch& batch) const {
 }
 
 bool GroupScan::needs_filtering() const noexcept {
-  return plan_.where &&
-         (!filter_ || (filter_->verdict() == filter::Verdict::sometimes && next_ >= matches_.end()));
+  return plan_.where && (!filter_ || (chooses() && next_ >= matches_.end()));
 }
 
 // A step of its own, so that the next is charged only for the rows that match.
@@ -158,17 +170,14 @@ std::uint32_t GroupScan::choose_matches(ScanStep& step) {
   return chosen_->size() == batch_rows_ ? chosen_->back() + 1 : end;
 }
 
-// What the rows before `end` need of a far source, or the whole chunks if most of their pages will be needed.
+// What the rows before `end` need of a far source, or the whole chunks if they lie in most of the pages.
 void GroupScan::fetch(std::uint32_t end) {
   prefetch_.release();
-  const std::uint64_t rows = file_.group_rows(group_);
   std::uint64_t largest = 0;
   for (const std::size_t column : plan_.columns)
     largest = std::max(largest, file_.page_bytes({group_, column}));
-  const std::uint64_t wanted = std::min<std::uint64_t>(left_, chosen_ ? matches_.count() : end_ - next_);
-  const bool spread = chosen_ && 2 * (chosen_->back() - chosen_->front()) >= rows;
-  has_all_ = (2 * wanted >= rows || (spread && wanted * kPageBytes >= largest)) &&
-             fits_at_once(file_, plan_.columns, group_);
+  has_all_ = chosen_ && 2 * (chosen_->back() - chosen_->front()) >= file_.group_rows(group_) &&
+             chosen_->size() * kPageBytes >= largest && fits_at_once(file_, plan_.columns, group_);
   if (has_all_) return fetch_chunks(file_, plan_.columns, group_, prefetch_);
   std::vector<Run> runs;
   if (!chosen_) runs.push_back({group_, next_, end - next_});
@@ -238,6 +247,10 @@ void GroupScan::advance(ScanStep& step) {
   step.damage.clear();
   reset(step.batch);
   if (needs_filtering()) return filter(step);
+  if (fetch_bytes() != 0) {
+    has_all_ = true;
+    return fetch_chunks(file_, plan_.columns, group_, prefetch_);
+  }
   const filter::Verdict verdict = filter_ ? filter_->verdict() : filter::Verdict::always;
   batch_rows_ = static_cast<std::uint32_t>(std::min<std::uint64_t>(batch_rows_, left_));
   std::uint32_t end =

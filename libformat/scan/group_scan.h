@@ -49,8 +49,11 @@ class GroupScan {
   GroupScan(const ScanPlan& plan, RowRange rows, Executor& executor);
 
   // About what the next step will take, and what the scan holds between steps.
-  std::size_t step_bytes() const noexcept;
+  std::size_t step_bytes() const;
   std::size_t memory_bytes() const noexcept;
+
+  // Not 0 if the next step only fetches the chunks from a far source.
+  std::uint64_t fetch_bytes() const;
 
   bool done() const noexcept { return next_ == end_; }
   // Replaces `step`, reusing its memory. Requires !done().
@@ -58,6 +61,7 @@ class GroupScan {
 
  private:
   void reset(Batch& batch) const;
+  bool chooses() const noexcept;
   bool needs_filtering() const noexcept;
   void filter(ScanStep& step);
   void filter_next_window();

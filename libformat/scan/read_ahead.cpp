@@ -24,6 +24,7 @@ struct ReadAhead::Lane {
   std::deque<ScanStep> steps{};
   std::exception_ptr error{};
   std::size_t charged = 0;  // For the scan itself, and the step under way.
+  std::size_t fetched = 0;  // From a far source, or on their way.
   bool running = false;
 };
 
@@ -34,8 +35,16 @@ struct ReadAhead::Lanes {
   bool admit(Lane& lane) {
     if (!lane.scan || stopping) return false;
     const std::size_t more = lane.scan->step_bytes();
+    // If all were fetched at once, they would all arrive last, and leave no room to decode them.
+    const std::size_t fetch = lane.scan->fetch_bytes();
+    if (fetch != 0 && &lane != &open.front() &&
+        (arriving + fetch > kBudgetBytes / 4 || fetched + fetch > kBudgetBytes / 2))
+      return false;
     if (bytes + more > kBudgetBytes && (&lane != &open.front() || lane.steps.size() >= 2)) return false;
     charge(lane, lane.charged + more);
+    lane.fetched += fetch;
+    fetched += fetch;
+    arriving += fetch;
     return true;
   }
 
@@ -43,6 +52,7 @@ struct ReadAhead::Lanes {
     for (bool goes_on = true; goes_on;) {
       std::unique_lock lock(mutex, std::defer_lock);
       std::unique_ptr<GroupScan> finished;
+      const std::size_t fetch = lane.scan->fetch_bytes();
       try {
         ScanStep step;
         lane.scan->advance(step);
@@ -54,9 +64,12 @@ struct ReadAhead::Lanes {
         lane.error = std::current_exception();
       }
       if (lane.error || lane.scan->done()) finished = std::move(lane.scan);
+      arriving -= fetch;
+      if (finished) fetched -= lane.fetched;
+      has_room = has_room || (lane.fetched != 0 && (fetch != 0 || finished));
       charge(lane, lane.scan ? lane.scan->memory_bytes() : 0);
       goes_on = lane.running = admit(lane);
-      if (&lane == &open.front()) produced.notify_one();
+      if (&lane == &open.front() || has_room) produced.notify_one();
       lock.unlock();
     }
   }
@@ -65,6 +78,9 @@ struct ReadAhead::Lanes {
   std::condition_variable produced;
   std::deque<Lane> open;  // In file order.
   std::size_t bytes = 0;
+  std::size_t fetched = 0;
+  std::size_t arriving = 0;
+  bool has_room = false;  // For another fetch, which the consumer starts.
   std::atomic<bool> stopping = false;
 };
 
@@ -79,6 +95,7 @@ ReadAhead::~ReadAhead() {
 void ReadAhead::resume() {
   std::vector<Lane*> admitted;
   std::unique_lock lock(lanes_->mutex);
+  lanes_->has_room = false;
   while (next_row_ != plan_.rows.end && lanes_->open.size() < executor_.threads() + 2) {
     const RowRange part = plan_.part_from(next_row_, executor_.threads());
     lanes_->open.push_back({std::make_unique<GroupScan>(plan_, part, executor_)});
@@ -99,7 +116,7 @@ bool ReadAhead::next(ScanStep& step) {
   if (lanes_->open.empty()) return false;
   Lane& lane = lanes_->open.front();
   lanes_->produced.wait_for(lock, std::chrono::milliseconds(50),
-                            [&] { return !lane.running || !lane.steps.empty(); });
+                            [&] { return !lane.running || !lane.steps.empty() || lanes_->has_room; });
   if (!lane.steps.empty()) {
     step = std::move(lane.steps.front());
     lane.steps.pop_front();

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import base64
+import io
 from dataclasses import dataclass
 
 from optcol._errors import Error
 from optcol._fields import Field
+from optcol._io import FileReads
 from optcol._table import Table
 
 
@@ -23,7 +25,7 @@ def categories_of(field: Field) -> Categories | None:
     order, _, text = field.categories.partition(b":")
     try:
         data = base64.b64decode(text + b"==")
-        file = Table(lambda start, size: data[start : start + size], len(data), "categories", None, 1)
+        file = Table(FileReads(io.BytesIO(data)), len(data), "categories", None, 1)
     except (Error, ValueError):
         return None
     if [kind for _, kind, *_ in file._fields()] != [field.type]:

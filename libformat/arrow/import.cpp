@@ -9,13 +9,61 @@
 namespace optcol {
 namespace arrow {
 
-StreamImporter::StreamImporter(ArrowArrayStream* stream) {
+namespace {
+
+// The metadata and the names of items may differ.
+bool are_alike(const Type& first, const Type& later) {
+  Type outer = later;
+  outer.fields = first.fields;
+  return outer == first &&
+         std::ranges::equal(first.fields, later.fields, [&](const Field& a, const Field& b) {
+           return (first.id != TypeId::structure || a.name == b.name) && are_alike(a.type, b.type);
+         });
+}
+
+// Categories are watched where the first stream has its dictionaries.
+bool has_dictionaries_of(const ArrayFormat& first, const ArrayFormat& later) {
+  const auto holds_one = [](const auto& self, const ArrayFormat& format) -> bool {
+    return format.storage == ArrayFormat::Storage::dictionary ||
+           std::ranges::any_of(format.children, [&](const ArrayFormat& inner) { return self(self, inner); });
+  };
+  if (!holds_one(holds_one, first) && !holds_one(holds_one, later)) return true;
+  return first.storage == later.storage && first.ordered == later.ordered &&
+         std::ranges::equal(first.children, later.children, has_dictionaries_of);
+}
+
+}  // namespace
+
+StreamImporter::StreamImporter(ArrowArrayStream* stream) { imported_ = take_over(stream); }
+
+void StreamImporter::continue_with(ArrowArrayStream* stream) {
+  ImportedSchema later = take_over(stream);
+  const std::vector<Field>& fields = schema().fields;
+  if (!std::ranges::equal(fields, later.schema.fields, {}, &Field::name, &Field::name))
+    fail(Error::Kind::input, "the batch after {} rows has other columns than the first, or another order",
+         rows_);
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    const Type& type = later.schema.fields[i].type;
+    if (!are_alike(fields[i].type, type)) {
+      fail(Error::Kind::input, "column {} has the type {} after {} rows, but {} in the first batch",
+           in_quotes(fields[i].name), type.name(), rows_, fields[i].type.name());
+    }
+    if (!has_dictionaries_of(imported_.formats[i], later.formats[i]))
+      fail(Error::Kind::input, "column {} must be the same kind of dictionary in all batches, or in none",
+           in_quotes(fields[i].name));
+  }
+  imported_.formats = std::move(later.formats);
+  finished_ = false;
+}
+
+ImportedSchema StreamImporter::take_over(ArrowArrayStream* stream) {
   if (stream->release == nullptr) fail(Error::Kind::usage, "the Arrow stream has been used already");
+  stream_.reset();
   static_cast<ArrowArrayStream&>(stream_) = *stream;
   stream->release = nullptr;
   Owned<ArrowSchema> given;
   check(stream_.get_schema(&stream_, &given));
-  imported_ = read_schema(given);
+  return read_schema(given);
 }
 
 template <class Work>

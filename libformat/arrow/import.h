@@ -29,12 +29,16 @@ class StreamImporter {
   std::span<const ArrayFormat> formats() const noexcept { return imported_.formats; }
 
   bool next(Batch& batch);
+  // Goes on with another stream, once this one has ended. Takes it over, and throws Error::Kind::input unless
+  // it has the same columns. Their layouts may differ, but for which are dictionaries.
+  void continue_with(ArrowArrayStream* stream);
 
   // Sees the columns of each of the stream's own batches before their rows are copied, even if there are
   // none.
   std::function<void(std::span<const ColumnImporter>)> on_arrays = [](std::span<const ColumnImporter>) {};
 
  private:
+  ImportedSchema take_over(ArrowArrayStream* stream);
   void check(int status);
   bool fetch();
   std::size_t rows_of_next_piece();

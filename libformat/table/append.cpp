@@ -21,20 +21,6 @@ namespace {
 constexpr std::string_view kSuffix = ".ocol";
 constexpr std::size_t kDigits = 8;
 
-// `last` is the name of the last file or folder with rows, or empty.
-std::string name_after(std::string_view last) {
-  const std::string first = fmt::format("part-{:0{}}{}", 0, kDigits, kSuffix);
-  if (last < first) return first;
-  const bool is_file = last.ends_with(kSuffix);
-  const std::string_view stem = last.substr(0, last.size() - (is_file ? kSuffix.size() : 0));
-  const std::string_view digits = stem.substr(stem.size() - std::min(stem.size(), kDigits));
-  if (is_file && digits.size() == kDigits && digits[0] == '0' && std::ranges::all_of(digits, is_digit)) {
-    return fmt::format("{}{:0{}}{}", stem.substr(0, stem.size() - kDigits),
-                       std::stoul(std::string(digits)) + 1, kDigits, kSuffix);
-  }
-  return fmt::format("{}_{:0{}}{}", stem, 1, kDigits, kSuffix);
-}
-
 // Returns false if the name is taken.
 bool move_unless_taken(const std::string& from, const std::string& to) {
 #ifdef RENAME_NOREPLACE
@@ -55,6 +41,19 @@ void make_folder(const std::string& folder) {
 }
 
 }  // namespace
+
+std::string name_after(std::string_view last) {
+  const std::string first = fmt::format("part-{:0{}}{}", 0, kDigits, kSuffix);
+  if (last < first) return first;
+  const bool is_file = last.ends_with(kSuffix);
+  const std::string_view stem = last.substr(0, last.size() - (is_file ? kSuffix.size() : 0));
+  const std::string_view digits = stem.substr(stem.size() - std::min(stem.size(), kDigits));
+  if (is_file && digits.size() == kDigits && digits[0] == '0' && std::ranges::all_of(digits, is_digit)) {
+    return fmt::format("{}{:0{}}{}", stem.substr(0, stem.size() - kDigits),
+                       std::stoul(std::string(digits)) + 1, kDigits, kSuffix);
+  }
+  return fmt::format("{}_{:0{}}{}", stem, 1, kDigits, kSuffix);
+}
 
 NewMember::NewMember(std::string folder) : folder_(std::move(folder)) {
   make_folder(folder_);

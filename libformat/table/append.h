@@ -2,8 +2,12 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 namespace optcol {
+
+// What a folder's next file is called. `last` is the name of the last file or folder with rows, or empty.
+std::string name_after(std::string_view last);
 
 class NewMember {
  public:

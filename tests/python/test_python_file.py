@@ -85,7 +85,7 @@ def test_take_and_scan_choose_columns_and_rows(typed_path):
         (lambda file: file[600], IndexError, "row 600 .* 600 rows"),
         (lambda file: file[-601], IndexError, "row -601"),
         (lambda file: file[10**30], IndexError, "int"),
-        (lambda file: file[1:2], TypeError, "take"),
+        (lambda file: file[1, 2], TypeError, "take"),
         (lambda file: file.take(np.array([0, 600])), IndexError, "row 600"),
         (lambda file: file.take([True, False]), TypeError, "bool"),
         (lambda file: file.take([1.0]), TypeError, "float"),

@@ -2,8 +2,9 @@
 
 import optcol
 import pytest
-from optcol._folder import Job, find_files
+from optcol._folder import Job
 from optcol._io import Remote
+from optcol._members import in_folder
 from samples import log_table
 
 
@@ -16,7 +17,7 @@ def folder(tmp_path):
 
 
 def sizes(folder):
-    return [len(optcol.open(file)) for file in find_files(folder)]
+    return [len(optcol.open(file.place)) for file in in_folder(folder)]
 
 
 @pytest.mark.parametrize(("overwrite", "expected"), [(False, [2, 1]), (True, [2])])
@@ -41,7 +42,7 @@ def test_a_failed_commit_is_taken_back(folder):
 
 def test_mistaken_paths(folder):
     with pytest.raises(FileNotFoundError, match="absent"):
-        find_files(folder / "absent")
+        optcol.open(folder / "absent")
     with pytest.raises(optcol.UsageError, match="is a file"):
         Job(folder / "old.ocol", overwrite=True)
     with pytest.raises(IsADirectoryError):
@@ -57,15 +58,6 @@ def test_brackets_in_a_name_are_no_pattern(folder):
     assert len(folder.filesystem.find((folder / "t[1]").path)) == 2
 
 
-def test_partitions_are_read_only_on_request(folder):
-    optcol.write(log_table(2), folder / "day=1/part.ocol")
-    with pytest.raises(optcol.UsageError, match="day=1"):
-        find_files(folder)
-    assert (sizes(folder / "day=*"), sizes(folder / "*.ocol")) == ([2], [1])
-    optcol.write(log_table(3), Job(folder, overwrite=False).stage("waiting.ocol"))
-    assert (sizes(folder / "**/*.ocol"), sizes(folder / "*"), sizes(folder / "*/*")) == ([2, 1], [2, 1], [2])
-
-
 def test_no_part_of_a_folder_is_passed_over(folder, monkeypatch, tmp_path):
     optcol.write(log_table(2), folder / "inner/part.ocol")
     assert sizes(folder) == [2, 1]
@@ -78,10 +70,10 @@ def test_no_part_of_a_folder_is_passed_over(folder, monkeypatch, tmp_path):
 
     monkeypatch.setattr(folder.filesystem, "ls", guarded)
     with pytest.raises(PermissionError):
-        find_files(folder)
+        in_folder(folder)
     (tmp_path / "link").symlink_to(tmp_path)
     with pytest.raises(optcol.UsageError, match="link to a folder"):
-        find_files(Remote.from_url(str(tmp_path), None))
+        in_folder(Remote.from_url(str(tmp_path), None))
 
 
 def test_a_task_that_outlives_its_job_leaves_nothing(tmp_path):

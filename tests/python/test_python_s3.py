@@ -1,5 +1,6 @@
 """s3fs against moto on loopback. The endpoint, region and keys are given, so nothing looks for others."""
 
+import contextlib
 import os
 import pickle
 import uuid
@@ -107,3 +108,36 @@ def test_rounds_and_faults():
         server.latency = 0
         server.script.extend([503, "cut", "drop", "short"])
         assert source(100, 50_000) == DATA[100:50_100]
+
+
+def test_folders_and_patterns(s3, bucket, options):
+    for day in range(3):
+        optcol.write(TABLE[day : day + 1], f"s3://{bucket}/t/day={day}/p.ocol", storage_options=options)
+    s3.pipe_file(f"{bucket}/t/_tmp/p.ocol", b"not of the table")
+    for path, days in ("t", [0, 1, 2]), ("t/", [0, 1, 2]), ("t/day=[12]/*.ocol", [1, 2]), ("**", [0, 1, 2]):
+        file = pickle.loads(pickle.dumps(optcol.open(f"s3://{bucket}/{path}", storage_options=options)))
+        assert [(row["id"], row["day"]) for row in file[:]] == [(day, day) for day in days]
+    pickled = pickle.dumps(file)
+    s3.pipe_file(f"{bucket}/t/day=1/p.ocol", DATA)
+    with pytest.raises(OSError, match="has been replaced"):
+        pickle.loads(pickled)
+
+
+@pytest.mark.parametrize("reply_is_lost", [False, True])
+def test_an_append_replaces_nothing(s3, bucket, options, monkeypatch, reply_is_lost):
+    url, upload = f"s3://{bucket}/t", optcol._io.upload
+
+    @contextlib.contextmanager
+    def troubled(*arguments, **keywords):
+        monkeypatch.setattr(optcol._io, "upload", upload)
+        if not reply_is_lost:  # Another appender comes first.
+            optcol.write(TABLE[:1], url, append=True, storage_options=options)
+        with upload(*arguments, **keywords) as write:
+            yield write
+        raise FileExistsError
+
+    monkeypatch.setattr(optcol._io, "upload", troubled)
+    optcol.write(TABLE[1:2], url, append=True, storage_options=options)
+    rows = [row["id"] for row in optcol.open(url, storage_options=options)]
+    assert rows == ([1] if reply_is_lost else [0, 1])
+    assert len(history(s3, bucket)) == len(rows)

@@ -215,6 +215,30 @@ def test_refusals(spark, tmp_path):
         load(spark, tmp_path).collect()
 
 
+def test_partitions_and_missing_columns(spark, tmp_path):
+    tables = {
+        "day=1": {"id": [1], "s": [{"a": 1}]},
+        "day=x": {"id": [2, 3], "s": [{"b": 2}, None], "n": [5, 6]},
+    }
+    for folder, columns in tables.items():
+        (tmp_path / folder).mkdir()
+        optcol.write(pa.table(columns), tmp_path / folder / "p.ocol", row_group_rows=1)
+    rows = [row.asDict(True) for row in load(spark, tmp_path).orderBy("id").collect()]
+    assert rows == optcol.open(tmp_path)[:]
+    assert [row.id for row in load(spark, tmp_path, where="day = '1' and n is null").collect()] == [1]
+    assert load(spark, tmp_path / "**/*.ocol").columns == ["id", "s", "n"]
+    spark.conf.set(PUSHDOWN, "true")
+    pruned = load(spark, tmp_path, pushdown=True).filter("day = 'x'")
+    assert (pruned.rdd.getNumPartitions(), pruned.count()) == (2, 2)
+
+
+def test_a_schema_reconciles_types(spark, tmp_path):
+    for kind in pa.int32(), pa.int64():
+        optcol.write(pa.table({"id": pa.array([1], kind)}), tmp_path / f"{kind}.ocol")
+    frame = spark.read.format("optcol").schema("id long").load(str(tmp_path))
+    assert [row.id for row in frame.collect()] == [1, 1]
+
+
 def test_examples(spark, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     spark.conf.set(PUSHDOWN, "false")

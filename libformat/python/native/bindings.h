@@ -53,6 +53,10 @@ nb::object start_scan(const Reader& reader, ScanOptions options);
 // Each field as (name, type, metadata, fields). The type of a nested one is only its kind, such as "list".
 nb::tuple describe_fields(std::span<const Field> fields);
 
+// Negative numbers count from the end of the `rows`. Both raise IndexError and TypeError.
+std::uint64_t checked_row(nb::handle index, std::uint64_t rows);
+std::vector<std::uint64_t> checked_rows(nb::handle indexes, std::uint64_t rows);
+
 // `where` is a predicate's text, or a tree of tuples as optcol/_filters.py describes.
 Predicate predicate_of(nb::handle where, const Reader& reader);
 

@@ -8,8 +8,13 @@
 #include <map>
 #include <utility>
 
+#include "base/executor.h"
 #include "base/fail.h"
+#include "io/pooled.h"
+#include "io/ranges.h"
+#include "optcol/table.h"
 #include "python/native/bindings.h"
+#include "table/find.h"
 #include "types/types.h"
 
 namespace optcol::python {
@@ -17,53 +22,38 @@ namespace {
 
 // An open file. A call holds a reference while it runs, so another thread may close the file meanwhile.
 struct Opened {
-  std::shared_ptr<const ByteSource> source;
-  Reader reader;
-};
+  Table reader;
+  bool is_remote;  // Whether a read may be a round trip.
 
-std::uint64_t checked_row(std::int64_t index, std::uint64_t rows) {
-  const std::uint64_t row = static_cast<std::uint64_t>(index) + (index < 0 ? rows : 0);
-  if (row >= rows)
-    throw nb::index_error(fmt::format("row {} is outside the file's {} rows", index, rows).c_str());
-  return row;
-}
-
-std::uint64_t checked_row(nb::handle index, std::uint64_t rows) {
-  if (std::int64_t plain = 0; PyLong_CheckExact(index.ptr()) && nb::try_cast(index, plain, false)) {
-    return checked_row(plain, rows);
-  }
-  if (PyBool_Check(index.ptr()) || PyIndex_Check(index.ptr()) == 0) {
-    PyErr_Format(PyExc_TypeError,
-                 "a row number is an integer, not %s; take() and scan() read many rows or columns",
-                 Py_TYPE(index.ptr())->tp_name);
-    throw nb::python_error();
-  }
-  const Py_ssize_t number = PyNumber_AsSsize_t(index.ptr(), PyExc_IndexError);
-  if (number == -1 && PyErr_Occurred() != nullptr) throw nb::python_error();
-  return checked_row(number, rows);
-}
-
-std::vector<std::uint64_t> checked_rows(nb::handle indexes, std::uint64_t rows) {
-  std::vector<std::uint64_t> result;
-  // NumPy's usual integers are read in place.
-  if (Py_buffer view; PyObject_GetBuffer(indexes.ptr(), &view, PyBUF_FORMAT | PyBUF_ND) == 0) {
-    const std::unique_ptr<Py_buffer, void (*)(Py_buffer*)> release(&view, PyBuffer_Release);
-    if (const std::string_view format = view.format;
-        view.ndim == 1 && view.itemsize == 8 && (format == "l" || format == "q")) {
-      result.resize(view.shape[0]);
-      std::copy_n(static_cast<const char*>(view.buf), view.len, reinterpret_cast<char*>(result.data()));
-      for (std::uint64_t& row : result) row = checked_row(static_cast<std::int64_t>(row), rows);
-      return result;
+  void for_each_file(const std::function<void(std::size_t, const TableFile&)>& work) const {
+    const std::span<const TableFile> files = reader.files();
+    const Unlocked unlocked;
+    if (!is_remote || files.size() == 1) {
+      for (std::size_t i = 0; i < files.size(); ++i) work(i, files[i]);
+    } else {
+      Executor(kMostInFlight).for_each(files.size(), files.size(), [&](std::size_t i) { work(i, files[i]); });
     }
   }
-  PyErr_Clear();
-  if (PyList_CheckExact(indexes.ptr())) {
-    // Its items lie all over the heap.
-    const auto list = nb::borrow<nb::list>(indexes);
-    result.reserve(list.size());
-    for (std::size_t i = 0; i < list.size(); ++i) __builtin_prefetch(PyList_GET_ITEM(list.ptr(), i));
+};
+
+nb::bytes as_bytes(std::string_view text) { return nb::bytes(text.data(), text.size()); }
+
+nb::object as_range(RowRange rows) {
+  return nb::handle(reinterpret_cast<PyObject*>(&PyRange_Type))(rows.begin, rows.end);
+}
+
+// Each as (path, folders).
+nb::list list_files(const nb::list& given) {
+  std::vector<std::string> paths;
+  for (const nb::handle path : given) paths.push_back(path_of(nb::bytes(path)));
+  std::vector<FoundFile> found;
+  {
+    const Unlocked unlocked;
+    found = find_files(paths);
   }
-  for (const nb::handle index : indexes) result.push_back(checked_row(index, rows));
+  nb::list result;
+  for (const FoundFile& file : found)
+    result.append(nb::make_tuple(as_bytes(file.path), as_bytes(file.folders)));
   return result;
 }
 
@@ -72,22 +62,58 @@ class FileReader {
  public:
   FileReader(const nb::bytes& path, bool map, std::optional<std::size_t> cache_bytes, unsigned threads)
       : threads_(threads) {
-    open([map, name = path_of(path)] { return map ? map_file(name) : open_file(name); }, cache_bytes);
+    open_one([map, name = path_of(path)] { return map ? map_file(name) : open_file(name); }, false,
+             cache_bytes);
   }
   FileReader(const std::string& url, std::optional<std::size_t> cache_bytes, unsigned threads)
       : threads_(threads) {
-    open([&] { return url_source(url); }, cache_bytes);
+    open_one([&] { return url_source(url); }, true, cache_bytes);
   }
   FileReader(nb::callable read, std::uint64_t size, std::string name, std::optional<std::size_t> cache_bytes,
              unsigned threads)
       : threads_(threads) {
-    open([source = callback_source(std::move(read), size, std::move(name))] { return source; }, cache_bytes);
+    auto source = callback_source(std::move(read), size, std::move(name));
+    open_one([&] { return source; }, source->distance() != ByteSource::Distance::near, cache_bytes);
+  }
+  // Each member is (file, folders). A file is a local path as bytes, a plain URL, or a Source.
+  FileReader(const nb::list& members, const std::string& name, bool map,
+             std::optional<std::size_t> cache_bytes, unsigned threads)
+      : threads_(threads) {
+    std::vector<TableFile> files(members.size());
+    std::vector<std::string> paths(files.size());
+    std::vector<std::size_t> urls;
+    bool is_remote = false;
+    for (std::size_t i = 0; i < files.size(); ++i) {
+      const nb::object file = members[i][0];
+      files[i].folders = path_of(nb::bytes(nb::object(members[i][1])));
+      if (nb::isinstance<nb::bytes>(file)) {
+        paths[i] = path_of(nb::bytes(file));
+      } else if (nb::isinstance<nb::str>(file)) {
+        paths[i] = nb::cast<std::string>(file);
+        urls.push_back(i);
+      } else {
+        const nb::bytes own_name(file.attr("name").attr("encode")("utf-8", "backslashreplace"));
+        files[i].source = callback_source(nb::borrow<nb::callable>(file),
+                                          nb::cast<std::uint64_t>(file.attr("size")), own_name.c_str());
+        is_remote = is_remote || files[i].source->distance() != ByteSource::Distance::near;
+      }
+    }
+    const auto open_files = [&] {
+      Executor(kMostInFlight).for_each(urls.size(), urls.size(), [&](std::size_t i) {
+        files[urls[i]].source = url_source(paths[urls[i]]);
+      });
+      for (std::size_t i = 0; i < files.size(); ++i) {
+        if (!files[i].source) files[i].source = map ? map_file(paths[i]) : open_pooled(paths[i]);
+      }
+      return std::move(files);
+    };
+    open(open_files, name, is_remote || !urls.empty(), cache_bytes);
   }
 
   void close() { opened_.reset(); }
   bool closed() const noexcept { return opened_ == nullptr; }
   std::uint64_t rows() { return current()->reader.rows(); }
-  nb::str name() { return message_of(current()->source->name()); }
+  nb::str name() { return message_of(current()->reader.name()); }
   nb::capsule schema() { return schema_capsule(current()->reader.schema()); }
 
   nb::dict types() {
@@ -103,22 +129,58 @@ class FileReader {
   nb::list row_groups() {
     nb::list result;
     for (const auto file = current(); const RowRange& group : file->reader.row_groups()) {
-      result.append(nb::handle(reinterpret_cast<PyObject*>(&PyRange_Type))(group.begin, group.end));
+      result.append(as_range(group));
     }
     return result;
   }
 
-  // The end of a file holds the footer's checksum.
-  nb::bytes fingerprint() {
-    const auto file = current();
-    const std::uint64_t size = file->source->size();
-    Buffer tail(std::min<std::uint64_t>(size, 32));
-    {
-      const Unlocked unlocked;
-      file->source->read(size - tail.size(), tail.as<std::uint8_t>());
+  nb::list files() {
+    nb::list result;
+    for (const auto opened = current(); const TableFile& file : opened->reader.files()) {
+      const std::string name = file.source->name();
+      result.append(as_bytes(name).attr("decode")("utf-8", "surrogateescape"));
     }
-    tail.push(size);
-    return nb::bytes(tail.data(), tail.size());
+    return result;
+  }
+
+  nb::object rows_of(std::size_t file) { return as_range(current()->reader.rows_of(file)); }
+
+  // Each file's own value for a key of the schema's metadata, or no bytes. Reads the footers again.
+  nb::list metadata_of_files(std::string_view key) {
+    return ask_files([key](const TableFile& file) {
+      const Reader reader(file.source);
+      for (const auto& [name, value] : reader.schema().metadata) {
+        if (name == key) return value;
+      }
+      return std::string();
+    });
+  }
+
+  // The end of a file holds the footer's checksum.
+  nb::list fingerprints() {
+    return ask_files([](const TableFile& file) {
+      const std::uint64_t size = file.source->size();
+      Buffer tail(std::min<std::uint64_t>(size, 32));
+      file.source->read(size - tail.size(), tail.as<std::uint8_t>());
+      tail.push(size);
+      return std::string(reinterpret_cast<const char*>(tail.data()), tail.size());
+    });
+  }
+
+  nb::object item(nb::handle key) {
+    if (PyLong_CheckExact(key.ptr())) return row(key, nb::none());
+    if (PySlice_Check(key.ptr())) return dicts(nb::object(as_range({0, rows()})[key]));
+    // A tuple would look like a row and a column. An array of no dimensions has no length, and is a number.
+    const bool is_many = !PyTuple_Check(key.ptr()) && !PyUnicode_Check(key.ptr()) &&
+                         !PyBytes_Check(key.ptr()) && PyObject_Length(key.ptr()) >= 0;
+    PyErr_Clear();
+    return is_many ? dicts(key) : row(key, nb::none());
+  }
+
+  nb::list dicts(nb::handle indexes) {
+    const auto file = current();
+    return dicts_of(take_batches(checked_rows(indexes, file->reader.rows()), {}, file->reader), {},
+                    file->reader);
   }
 
   // Fetches every value first, so that the GIL changes hands once a row.
@@ -129,6 +191,9 @@ class FileReader {
     Cells cells = std::move(spare_cells_);
     if (chosen) cells.plan = plan_of(*chosen, file->reader, std::move(cells.plan));
     const RowPlan& plan = chosen ? cells.plan : whole_row_;
+    // A take plans the reads of all the columns together.
+    if (file->is_remote && !plan.nested.empty())
+      return dicts_of(take_batches({&row, 1}, chosen, file->reader), chosen, file->reader)[0];
     cells.values.resize(plan.flat.size());
     cells.nested.resize(plan.nested.size());
     std::size_t bytes = 0;
@@ -140,9 +205,7 @@ class FileReader {
         bytes += memory_bytes(cells.nested[i]);
       }
     }
-    // A copy of a dict with the same keys need not grow.
-    nb::object result = chosen ? nb::dict() : nb::steal(PyDict_Copy(indexes_.ptr()));
-    if (!result.is_valid()) throw nb::python_error();
+    nb::object result = new_row(chosen);
     auto flat = cells.values.begin();
     auto nested = cells.nested.begin();
     for (const std::size_t column : chosen ? *chosen : all_columns_) {
@@ -161,15 +224,7 @@ class FileReader {
     const ColumnSelection chosen = select(names, file->reader);
     const std::shared_ptr<const Schema> schema = schema_of(chosen, file->reader);
 
-    std::vector<Batch> batches;
-    {
-      const Unlocked unlocked;
-      for (std::size_t first = 0; first < rows.size(); first += kRowsBetweenSignals) {
-        if (first != 0) check_signals();
-        const auto part = std::span(rows).subspan(first, std::min(kRowsBetweenSignals, rows.size() - first));
-        for (Batch& batch : file->reader.take(part, chosen, threads_)) batches.push_back(std::move(batch));
-      }
-    }
+    std::vector<Batch> batches = take_batches(rows, chosen, file->reader);
     if (batches.empty()) {
       batches.emplace_back();
       for (const Field& field : schema->fields) batches[0].columns.emplace_back(field.type);
@@ -211,12 +266,16 @@ class FileReader {
   static constexpr std::size_t kRowsBetweenSignals = 1 << 18;
 
   template <class MakeSource>
-  void open(MakeSource make_source, std::optional<std::size_t> cache_bytes) {
+  void open_one(MakeSource make_source, bool is_remote, std::optional<std::size_t> cache_bytes) {
+    open([&] { return std::vector<TableFile>{{make_source()}}; }, {}, is_remote, cache_bytes);
+  }
+
+  void open(const std::function<std::vector<TableFile>()>& open_files, const std::string& table_name,
+            bool is_remote, std::optional<std::size_t> cache_bytes) {
     {
       const Unlocked unlocked;
-      const std::shared_ptr<const ByteSource> source = make_source();
       const ReaderOptions options = cache_bytes ? ReaderOptions{*cache_bytes} : ReaderOptions{};
-      opened_ = std::make_shared<Opened>(Opened{source, Reader(source, options)});
+      opened_ = std::make_shared<Opened>(Opened{Table(open_files(), table_name, options), is_remote});
     }
     for (const Field& field : opened_->reader.schema().fields) {
       const nb::str name = message_of(field.name);
@@ -225,6 +284,52 @@ class FileReader {
       converters_.emplace_back(field, name);
     }
     whole_row_ = plan_of(all_columns_, opened_->reader, {});
+  }
+
+  nb::list ask_files(const std::function<std::string(const TableFile&)>& ask) {
+    const auto opened = current();
+    std::vector<std::string> answers(opened->reader.files().size());
+    opened->for_each_file([&](std::size_t i, const TableFile& file) { answers[i] = ask(file); });
+    nb::list result;
+    for (const std::string& answer : answers) result.append(as_bytes(answer));
+    return result;
+  }
+
+  std::vector<Batch> take_batches(std::span<const std::uint64_t> rows, const ColumnSelection& chosen,
+                                  const Reader& reader) const {
+    const Unlocked unlocked;
+    std::vector<Batch> batches;
+    for (std::size_t first = 0; first < rows.size(); first += kRowsBetweenSignals) {
+      if (first != 0) check_signals();
+      const auto part = rows.subspan(first, std::min(kRowsBetweenSignals, rows.size() - first));
+      for (Batch& batch : reader.take(part, chosen, threads_)) batches.push_back(std::move(batch));
+    }
+    return batches;
+  }
+
+  // A copy of a dict with the same keys need not grow.
+  nb::object new_row(const ColumnSelection& chosen) const {
+    nb::object result = chosen ? nb::dict() : nb::steal(PyDict_Copy(indexes_.ptr()));
+    if (!result.is_valid()) throw nb::python_error();
+    return result;
+  }
+
+  nb::list dicts_of(const std::vector<Batch>& batches, const ColumnSelection& chosen, const Reader& reader) {
+    const std::vector<std::size_t>& columns = chosen ? *chosen : all_columns_;
+    nb::list result;
+    for (const Batch& batch : batches) {
+      for (std::size_t place = 0; place < batch.rows; ++place) {
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+        const nb::object cells = new_row(chosen);
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+          Converter& convert = converter(columns[i], reader);
+          const nb::object value = convert(batch.columns[i], place);
+          if (PyDict_SetItem(cells.ptr(), convert.column().ptr(), value.ptr()) != 0) throw nb::python_error();
+        }
+        result.append(cells);
+      }
+    }
+    return result;
   }
 
   Converter& converter(std::size_t column, const Reader& reader) {
@@ -291,15 +396,19 @@ class FileReader {
 void bind_reader(nb::module_& module) {
   using namespace nb::literals;
   using Size = std::optional<std::size_t>;
+  module.def("list_files", list_files);
   nb::class_<FileReader>(module, "Reader")
       .def(nb::init<const nb::bytes&, bool, Size, unsigned>(), "path"_a, "map"_a, "cache_bytes"_a.none(),
            "threads"_a)
       .def(nb::init<const std::string&, Size, unsigned>(), "url"_a, "cache_bytes"_a.none(), "threads"_a)
       .def(nb::init<nb::callable, std::uint64_t, std::string, Size, unsigned>(), "read"_a, "size"_a, "name"_a,
            "cache_bytes"_a.none(), "threads"_a)
+      .def(nb::init<const nb::list&, const std::string&, bool, Size, unsigned>(), "members"_a, "name"_a,
+           "map"_a, "cache_bytes"_a.none(), "threads"_a)
       .def(nb::init<const FileReader&>())
       .def("__len__", &FileReader::rows)
-      .def("__getitem__", [](FileReader& self, nb::handle index) { return self.row(index, nb::none()); })
+      .def("__getitem__", &FileReader::item)
+      .def("__getitems__", &FileReader::dicts, "rows"_a, "The rows as a list of dicts, from one read.")
       .def("__arrow_c_schema__", &FileReader::schema)
       .def("get", &FileReader::row, "row"_a, "columns"_a = nb::none(),
            "One row as a dict, of all or some columns.")
@@ -310,7 +419,10 @@ void bind_reader(nb::module_& module) {
                    "Each column's name, with its type as `optcol inspect` gives it.")
       .def_prop_ro("row_groups", &FileReader::row_groups, "The range of row numbers in each row group.")
       .def("_fields", &FileReader::fields)
-      .def("_fingerprint", &FileReader::fingerprint)
+      .def_prop_ro("files", &FileReader::files, "The names of the table's files, in the order of their rows.")
+      .def("_rows_of", &FileReader::rows_of)
+      .def("_metadata_of_files", &FileReader::metadata_of_files)
+      .def("_fingerprints", &FileReader::fingerprints)
       .def("_take", &FileReader::take, "rows"_a, "columns"_a.none())
       .def("_scan", &FileReader::scan, "columns"_a.none(), "where"_a.none(), "begin"_a, "end"_a,
            "limit"_a.none(), "batch_rows"_a.none());

@@ -7,31 +7,81 @@
 
 #include <tuple>
 
-#include "arrow/write_stream.h"
+#include "arrow/categories.h"
+#include "base/fail.h"
 #include "optcol/csv.h"
 #include "optcol/json.h"
 #include "optcol/writer.h"
 #include "python/native/bindings.h"
+#include "table/append.h"
 
 namespace optcol::python {
 namespace {
 
-// `target` is a path as bytes, or a function that takes the file's bytes. Gives the rows, the columns and the
-// size.
-std::tuple<std::uint64_t, std::size_t, std::uint64_t> write_stream(const nb::capsule& capsule,
-                                                                   nb::handle target,
-                                                                   const WriterOptions& options) {
-  auto* stream = static_cast<ArrowArrayStream*>(capsule.data("arrow_array_stream"));
-  const bool is_path = nb::isinstance<nb::bytes>(target);
-  const std::string path = is_path ? path_of(nb::borrow<nb::bytes>(target)) : "";
-  const auto sink = is_path ? nullptr : callback_sink(nb::borrow<nb::callable>(target));
+// Writes Arrow streams, one after another, into one file. Belongs to one thread at a time.
+class StreamWriter {
+ public:
+  // `target` is a path as bytes, or a function that takes the file's bytes.
+  StreamWriter(const nb::object& target, WriterOptions options) : options_(std::move(options)) {
+    if (nb::isinstance<nb::bytes>(target)) {
+      path_ = path_of(nb::borrow<nb::bytes>(target));
+    } else {
+      sink_ = callback_sink(nb::borrow<nb::callable>(target));
+    }
+  }
+  StreamWriter(const StreamWriter&) = delete;
+  ~StreamWriter() { discard(); }
 
-  const Unlocked unlocked;
-  const CsvResult result = arrow::write_stream(
-      stream, [&] { return is_path ? create_file(path) : sink; }, options,
-      [](std::uint64_t) { check_signals(); });
-  return {result.rows, result.columns, result.output_bytes};
-}
+  // After an error, only discard() may be called.
+  void write(const nb::capsule& capsule) {
+    auto* stream = static_cast<ArrowArrayStream*>(capsule.data("arrow_array_stream"));
+    const Unlocked unlocked;
+    if (begun_) {
+      begun_->importer.continue_with(stream);
+    } else {
+      begun_ = std::make_unique<Begun>(stream, *this);
+    }
+    for (Batch& batch = begun_->batch; begun_->importer.next(batch); check_signals()) {
+      begun_->writer.write(batch);
+      begun_->categories.see(batch);
+      rows_ += batch.rows;
+    }
+  }
+
+  // Gives the rows, the columns and the size.
+  std::tuple<std::uint64_t, std::size_t, std::uint64_t> finish() {
+    if (!begun_)
+      fail(Error::Kind::usage, "there was no batch to take the columns from; write an empty table");
+    const Unlocked unlocked;
+    begun_->categories.store(begun_->writer);
+    check_signals();
+    return {rows_, begun_->importer.schema().fields.size(), begun_->writer.finish()};
+  }
+
+  void discard() {
+    const Unlocked unlocked;
+    begun_.reset();
+  }
+
+ private:
+  struct Begun {
+    Begun(ArrowArrayStream* stream, const StreamWriter& owner)
+        : importer(stream),
+          categories(importer),
+          writer(owner.sink_ ? owner.sink_ : create_file(owner.path_), importer.schema(), owner.options_) {}
+
+    arrow::StreamImporter importer;
+    arrow::Categories categories;
+    Writer writer;
+    Batch batch;
+  };
+
+  WriterOptions options_;
+  std::string path_;
+  std::shared_ptr<ByteSink> sink_;
+  std::unique_ptr<Begun> begun_;
+  std::uint64_t rows_ = 0;
+};
 
 // JSON takes those of the options that it shares with CSV.
 template <bool kJson>
@@ -88,7 +138,20 @@ void bind_writers(nb::module_& module) {
       .def("force_type", [](CsvOptions& self, std::string column, std::string_view type) {
         self.types.emplace_back(std::move(column), Type::parse(type));
       });
-  module.def("write_stream", write_stream);
+  nb::class_<StreamWriter>(module, "StreamWriter")
+      .def(nb::init<nb::object, const WriterOptions&>())
+      .def("write", &StreamWriter::write)
+      .def("finish", &StreamWriter::finish)
+      .def("discard", &StreamWriter::discard);
+  nb::class_<NewMember>(module, "NewMember")
+      .def("__init__",
+           [](NewMember* self, const nb::bytes& folder) { new (self) NewMember(path_of(folder)); })
+      .def_prop_ro("path", [](const NewMember& self) { return nb::bytes(self.path().c_str()); })
+      .def("add", [](const NewMember& self) {
+        const Unlocked unlocked;
+        self.add();
+      });
+  module.def("name_after", name_after);
   module.def("write_csv", write_text<false>);
   module.def("write_json", write_text<true>);
 }

@@ -9,7 +9,7 @@ from optcol._core import __version__
 from optcol._errors import CorruptError, CsvWarning, Error, InputError, UnsupportedError, UsageError
 from optcol._file import File, open
 from optcol._time import NanoDatetime, NanoTime, NanoTimedelta
-from optcol._write import CsvResult, WriteResult, write, write_csv, write_json
+from optcol._write import CsvResult, Writer, WriteResult, write, write_csv, write_json
 
 __all__ = [
     "CorruptError",
@@ -24,6 +24,7 @@ __all__ = [
     "UnsupportedError",
     "UsageError",
     "WriteResult",
+    "Writer",
     "__version__",
     "open",
     "write",

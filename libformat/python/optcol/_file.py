@@ -1,4 +1,4 @@
-"""An open optcol file. Any number of threads may share one."""
+"""An open optcol file, or many as one table. Any number of threads may share one."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from optcol import _core, _io
 from optcol._errors import UnsupportedError, UsageError, require
+from optcol._members import Member, Members, find
 from optcol._sources import NativeUrl
 from optcol._table import Table, as_reader
 
@@ -17,13 +18,18 @@ if TYPE_CHECKING:
     import pyarrow
     import pyarrow.dataset
 
+_Place = _io.Path | _io.Readable
+
 
 class File(Table):
-    """Made by optcol.open. `len(f)` is its row count, and `f[i]` is one row as a dict."""
+    """Made by optcol.open. `len(f)` is its row count, and `f[i]` is one row as a dict.
+
+    `f[10:20]` and `f[[3, 1]]` are lists of such dicts.
+    """
 
     def __init__(
         self,
-        source: _io.Path | _io.Remote | _io.Readable,
+        source: _Place | _io.Remote | Sequence[_Place] | Members,
         *,
         memory_map: bool = False,
         cache_bytes: int | None = None,
@@ -34,29 +40,57 @@ class File(Table):
             if value is not None and value < 0:
                 raise UsageError(f"{name} cannot be {value}")
         self._options = {"memory_map": memory_map, "cache_bytes": cache_bytes, "threads": threads}
-        if not memory_map and (url := _io.plain_url(source, storage_options)):
-            try:
-                super().__init__(url, cache_bytes, threads or 0)
-            except UnsupportedError as error:
-                if "need libcurl" not in str(error):  # Without it, fsspec does the reading.
+        if isinstance(source, Members):
+            self._open_table(source, memory_map, cache_bytes, threads or 0)
+            return
+        try:
+            self._open(source, storage_options, not memory_map, memory_map, cache_bytes, threads or 0)
+        except UnsupportedError as error:
+            if "need libcurl" not in str(error):  # Without it, fsspec does the reading.
+                raise
+            self._open(source, storage_options, False, memory_map, cache_bytes, threads or 0)
+
+    def _open(
+        self,
+        source: Any,
+        storage_options: Mapping[str, Any] | None,
+        with_libcurl: bool,
+        memory_map: bool,
+        cache_bytes: int | None,
+        threads: int,
+    ) -> None:
+        places = [
+            (with_libcurl and _io.plain_url(each, storage_options)) or _io.locate(each, storage_options)
+            for each in (source if isinstance(source, list | tuple) else [source])
+        ]
+        if len(places) == 1 and isinstance(path := places[0], bytes):
+            try:  # Most paths are files, which need no search.
+                super().__init__(path, memory_map, cache_bytes, threads)
+            except (IsADirectoryError, FileNotFoundError):
+                if not os.path.isdir(path) and not any(mark in path for mark in b"*?["):
                     raise
             else:
-                self._source: object = url
-                self._suspect = NativeUrl(url, self)
+                self._source: object = _io.absolute(path)  # A copy may have another working directory.
                 return
-        found = _io.locate(source, storage_options)
-        if isinstance(found, bytes):
-            super().__init__(found, memory_map, cache_bytes, threads or 0)
-            # A copy in another process may have another working directory.
-            found = found if found.startswith(b"/") else os.path.join(os.getcwdb(), found)
-        elif memory_map:
+        if memory_map and not all(isinstance(place, bytes) for place in places):
             raise UsageError("memory_map needs a local path")
-        else:
-            reads = found.open() if isinstance(found, _io.Remote) else _io.FileReads(found)
-            name = reads.name.encode(errors="backslashreplace").decode()
-            super().__init__(reads, reads.size, name, cache_bytes, threads or 0)
-            found = getattr(reads, "origin", found)
-        self._source = found
+        self._open_table(find(places), memory_map, cache_bytes, threads)
+
+    def _open_table(self, members: Members, memory_map: bool, cache_bytes: int | None, threads: int) -> None:
+        name = members.name.encode(errors="backslashreplace").decode()
+        super().__init__(members.opened(), name, memory_map, cache_bytes, threads)
+        self._source = Members(name, [file.portable() for file in members.files])
+        if any(isinstance(file.place, str) for file in members.files):
+            self._suspects = [
+                NativeUrl(file.place, own_name, fingerprint)
+                for file, own_name, fingerprint in zip(
+                    members.files, self.files, self._fingerprints(), strict=True
+                )
+                if isinstance(file.place, str)
+            ]
+
+    def _members(self) -> list[Member]:
+        return self._source.files if isinstance(self._source, Members) else [Member(self._source)]
 
     def scan(
         self,
@@ -129,7 +163,7 @@ class File(Table):
         return f"<optcol.File {self.name!r}: {len(self)} rows, {len(self.types)} columns>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self._source, self._options, self._fingerprint())
+        return _reopen, (self._source, self._options, self._fingerprints())
 
 
 def _text(where: object) -> str | None:
@@ -138,15 +172,17 @@ def _text(where: object) -> str | None:
     raise TypeError('where is text, such as "status >= 400"; dataset() takes pyarrow\'s expressions')
 
 
-def _reopen(source: Any, options: dict[str, Any], fingerprint: bytes) -> File:
+def _reopen(source: Any, options: dict[str, Any], fingerprints: list[bytes] | bytes) -> File:
     file = File(source, **options)
-    if file._fingerprint() != fingerprint:
-        raise OSError(f"{file.name}: the file has been replaced since it was opened; open it again")
+    expected = [fingerprints] if isinstance(fingerprints, bytes) else fingerprints  # As 0.1.0 pickled it.
+    for name, found, wanted in zip(file.files, file._fingerprints(), expected, strict=False):
+        if found != wanted:
+            raise OSError(f"{name}: the file has been replaced since it was opened; open it again")
     return file
 
 
 def open(
-    source: _io.Path | _io.Readable,
+    source: _Place | Sequence[_Place],
     *,
     memory_map: bool = False,
     cache_bytes: int | None = None,
@@ -154,6 +190,8 @@ def open(
     storage_options: Mapping[str, Any] | None = None,
 ) -> File:
     """Opens a path, an fsspec URL or a seekable binary file object, and reads the footer.
+
+    A folder, a pattern or a list is opened as one table, of the files that it has now.
 
     memory_map: faster point reads, but the process gets SIGBUS if the file is truncated while open.
     cache_bytes: the bound on the cache for point reads; 256 MiB by default.

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
 from optcol._errors import UsageError, require
-from optcol._requests import quotes_secrets, reported, without_secrets
+from optcol._requests import Reply, quotes_secrets, reported, without_secrets
 from optcol._sources import BlockingSource, Connection, LoopSource, Source
 from optcol._stores import is_object_store
 from optcol._turns import Result, Turns
@@ -64,7 +64,13 @@ class Remote:
             raise reported(name, error) from None
 
     def __truediv__(self, name: str) -> Remote:
-        return Remote(self.filesystem, f"{self.path.rstrip('/')}/{name}")
+        return self.at(f"{self.path.rstrip('/')}/{name}")
+
+    def at(self, path: str) -> Remote:
+        """Another path, which shares this one's connections in every process."""
+        other = Remote.__new__(Remote)
+        vars(other).update(vars(self), path=path)
+        return other
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Remote, (self.filesystem, self.path)
@@ -77,6 +83,17 @@ class Remote:
     @property
     def is_local(self) -> bool:
         return type(self.filesystem).__name__ == "LocalFileSystem"
+
+    @property
+    def is_http(self) -> bool:
+        """Whether it is a URL that stands for itself, with no folders to list."""
+        return type(self.filesystem).__module__ == _FSSPEC_HTTP
+
+    def is_folder(self) -> bool:
+        try:
+            return bool(self.in_turn(lambda filesystem: filesystem.isdir(self.path)))
+        except Exception:  # The error that led here says more.
+            return False
 
     @property
     def is_pattern(self) -> bool:
@@ -98,11 +115,12 @@ class Remote:
                 raise reported(self.name, error) from None
             raise
 
-    def open(self) -> Source:
-        """Reads of the file as it is now."""
+    def open(self, listed: Reply | None = None) -> Source:
+        """Reads of the file as it is now, or as a listing has described it, which saves a request."""
         turns = self._turns()
         has_loop = turns.is_asynchronous and getattr(turns.shared, "loop", None) is not None
-        return (LoopSource if has_loop else BlockingSource)(Connection(self._turns, self.path), self.name)
+        kind = LoopSource if has_loop else BlockingSource
+        return kind(Connection(self._turns, self.path), self.name, listed)
 
     def move_to(self, target: Remote) -> None:
         if (self.is_pattern or target.is_pattern) and not self.is_local:
@@ -158,7 +176,7 @@ def _descriptor(file: Any) -> int | None:
     return None
 
 
-def _name_of(file: object) -> str:
+def name_of(file: object) -> str:
     name = getattr(file, "name", None) or getattr(file, "path", None) or type(file).__name__
     return without_secrets(str(name))
 
@@ -171,7 +189,7 @@ def _seek_end(file: Readable) -> int:
 def plain_url(given: Any, storage_options: Mapping[str, Any] | None) -> str | None:
     """An http(s) URL that needs nothing of fsspec. libcurl reads it for a fraction of the CPU time."""
     if isinstance(given, Remote):
-        if type(given.filesystem).__module__ != _FSSPEC_HTTP:
+        if not given.is_http:
             return None
         given, storage_options = given.path, given.filesystem.storage_options
     if storage_options or not isinstance(given, str) or "::" in given:
@@ -196,6 +214,11 @@ def _has_fsspec_settings() -> bool:
             settings = require("fsspec.config").conf
             return bool(settings.get("http") or settings.get("https"))
     return False
+
+
+def absolute(path: bytes) -> bytes:
+    """Not abspath, which would take ".." back over a link."""
+    return path if path.startswith(b"/") else os.path.join(os.getcwdb(), path)
 
 
 def locate(given: Any, storage_options: Mapping[str, Any] | None) -> Any:
@@ -223,7 +246,7 @@ class FileReads(Source):
         if self._is_plain:
             inner.flush()
         self.size = self._by_process[os.getpid()].take(_seek_end)
-        self.name = _name_of(file)
+        self.name = name_of(file)
         self.is_far = False if self._is_plain or type(file).__name__ in _NEAR_FILES else None
         # Python's own files cannot be pickled, but their paths can.
         path = getattr(file, "name", None) if self._is_plain else None
@@ -286,7 +309,7 @@ def _object_sink(target: Writable) -> Iterator[Write]:
     if start := _start(target):
         target.write(b"")  # One that cannot be written at all says so itself.
         raise UsageError(
-            f"{_name_of(target)}: the table would follow {start} other bytes, and could not be read; "
+            f"{name_of(target)}: the table would follow {start} other bytes, and could not be read; "
             'an optcol file cannot be appended to, so give a path or a file newly opened with "wb"'
         )
     turns = Turns(target)
@@ -296,9 +319,9 @@ def _object_sink(target: Writable) -> Iterator[Write]:
 
 
 @contextlib.contextmanager
-def _upload(target: Remote) -> Iterator[Write]:
+def upload(target: Remote, mode: str = "wb", **options: Any) -> Iterator[Write]:
     """An object store shows nothing of an upload until it is complete."""
-    file = target.in_turn(lambda filesystem: filesystem.open(target.path, "wb"))
+    file = target.in_turn(lambda filesystem: filesystem.open(target.path, mode, **options))
     try:
         yield lambda data: _write_all(file, data)
         file.close()
@@ -331,11 +354,11 @@ def _renaming_sink(target: Remote) -> Iterator[Write]:
 def _remote_sink(target: Remote) -> contextlib.AbstractContextManager[Write]:
     if target.in_turn(lambda filesystem: filesystem.isdir(target.path)):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target.name)
-    return _upload(target) if is_object_store(target.filesystem) else _renaming_sink(target)
+    return upload(target) if is_object_store(target.filesystem) else _renaming_sink(target)
 
 
 def sink(target: Any) -> contextlib.AbstractContextManager[bytes | Write]:
-    """What _core.write_stream takes, for what locate gives. A path changes only if the block succeeds."""
+    """What _core.StreamWriter takes, for what locate gives. A path changes only if the block succeeds."""
     if isinstance(target, bytes):
         return contextlib.nullcontext(target)
     if isinstance(target, Remote):

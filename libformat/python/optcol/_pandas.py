@@ -16,10 +16,49 @@ from optcol._fields import Field
 from optcol._table import Table, as_reader
 
 
-def _with_index(columns: Sequence[str] | None, schema: pa.Schema) -> Sequence[str] | None:
+def _kind(column: Mapping[str, Any]) -> object:
+    """Categoricals may differ in how many categories they have, and so in the width of their codes."""
+    if column["pandas_type"] == "categorical":
+        return (column["metadata"] or {}).get("ordered")
+    return column
+
+
+def _common(described: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """What is true of all the files, from the metadata of each."""
+    indexes = [
+        [name for name in each.get("index_columns", []) if isinstance(name, str)] for each in described
+    ]
+    index = indexes[0] if all(each == indexes[0] for each in indexes) else []
+    dropped = {name for each in indexes for name in each} - set(index)
+    columns: dict[str, Any] = {}
+    for each in described:
+        for column in each.get("columns", []):
+            name = column.get("field_name")
+            if _kind(columns.setdefault(name, column)) != _kind(column):
+                dropped.add(name)
+    kept = [column for name, column in columns.items() if name not in dropped]
+    return {"index_columns": [name for name in index if name not in dropped], "columns": kept} if kept else {}
+
+
+def _metadata(file: Table) -> dict[str, Any]:
+    metadata: dict[str, Any] = file.schema.pandas_metadata or {}
+    if not metadata and len(file.files) > 1:  # Frames of two lengths are enough to make it differ.
+        return _common(
+            [json.loads(text or "{}") for text in dict.fromkeys(file._metadata_of_files("pandas"))]
+        )
+    # The range of one file or batch must not label as many rows from elsewhere.
+    for level in metadata.get("index_columns", []):
+        if isinstance(level, dict) and len(range(level["start"], level["stop"], level["step"])) != len(file):
+            return {**metadata, "index_columns": []}
+    return metadata
+
+
+def _with_index(
+    columns: Sequence[str] | None, schema: pa.Schema, metadata: Mapping[str, Any]
+) -> Sequence[str] | None:
     if columns is None or isinstance(columns, str):
         return columns
-    index = (schema.pandas_metadata or {}).get("index_columns", [])
+    index = metadata.get("index_columns", [])
     return [*columns, *(name for name in index if name in schema.names and name not in columns)]
 
 
@@ -126,10 +165,10 @@ def data_frame(
     file: Table, columns: Sequence[str] | None, where: str | None, options: Mapping[str, Any]
 ) -> pandas.DataFrame:
     """optcol stores categoricals and columns of the null type as their values."""
-    table = as_reader(file._start(_with_index(columns, file.schema), where)).read_all()
+    metadata = _metadata(file)
+    table = as_reader(file._start(_with_index(columns, file.schema, metadata), where)).read_all()
     if options.get("ignore_metadata"):
         return table.to_pandas(**options)
-    metadata = table.schema.pandas_metadata or {}
     described = {column.get("field_name"): column for column in metadata.get("columns", [])}
     fields = {".".join(path): field for path, field in file._paths.items()}
     names = table.column_names
@@ -153,7 +192,9 @@ def data_frame(
         if about["pandas_type"] == "categorical" or _is_unparsable(about):
             about["numpy_type"] = "object"
     if metadata:
-        table = table.replace_schema_metadata(table.schema.metadata | {b"pandas": json.dumps(metadata)})
+        table = table.replace_schema_metadata(
+            (table.schema.metadata or {}) | {b"pandas": json.dumps(metadata)}
+        )
     frame = table.to_pandas(**options)
     places = {index: place for place, index in enumerate(i for i, n in enumerate(names) if n not in levels)}
     for index, array in converted.items():

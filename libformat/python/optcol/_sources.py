@@ -52,15 +52,15 @@ class Suspect:
 class NativeUrl(Suspect):
     """libcurl's source compares the versions itself, but a server may give none."""
 
-    def __init__(self, url: str, reader: _core.Reader) -> None:
-        self.name = reader.name
+    def __init__(self, url: str, name: str, fingerprint: bytes) -> None:
+        self.name = name
         self._url = url
-        self._fingerprint = reader._fingerprint()
+        self._fingerprint = fingerprint
         self.watch()
 
     def has_changed(self) -> bool:
         try:
-            return _core.Reader(self._url, 0, 1)._fingerprint() != self._fingerprint
+            return _core.Reader(self._url, 0, 1)._fingerprints() != [self._fingerprint]
         except Error:  # It could be opened before.
             return True
 
@@ -92,20 +92,26 @@ class Connection(NamedTuple):
 
 
 class _RemoteSource(Source, Suspect):
-    def __init__(self, connection: Connection, name: str) -> None:
+    def __init__(self, connection: Connection, name: str, listed: Reply | None) -> None:
         self.name = name
         self._connection = connection
-        tail, size, self._version = self._first()
+        tail, size, self._version = self._from_listing(listed) if listed else self._first()
         if size is None:
             raise OSError(f"{name}: {NO_SIZE}")
         self.size = size
         tail = tail if len(tail) == min(size, TAIL) else b""
         self._seal = tail[-_SEAL:]
-        _recent_tails.append(view := memoryview(tail))
+        view = memoryview(tail)
+        if tail:
+            _recent_tails.append(view)
         self._tail = weakref.ref(view)
 
     def _first(self) -> Reply:
         raise NotImplementedError
+
+    def _from_listing(self, listed: Reply) -> Reply:
+        """A listing may spell versions in another way than a look at the file does."""
+        return listed._replace(version=None)
 
     def _read(self, position: int, size: int) -> bytes:
         raise NotImplementedError
@@ -131,7 +137,8 @@ class _RemoteSource(Source, Suspect):
         return OSError(errno.ENOENT, f"{self.name}: the file has been removed since it was opened")
 
     def _differs(self, reply: Reply) -> bool:
-        versions = {reply.version, self._version} - {None}
+        # Azure quotes an ETag in replies, but not in listings.
+        versions = {version.strip('"') for version in (reply.version, self._version) if version is not None}
         return len(versions) > 1 or reply.size not in (None, self.size)
 
     def has_changed(self) -> bool:
@@ -162,10 +169,13 @@ class LoopSource(_RemoteSource):
 
     is_far = True
 
-    def __init__(self, connection: Connection, name: str) -> None:
-        super().__init__(connection, name)
+    def __init__(self, connection: Connection, name: str, listed: Reply | None = None) -> None:
+        super().__init__(connection, name, listed)
         if self._version is None or not self._store()[0].tells_version:
             self.watch()
+
+    def _from_listing(self, listed: Reply) -> Reply:
+        return listed if self._store()[0].tells_version else super()._from_listing(listed)
 
     def _store(self) -> tuple[Store, str]:
         filesystem, path = unwrapped(self._connection.turns().shared, self._connection.path)
@@ -260,7 +270,7 @@ def _run(store: Store, work: Coroutine[Any, Any, Result]) -> Result:
 class BlockingSource(_RemoteSource):
     """On any other file system."""
 
-    def __init__(self, connection: Connection, name: str) -> None:
+    def __init__(self, connection: Connection, name: str, listed: Reply | None = None) -> None:
         turns = connection.turns()
         kind = type(unwrapped(turns.shared, "")[0])
         self.is_far = False if kind.__name__ in ("LocalFileSystem", "MemoryFileSystem") else None
@@ -270,7 +280,7 @@ class BlockingSource(_RemoteSource):
         is_cache = any(base.__name__ == "CachingFileSystem" for base in kind.__mro__)
         self._reads_ahead = owner in ("AbstractFileSystem", "FTPFileSystem") and not is_cache
         self._files: dict[int, Any] = {}  # By process.
-        super().__init__(connection, name)
+        super().__init__(connection, name, listed)
         self.watch()
 
     def _request(self, request: Callable[[Any, str], Result]) -> Result:

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
+import errno
 import importlib.util
+import os
 import re
 import sys
+import threading
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from optcol import _core, _io
-from optcol._errors import CsvWarning, InputError, UsageError, require
+from optcol._append import new_member
+from optcol._errors import CsvWarning, UsageError, require
 from optcol._names import check_names
 
 Codec = Literal["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4", "phrases"]
@@ -117,10 +122,118 @@ def _local_path(given: _io.Path) -> bytes:
     return path
 
 
+def _convert(
+    convert: Callable[..., tuple[int, int, int, int]],
+    source: _io.Path,
+    target: _io.Path,
+    append: bool,
+    *options: object,
+) -> CsvResult:
+    origin, place = _local_path(source), _io.locate(target, None) if append else _local_path(target)
+    with new_member(place) if append else contextlib.nullcontext(place) as path:
+        return CsvResult(*convert(origin, path, *options, _warn))
+
+
+class Writer:
+    """Writes batches one by one. The target and the keywords are those of `write`.
+
+    The file is complete when the `with` block ends, or at close(). After an exception in the block, or a
+    failed write, a path or URL stays as it was. Threads may share a writer.
+    """
+
+    result: WriteResult | None = None  # Once it is closed.
+
+    def __init__(
+        self,
+        target: _io.Path | _io.Remote | _io.Writable,
+        *,
+        append: bool = False,
+        codec: Codec = "auto",
+        effort: Effort = "default",
+        row_group_rows: int | None = None,
+        row_group_bytes: int | None = None,
+        bloom: str | Sequence[str] = (),
+        threads: int | None = None,
+        storage_options: Mapping[str, Any] | None = None,
+    ) -> None:
+        options = _writer_options(
+            codec,
+            effort,
+            bloom,
+            row_group_rows=row_group_rows,
+            row_group_bytes=row_group_bytes,
+            threads=threads,
+        )
+        place = _io.locate(target, storage_options)
+        if isinstance(place, bytes) and not append and os.path.isdir(place):
+            raise IsADirectoryError(
+                errno.EISDIR, f"{os.fsdecode(place)} is a folder; append=True adds a file to it"
+            )
+        self._lock = threading.RLock()
+        self._pid = os.getpid()
+        self._exits = contextlib.ExitStack()
+        sink = self._exits.enter_context(new_member(place) if append else _io.sink(place))
+        self._native: _core.StreamWriter | None = _core.StreamWriter(sink, options)
+        self._exits.callback(self._native.discard)
+
+    def _open(self) -> _core.StreamWriter:
+        if self._native is None:
+            raise UsageError("the writer is closed" if self.result else "the write has been abandoned")
+        if self._pid != os.getpid():
+            raise UsageError("a writer does not carry over into a forked process; make one there")
+        return self._native
+
+    def _abandon(self, error: BaseException) -> None:
+        with self._lock:
+            self._native = None
+            self._exits.__exit__(type(error), error, error.__traceback__)
+
+    def write(self, data: ArrowStream | ArrowDataset) -> None:
+        """Takes a batch, a table, a stream or a dataset. All must have the same columns as the first."""
+        stream = _stream(data)
+        with self._lock:
+            native = self._open()
+            try:
+                native.write(stream.__arrow_c_stream__())
+            except BaseException as error:
+                self._abandon(error)  # Some of its rows may have been written.
+                # Ctrl-C inside a stream's own Python code crosses Arrow's C interface as text.
+                if re.search(r"^the Arrow stream failed.*\bKeyboardInterrupt\b", str(error), re.DOTALL):
+                    raise KeyboardInterrupt from None
+                raise
+
+    def close(self) -> WriteResult:
+        """Completes the file."""
+        with self._lock:
+            if self.result is None:
+                native, self._native = self._open(), None
+                with self._exits:
+                    result = WriteResult(*native.finish())
+                self.result = result
+            return self.result
+
+    def __enter__(self) -> Writer:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if error is None:
+            self.close()
+        else:
+            self._abandon(error)
+
+
+def _is_batches(data: object) -> bool:
+    if not isinstance(data, Iterable) or isinstance(data, str | bytes | Mapping):
+        return False
+    # An old pandas frame has only the last.
+    return not any(hasattr(data, name) for name in ("__arrow_c_stream__", "to_reader", "scanner", "iloc"))
+
+
 def write(
-    data: ArrowStream | ArrowDataset,
+    data: ArrowStream | ArrowDataset | Iterable[ArrowStream | ArrowDataset],
     target: _io.Path | _io.Remote | _io.Writable,
     *,
+    append: bool = False,
     codec: Codec = "auto",
     effort: Effort = "default",
     row_group_rows: int | None = None,
@@ -129,29 +242,35 @@ def write(
     threads: int | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> WriteResult:
-    """Writes a table, stream or dataset from pyarrow, Polars, pandas or DuckDB.
+    """Writes a table, stream or dataset from pyarrow, Polars, pandas or DuckDB, or an iterable of them.
 
     `target` is a path, an fsspec URL or a binary file object. A path or URL changes only if the
-    whole write succeeds. The data is streamed, so it need not fit in memory.
+    whole write succeeds. The data is streamed, so it need not fit in memory. With `append`, the target
+    is a folder, which gets the rows as one more file.
     """
-    stream = _stream(data)
-    options = _writer_options(
-        codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
-    )
-    with _io.sink(_io.locate(target, storage_options)) as sink:
-        try:
-            return WriteResult(*_core.write_stream(stream.__arrow_c_stream__(), sink, options))
-        except InputError as error:
-            # Ctrl-C inside a stream's own Python code crosses Arrow's C interface as text.
-            if re.search(r"^the Arrow stream failed.*\bKeyboardInterrupt\b", str(error), re.DOTALL):
-                raise KeyboardInterrupt from None
-            raise
+    given: Any = data
+    batches = given if _is_batches(data) else [_stream(data)]
+    with Writer(
+        target,
+        append=append,
+        codec=codec,
+        effort=effort,
+        row_group_rows=row_group_rows,
+        row_group_bytes=row_group_bytes,
+        bloom=bloom,
+        threads=threads,
+        storage_options=storage_options,
+    ) as writer:
+        for batch in batches:
+            writer.write(batch)
+        return writer.close()
 
 
 def write_csv(
     source: _io.Path,
     target: _io.Path,
     *,
+    append: bool = False,
     delimiter: str | None = None,
     quote: str | None = None,
     escape: str | None = None,
@@ -185,13 +304,14 @@ def write_csv(
     options = _writer_options(
         codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
     )
-    return CsvResult(*_core.write_csv(_local_path(source), _local_path(target), csv, options, _warn))
+    return _convert(_core.write_csv, source, target, append, csv, options)
 
 
 def write_json(
     source: _io.Path,
     target: _io.Path,
     *,
+    append: bool = False,
     encoding: str | None = None,
     type: Mapping[str, str] | None = None,
     codec: Codec = "auto",
@@ -212,8 +332,8 @@ def write_json(
     options = _writer_options(
         codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
     )
-    return CsvResult(*_core.write_json(_local_path(source), _local_path(target), text, options, _warn))
+    return _convert(_core.write_json, source, target, append, text, options)
 
 
 def _warn(note: str) -> None:
-    warnings.warn(note, CsvWarning, stacklevel=3)
+    warnings.warn(note, CsvWarning, stacklevel=4)

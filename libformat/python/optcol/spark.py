@@ -5,12 +5,16 @@ docs/python.md lists its options. Spark pickles these objects and runs them in i
 
 from __future__ import annotations
 
+import io
 import json
 import uuid
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta, timezone
+from itertools import pairwise
 from typing import Any
+from urllib.parse import quote, unquote
 
 import pyarrow as pa
 from pyspark import TaskContext
@@ -24,7 +28,8 @@ from optcol._errors import InputError, UsageError, is_older
 from optcol._fields import Path
 from optcol._file import File
 from optcol._filters import Date, Filter, Instant, Logic, Operator, Span, Test, Where, is_not_null, narrow
-from optcol._io import Remote
+from optcol._io import Remote, locate
+from optcol._members import Member, Members, files_at, name_of
 from optcol._table import as_reader
 from optcol._write import write
 
@@ -126,17 +131,63 @@ def _locate(path: str, options: Mapping[str, str]) -> Remote:
     return Remote.from_url(path, json.loads(options.get("storage_options", "{}")))
 
 
-def _find_files(options: Mapping[str, str]) -> list[Remote]:
+def _find_files(options: Mapping[str, str]) -> list[Member]:
     paths = json.loads(options["paths"]) if "paths" in options else []
     paths += [options["path"]] if "path" in options else []
     if not paths:
         raise UsageError("give load() a file, a folder or a URL")
-    return [file for path in paths for file in _folder.find_files(_locate(path, options))]
+    found = []
+    for path in paths:
+        place = _locate(path, options)
+        if place.is_http:
+            with File(place) as file:  # It knows whether libcurl is there to read it.
+                found += file._members()
+            continue
+        files = files_at(locate(place, None))
+        # As with Spark's own formats, partitions count only below a folder that is given by its name.
+        is_pattern = place.is_pattern and not place.is_folder()
+        found += [replace(file, folders=b"") if is_pattern else file for file in files]
+    return found
+
+
+def _partition_names(file: Member) -> list[str]:
+    parts = (folder.partition(b"=") for folder in file.folders.split(b"/"))
+    return [unquote(name) for name, equals, _ in parts if name and equals]
+
+
+def _open_table(files: list[Member]) -> File | None:
+    """None if their types differ. Spark can still read them one by one, and cast each."""
+    try:
+        return File(Members(name_of(files[0].place), files))
+    except InputError:
+        if any(map(_partition_names, files)):
+            raise
+        return None
+
+
+def _open_alone(file: Member, threads: int | None = None) -> File:
+    return File(Members(name_of(file.place), [replace(file, folders=b"")]), threads=threads)
+
+
+def _partition_columns(table: File, files: list[Member]) -> list[str]:
+    """If one file with such a folder stores the column itself, then all do."""
+    having = {name: file for file in files for name in _partition_names(file)}
+    return [name for name in table.columns if name in having and name not in _open_alone(having[name]).types]
+
+
+def _template(table: File, partitions: list[str]) -> Member:
+    """A file with no rows. Beside it, any one of the table's files has all its columns, with their types."""
+    stored = io.BytesIO()
+    write(table._start([name for name in table.columns if name not in partitions], None, range(0)), stored)
+    values = {"int64": "0", "string": "text"}
+    folders = (f"{quote(name, safe='')}={values.get(table.types[name], '1970-01-01')}" for name in partitions)
+    return Member(stored, "/".join(folders).encode())
 
 
 @dataclass
 class _Rows(spark.InputPartition):
-    file: Remote
+    file: Member
+    template: Member | None
     fingerprint: bytes
     rows: range
 
@@ -149,16 +200,36 @@ class _Reader(spark.DataSourceReader):
         self.filters: list[Filter] = []
 
     def partitions(self) -> list[_Rows]:
+        files = _find_files(self.options)
+        if (table := _open_table(files)) is not None:
+            with table:
+                return self._tasks(table, files)
+        tasks = []
+        for file in files:
+            with _open_alone(file) as alone:
+                tasks += self._tasks(alone, [file])
+        return tasks
+
+    def _tasks(self, table: File, files: list[Member]) -> list[_Rows]:
+        self._check(table)
         step = _number(self.options, "row_groups_per_task") or 1
-        partitions = []
-        for place in _find_files(self.options):
-            with File(place) as file:
-                self._check(file)
-                groups, fingerprint = file.row_groups, file._fingerprint()
-            for first in range(0, len(groups), step):
-                chosen = groups[first : first + step]
-                partitions.append(_Rows(place, fingerprint, range(chosen[0].start, chosen[-1].stop)))
-        return partitions
+        partitions = _partition_columns(table, files)
+        template = _template(table, partitions) if partitions or files[1:] else None
+        wanted = self._pushed(table, partitions)
+        starts = [group.start for group in table.row_groups]
+        tasks = []
+        for number, (file, fingerprint) in enumerate(zip(files, table._fingerprints(), strict=True)):
+            rows = table._rows_of(number)
+            if wanted and not table._start([], wanted, rows[:1]).count():
+                continue
+            own = starts[bisect_left(starts, rows.start) : bisect_left(starts, rows.stop) : step]
+            for start, stop in pairwise([*own, rows.stop]):
+                tasks.append(
+                    _Rows(
+                        file.portable(), template, fingerprint, range(start - rows.start, stop - rows.start)
+                    )
+                )
+        return tasks
 
     def _check(self, file: File) -> None:
         """Finds faults while planning, before any task starts."""
@@ -171,18 +242,28 @@ class _Reader(spark.DataSourceReader):
                 f'{file.name}: column "{name}" does not match the first file; give Spark a schema'
             )
 
-    def _where(self, file: File) -> Where | None:
+    def _pushed(self, file: File, columns: Sequence[str]) -> Where | None:
+        """What the query's filters say of these columns."""
         alike = set(_alike(self.schema, file.schema if self.filters else ()))
-        fields = {path: field for path, field in file._paths.items() if path in alike}
-        parts = [self.options.get("where"), narrow(Logic("and", self.filters), fields)]
+        fields = {path: field for path, field in file._paths.items() if path in alike and path[0] in columns}
+        return narrow(Logic("and", self.filters), fields)
+
+    def _where(self, file: File) -> Where | None:
+        parts = [self.options.get("where"), self._pushed(file, file.columns)]
         return ("and", [part for part in parts if part]) if any(parts) else None
 
     def read(self, partition: Any) -> Iterator[pa.RecordBatch]:
         if not isinstance(partition, _Rows):  # Spark makes one up for an empty table.
             return
         schema = to_arrow_schema(self.schema, timezone="UTC")
-        with File(partition.file, threads=_number(self.options, "threads") or 1) as file:
-            if file._fingerprint() != partition.fingerprint:
+        files = (
+            [partition.template, partition.file]
+            if partition.template
+            else [replace(partition.file, folders=b"")]
+        )
+        table = Members(name_of(partition.file.place), files)
+        with File(table, threads=_number(self.options, "threads") or 1) as file:
+            if file._fingerprints()[-1] != partition.fingerprint:
                 raise OSError(f"{file.name}: the file has been replaced since it was loaded; load it again")
             for batch in as_reader(file._start(schema.names, self._where(file), partition.rows)):
                 yield pa.record_batch([_cast(batch, field, file) for field in schema], schema=schema)
@@ -260,7 +341,9 @@ class OptcolDataSource(spark.DataSource):
 
     def schema(self) -> StructType:
         self._inferred = True
-        with File(_find_files(self.options)[0]) as file:
+        files = _find_files(self.options)
+        table = _open_table(files)
+        with _open_alone(files[0]) if table is None else table as file:
             schema = pa.schema([(field.name, _spark_type(field.type)) for field in file.schema])
         return from_arrow_schema(schema, prefer_timestamp_ntz=True)
 

@@ -16,6 +16,7 @@ from typing import Any
 import convert
 import debian
 import inputs
+import many
 import memory
 import nested
 import optcol
@@ -88,6 +89,12 @@ def parse_arguments() -> argparse.Namespace:
     add = race("remote", list(REMOTE_MEASUREMENTS), list(CLIENTS))
     add("folder", metavar="DIR", type=folder, nargs="?", help="CSV files to join in place of Debian's tables")
     add("--megabytes", type=positive, default=REMOTE_MEGABYTES, metavar="N", help="optcol's least size (500)")
+    add = benchmarks.add_parser("many", description=many.__doc__).add_argument
+    add("folder", metavar="DIR", type=folder, nargs="?", help="CSV files to use in place of Debian's tables")
+    add("--json", action="store_true", help="print JSON instead of tables")
+    add("--tables", metavar="NAME,…", help="only these files, named without their suffix")
+    add("--files", type=positive, default=1000, metavar="N", help="how many each is cut into (1000)")
+    add("--rounds", type=positive, default=5, metavar="N", help="turns that each side takes (5)")
     add = benchmark("files", report.FILES_PARTS, list(FORMATS))
     add("folder", metavar="DIR", type=folder, help="CSV files, or a folder with tables/, text/ and dbtext/")
     add("--megabytes", type=positive, default=1000, metavar="N", help="the size of the log as CSV (1000)")
@@ -104,7 +111,8 @@ def with_ours(formats: list[str]) -> list[str]:
     return list(dict.fromkeys(["optcol", *formats]))
 
 
-def run_real(arguments: argparse.Namespace) -> dict[str, Any]:
+def chosen_tables(arguments: argparse.Namespace) -> tuple[list[Path], bool]:
+    """Also says whether they are all of them."""
     home = arguments.folder or debian.ensure_tables(inputs.WORK / "debian")
     sources = inputs.csv_files(home)
     if not sources:
@@ -113,9 +121,19 @@ def run_real(arguments: argparse.Namespace) -> dict[str, Any]:
     wanted = arguments.tables.split(",") if arguments.tables else stems
     if unknown := set(wanted) - set(stems):
         raise SystemExit(f"{home} has no table {', '.join(sorted(unknown))}; choose from {','.join(stems)}")
-    names = with_ours(arguments.formats)
     chosen = [source for source in sources if source.stem in wanted]
-    whole = chosen == sources and arguments.only == MEASUREMENTS and names == list(FORMATS)
+    return chosen, chosen == sources
+
+
+def run_many(arguments: argparse.Namespace) -> dict[str, Any]:
+    chosen, whole = chosen_tables(arguments)
+    return {"whole": whole, **many.run(chosen, arguments.files, arguments.rounds)}
+
+
+def run_real(arguments: argparse.Namespace) -> dict[str, Any]:
+    chosen, are_all = chosen_tables(arguments)
+    names = with_ours(arguments.formats)
+    whole = are_all and arguments.only == MEASUREMENTS and names == list(FORMATS)
     return {"whole": whole, **real.run(chosen, arguments.only, names, arguments.rounds)}
 
 
@@ -177,7 +195,13 @@ def main() -> None:
 
     say(f"measuring {inputs.PROGRAM} and its Python package")
     peers = {name: version(name) for name in ("pyarrow", "duckdb", "vortex-data", "pylance")}
-    runs = {"real": run_real, "nested": run_nested, "remote": run_remote, "files": run_files}
+    runs = {
+        "real": run_real,
+        "nested": run_nested,
+        "remote": run_remote,
+        "many": run_many,
+        "files": run_files,
+    }
     results: dict[str, Any] = {
         "benchmark": arguments.benchmark,
         "machine": machine(),

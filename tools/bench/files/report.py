@@ -264,6 +264,17 @@ def files_parts(results: dict[str, Any], brief: bool) -> list[str]:
     return parts
 
 
+def many_parts(results: dict[str, Any]) -> list[str]:
+    rows = [
+        [stem(name), call, *(figure(each[way][side], "seconds") for side in ("one", "many"))]
+        + [figure(each[way]["many"] / each[way]["one"])]
+        for name, each in results["tables"].items()
+        for way, call in (("take", "`take`"), ("dicts", "`f[rows]`"))
+    ]
+    header = ["table", "call", "one file", f"{results['files']:,} files", "ratio"]
+    return [table(f"A shuffled batch of {results['batch_rows']} rows, warm:", header, rows)]
+
+
 def render(results: dict[str, Any], before: dict[str, Any] | None = None, brief: bool = False) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
     if results["benchmark"] == "real":
@@ -272,6 +283,8 @@ def render(results: dict[str, Any], before: dict[str, Any] | None = None, brief:
         parts = nested_parts(results, before)
     elif results["benchmark"] == "remote":
         parts = remote_parts(results, before)
+    elif results["benchmark"] == "many":
+        parts = many_parts(results)
     else:
         parts = files_parts(results, brief)
     return "\n".join(filter(None, [f"{results['machine']}.\n{versions}.\n", *parts]))

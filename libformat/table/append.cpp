@@ -19,7 +19,7 @@ namespace optcol {
 namespace {
 
 constexpr std::string_view kSuffix = ".ocol";
-constexpr std::size_t kDigits = 8;
+constexpr std::size_t kNameDigits = 8;
 
 // Returns false if the name is taken.
 bool move_unless_taken(const std::string& from, const std::string& to) {
@@ -43,16 +43,16 @@ void make_folder(const std::string& folder) {
 }  // namespace
 
 std::string name_after(std::string_view last) {
-  const std::string first = fmt::format("part-{:0{}}{}", 0, kDigits, kSuffix);
+  std::string first = fmt::format("part-{:0{}}{}", 0, kNameDigits, kSuffix);
   if (last < first) return first;
   const bool is_file = last.ends_with(kSuffix);
   const std::string_view stem = last.substr(0, last.size() - (is_file ? kSuffix.size() : 0));
-  const std::string_view digits = stem.substr(stem.size() - std::min(stem.size(), kDigits));
-  if (is_file && digits.size() == kDigits && digits[0] == '0' && std::ranges::all_of(digits, is_digit)) {
-    return fmt::format("{}{:0{}}{}", stem.substr(0, stem.size() - kDigits),
-                       std::stoul(std::string(digits)) + 1, kDigits, kSuffix);
+  const std::string_view digits = stem.substr(stem.size() - std::min(stem.size(), kNameDigits));
+  if (is_file && digits.size() == kNameDigits && digits[0] == '0' && std::ranges::all_of(digits, is_digit)) {
+    return fmt::format("{}{:0{}}{}", stem.substr(0, stem.size() - kNameDigits),
+                       std::stoul(std::string(digits)) + 1, kNameDigits, kSuffix);
   }
-  return fmt::format("{}_{:0{}}{}", stem, 1, kDigits, kSuffix);
+  return fmt::format("{}_{:0{}}{}", stem, 1, kNameDigits, kSuffix);
 }
 
 NewMember::NewMember(std::string folder) : folder_(std::move(folder)) {
@@ -77,7 +77,7 @@ std::string add_to_folder(const std::string& file, const std::string& folder) {
     const Table joined(std::move(files), folder);
 
     const std::string_view last = paths.empty() ? "" : std::string_view(paths.back()).substr(prefix.size());
-    const std::string target = prefix + name_after(last.substr(0, last.find('/')));
+    std::string target = prefix + name_after(last.substr(0, last.find('/')));
     if (target == tried) fail_system(target, "cannot make it", EEXIST);  // What is in the way has no rows.
     tried = target;
     if (!move_unless_taken(file, target)) continue;

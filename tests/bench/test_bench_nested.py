@@ -98,7 +98,7 @@ def test_a_small_run_gives_every_ratio_and_is_published(cache, tmp_path):
     assert sizes["over_parquet_zstd"] == pytest.approx(sizes["total_over_parquet_zstd"])
 
     (tmp_path / "docs").mkdir()
-    page = shutil.copy(ROOT / "docs/performance.md", tmp_path / "docs")
+    page = shutil.copy(ROOT / "docs/performance-nested.md", tmp_path / "docs")
     publish.publish(results, tmp_path)
     assert "mixed.jsonl is left out" in Path(page).read_text()
 

@@ -150,7 +150,9 @@ def publish(results: dict[str, Any], root: Path) -> None:
         (root / "docs/files.svg").write_text(plot(results))
         replace(root / "README.md", "## Size and speed", "#", headlines(results))
     begin = f"<!-- {name}: written by tools/bench/files/publish.py -->"
-    page = "docs/remote.md" if name == "remote" else "docs/performance.md"
+    page = {"remote": "docs/remote.md", "nested": "docs/performance-nested.md"}.get(
+        name, "docs/performance.md"
+    )
     replace(root / page, begin, f"<!-- end of {name} -->", content)
 
 

@@ -36,6 +36,8 @@ void make_folder(const std::string& folder) {
   if (std::filesystem::is_regular_file(checked_path(folder), error))
     fail(Error::Kind::usage, "{} is a file, which cannot grow; rows are appended to a folder of files",
          folder);
+  if (folder.find('*') != folder.npos && !std::filesystem::exists(folder, error))
+    fail(Error::Kind::usage, "{} is a pattern; rows are appended to one folder", folder);
   std::filesystem::create_directories(folder, error);
   if (error) fail_system(folder, "cannot make the folder", error.value());
 }

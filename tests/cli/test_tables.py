@@ -119,5 +119,6 @@ def test_a_refused_append_leaves_nothing(optcol, make):
     make("t/a.ocol")
     assert "the new rows for t: column" in optcol.refuses(1, "write", "-", "t", "--append", input="id\nx\n")
     optcol.refuses(1, "write", "-", "t", "--append", input='{"id": 1}\n{')
+    assert "is a pattern" in optcol.refuses(2, "write", "-", "t/*", "--append", input="id\n1\n")
     assert os.listdir("t") == ["a.ocol"]
     assert "to a folder" in optcol.refuses(2, "write", "-", "t/a.ocol", "--append", input="id\n1\n")

@@ -197,3 +197,23 @@ def test_appending_needs_an_exclusive_create(tmp_path):
         optcol.write(ids(1), f"simplecache::memory:/{tmp_path}", append=True)
     with pytest.raises(optcol.UsageError, match="file object"):
         optcol.write(ids(1), io.BytesIO(), append=True)
+
+
+@pytest.mark.parametrize("append", [False, True])
+def test_a_writer_outlives_the_working_directory(tmp_path, monkeypatch, append):
+    (tmp_path / "other").mkdir()
+    monkeypatch.chdir(tmp_path)
+    with optcol.Writer("t", append=append) as writer:
+        monkeypatch.chdir("other")
+        writer.write(ids(1))
+    assert ids_of(optcol.open(tmp_path / "t")) == [1]
+
+
+def test_a_batch_that_is_no_table_abandons_the_writer(tmp_path):
+    writer = optcol.Writer(tmp_path / "t")
+    writer.write(ids(1))
+    with pytest.raises(TypeError):
+        writer.write({"id": [2]})
+    with pytest.raises(optcol.UsageError, match="abandoned"):
+        writer.close()
+    assert os.listdir(tmp_path) == []

@@ -169,6 +169,8 @@ class Writer:
             raise IsADirectoryError(
                 errno.EISDIR, f"{os.fsdecode(place)} is a folder; append=True adds a file to it"
             )
+        if isinstance(place, bytes) and place and not os.path.isabs(place):
+            place = os.path.join(os.getcwdb(), place)  # The working directory may change between batches.
         self._lock = threading.RLock()
         self._pid = os.getpid()
         self._exits = contextlib.ExitStack()
@@ -190,11 +192,10 @@ class Writer:
 
     def write(self, data: ArrowStream | ArrowDataset) -> None:
         """Takes a batch, a table, a stream or a dataset. All must have the same columns as the first."""
-        stream = _stream(data)
         with self._lock:
             native = self._open()
             try:
-                native.write(stream.__arrow_c_stream__())
+                native.write(_stream(data).__arrow_c_stream__())
             except BaseException as error:
                 self._abandon(error)  # Some of its rows may have been written.
                 # Ctrl-C inside a stream's own Python code crosses Arrow's C interface as text.

@@ -168,13 +168,15 @@ Column take_nested(const FileState& file, std::span<const RowPlace> places, std:
   }
 }
 
-// What strings the chunk holds. Other values of a nested column count for as much as decodes as quickly.
+// What strings the chunk holds. Those in lists are decoded in runs, about four times as quickly, and other
+// values of a nested column count for as much as takes as long.
 std::uint64_t work_bytes(const FileState& file, ChunkId id) {
   if (!is_nested(file.parts().type(id.column))) return file.entry(id).raw_bytes;
   std::uint64_t bytes = 0;
   file.parts().walk(id.column, [&](std::size_t part) {
     const ChunkEntry& entry = file.entry({id.group, part});
-    bytes += is_bytes(file.parts().type(part)) ? entry.raw_bytes : entry.rows / 2;
+    const unsigned speed = file.parts()[part].repeated ? 4 : 1;
+    bytes += is_bytes(file.parts().type(part)) ? entry.raw_bytes / speed : entry.rows / 2;
     bytes += std::uint64_t{16} * file.group_rows(id.group);
   });
   return bytes;

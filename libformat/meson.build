@@ -31,8 +31,9 @@ folders = {
   'filter/match': 'bloom bounds like number_set string_set value_set',
   'layout': 'bloom_section chunk footer_read footer_write schema_rules',
   'write': 'check_batch chunk_writer group_builder writer',
-  'read': 'assemble cache chunk_reader column_reader file_state inspect loader plan point prefetch reader '
+  'read': 'assemble cache chunk_reader column_reader file_state inspect loader point reader '
   + 'runs stream_reader summary take verify',
+  'read/far': 'plan prefetch',
   'scan': 'chunk_filter group_filter group_scan member_filter page_filter read_ahead row_set scanner',
   'table': 'append find join partitions table',
   'input': 'charset conversion decompress input json_text notes transcoder window',

@@ -11,7 +11,7 @@
 #include "layout/footer.h"
 #include "optcol/reader.h"
 #include "read/cache.h"
-#include "read/fetched.h"
+#include "read/far/fetched.h"
 
 namespace optcol {
 

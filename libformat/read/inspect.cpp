@@ -1,5 +1,5 @@
 // Reader::inspect: how a column is stored.
-#include "read/plan.h"
+#include "read/far/plan.h"
 #include "types/types.h"
 
 namespace optcol {

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "layout/seal.h"
-#include "read/prefetch.h"
+#include "read/far/prefetch.h"
 
 namespace optcol {
 

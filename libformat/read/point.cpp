@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "read/plan.h"
+#include "read/far/plan.h"
 
 namespace optcol {
 namespace {

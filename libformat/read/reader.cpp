@@ -1,6 +1,6 @@
 #include "optcol/reader.h"
 
-#include "read/plan.h"
+#include "read/far/plan.h"
 #include "read/runs.h"
 
 namespace optcol {

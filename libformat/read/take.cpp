@@ -4,7 +4,7 @@
 
 #include "base/executor.h"
 #include "read/chunk_reader.h"
-#include "read/plan.h"
+#include "read/far/plan.h"
 #include "read/point.h"
 #include "read/runs.h"
 #include "types/types.h"

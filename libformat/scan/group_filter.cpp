@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "read/plan.h"
+#include "read/far/plan.h"
 #include "read/summary.h"
 
 namespace optcol {

@@ -1,4 +1,4 @@
-#include "read/plan.h"
+#include "read/far/plan.h"
 
 #include <algorithm>
 #include <map>

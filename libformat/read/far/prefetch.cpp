@@ -1,4 +1,4 @@
-#include "read/prefetch.h"
+#include "read/far/prefetch.h"
 
 #include <algorithm>
 #include <utility>

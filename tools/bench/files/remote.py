@@ -6,7 +6,9 @@ import math
 import random
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -15,6 +17,7 @@ import clients
 import filters
 import inputs
 import measure
+import optcol._core
 import pyarrow as pa
 import pyarrow.compute as pc
 import ratios
@@ -27,6 +30,7 @@ from server import Link, Server, serving
 
 DEBIAN_TABLES = ["contents", "gcide", "source_lines"]
 ROWS_AT_ONCE = {"open_and_row": 1, "hundred": 100}
+FAR_BEHIND_SECONDS = 1.0  # A peer that loses to another by so much stops early.
 SELECTIVE = 1e-4  # The most of the rows that the filter may keep.
 
 
@@ -46,7 +50,8 @@ def make_table(sources: list[Path], megabytes: int) -> Path:
     path.parent.mkdir(exist_ok=True)
     ours = stored_path(path, "optcol")
     if path.exists():
-        FORMATS["optcol"].write(inputs.load_table(path, mapped=True), str(ours))
+        if inputs.is_stale(ours, Path(optcol._core.__file__)):
+            FORMATS["optcol"].write(inputs.load_table(path, mapped=True), str(ours))
         return path
     parts = [inputs.load_table(table, mapped=True) for table in tables]
     check(all(map(len, parts)), "a table has no rows")
@@ -82,6 +87,7 @@ def choose(table: pa.Table) -> Choice:
 
 
 class Job(NamedTuple):
+    measurement: str
     client: clients.Client
     ways: Ways
     argument: Callable[[int], Any]  # Of a round. All formats get the same.
@@ -94,11 +100,14 @@ current: dict[str, Job] = {}
 
 def prepare(name: str, endpoint: str, path: Path, measurement: str, choice: Choice) -> list[str]:
     """Returns the names of the ways."""
+    if name in current and current[name].measurement == measurement:
+        return list(current[name].ways)
     stored, kind = CLIENTS[name]
     client, table = kind(endpoint, stored_path(path, stored).name), inputs.load_table(path, mapped=True)
     client.takers()[next(iter(client.takers()))]([0])  # Imports, threads and the like.
     if count := ROWS_AT_ONCE.get(measurement):
         current[name] = Job(
+            measurement,
             client,
             client.takers(),
             lambda turn: sorted(random.Random(turn).sample(range(len(table)), min(count, len(table)))),
@@ -106,6 +115,7 @@ def prepare(name: str, endpoint: str, path: Path, measurement: str, choice: Choi
         )
     elif measurement == "filter":
         current[name] = Job(
+            measurement,
             client,
             client.finders(choice.tested),
             lambda _: choice.needle,
@@ -114,7 +124,7 @@ def prepare(name: str, endpoint: str, path: Path, measurement: str, choice: Choi
     else:
         columns = [choice.column] if measurement == "column" else table.column_names
         asked = columns if measurement == "column" else None
-        current[name] = Job(client, client.scanners(), lambda _: asked, lambda _: table.select(columns))
+        current[name] = Job(measurement, client, client.scanners(), lambda _: asked, lambda _: table.select(columns))
     return list(current[name].ways)
 
 
@@ -151,22 +161,33 @@ def race(
     """For each client's fastest way, the seconds of each round, and the median of requests and bytes."""
     processes = {name: contest.readers[CLIENTS[name][0]] for name in names}
     turns: dict[tuple[str, str], list[tuple[float, ...]]] = {}
-    for name, process in processes.items():
-        for way in process.submit(prepare, name, server.endpoint, table, measurement, choice).result():
-            process.submit(check_program, name, way).result()
-            turns[name, way] = []
+    job = server.endpoint, table, measurement, choice
+
+    # Allocators keep what a whole scan took, and all the formats' together would not fit in memory.
+    @contextmanager
+    def prepared(name: str) -> Iterator[tuple[Executor, list[str]]]:
+        with measure.new_process() if measurement == "scan" else nullcontext(processes[name]) as process:
+            yield process, process.submit(prepare, name, *job).result()
+
+    for name in names:
+        with prepared(name) as (process, its_ways):
+            for way in its_ways:
+                process.submit(check_program, name, way).result()
+                turns[name, way] = []
 
     def least(key: tuple[str, str]) -> float:
         return min(turns[key])[0]
 
-    racing, before = list(turns), settled(server)
+    racing = list(turns)
     for turn in range(contest.rounds):
         for name, way in racing:
-            seconds, after = processes[name].submit(take_turn, name, way, turn).result(), settled(server)
+            with prepared(name) as (process, _):
+                before = settled(server)
+                seconds, after = process.submit(take_turn, name, way, turn).result(), settled(server)
             turns[name, way].append((seconds, *(b - a for a, b in zip(before, after, strict=True))))
-            before = after
         best = min((least(key) for key in turns if not key[0].startswith("optcol")), default=0)
-        racing = [key for key in racing[::-1] if key[0].startswith("optcol") or least(key) < HOPELESS * best]
+        limit = min(HOPELESS * best, best + FAR_BEHIND_SECONDS)
+        racing = [key for key in racing[::-1] if key[0].startswith("optcol") or least(key) < limit]
 
     ways: dict[str, str] = {}
     for name, way in sorted(turns, key=lambda key: median(each[0] for each in turns[key])):

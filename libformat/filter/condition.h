@@ -1,4 +1,4 @@
-// A predicate that has met a schema. Immutable: safe to share between threads.
+// A predicate that has met a schema. Safe to read from several threads.
 //
 // Each `not` has been moved into the tests below it, which keeps SQL's logic with two values instead of
 // three: a test and its negation are both false for a null. Tests of one column that stand side by side
@@ -6,10 +6,11 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "filter/match/value_set.h"
-#include "optcol/predicate.h"
+#include "optcol/scan.h"
 #include "types/parts.h"
 
 namespace optcol::filter {
@@ -26,6 +27,8 @@ struct Condition {
   bool nulls = false;  // Whether null rows pass.
   // `contains` has the column of a list or a map, and asks whether any of its members is among the values.
   bool negated = false;
+  // If it is known, no other rows of the scan pass the test. The ranges rise.
+  std::optional<std::vector<RowRange>> within{};
 };
 
 // Throws Error::Kind::usage. `check_column` is called for each column that is used, and may throw.

@@ -77,7 +77,7 @@ class FooterWriter {
   // The entries of the row group go here, in order.
   Buffer& entries() noexcept { return groups_; }
   // Everything from the footer to the end of the file, to be written at `position`.
-  Buffer finish(const Schema& schema, std::uint64_t position) const;
+  Buffer finish(const Schema& schema, std::span<const Section> sections, std::uint64_t position) const;
 
  private:
   Buffer groups_;

@@ -60,10 +60,11 @@ void ChunkEntry::write(Buffer& out) const {
   sections.empty() ? write_sections({}, out) : out.append(text_of(sections));
 }
 
-Buffer FooterWriter::finish(const Schema& schema, std::uint64_t position) const {
+Buffer FooterWriter::finish(const Schema& schema, std::span<const Section> sections,
+                            std::uint64_t position) const {
   Buffer out;
   put_varint(out, kFormatVersion);
-  write_sections({}, out);
+  write_sections(sections, out);
   put_blob(out, kWriterName);
   put_varint(out, schema.fields.size());
   for (const Field& field : schema.fields) write_field(field, out);

@@ -48,7 +48,7 @@ bundled_library = static_library(
 )
 
 native_sources = []
-foreach name : 'interrupts reader rows runtime scan values where writers'.split()
+foreach name : 'dicts interrupts lookup reader rows runtime scan values where writers'.split()
   native_sources += files('native' / name + '.cpp')
 endforeach
 

@@ -69,4 +69,18 @@ void ColumnReader::read(std::span<const std::uint32_t> rows, Column& out) {
       chosen, out);
 }
 
+void read_in_slices(const FileState& file, ChunkId id, const std::function<void(const Column&)>& use) {
+  ColumnReader reader(file, id);
+  const std::uint64_t rows = file.group_rows(id.group);
+  const std::uint64_t row_bytes = file.decoded_bytes(id) / rows + 12;
+  const std::uint64_t together = std::max<std::uint64_t>(1, (4 << 20) / row_bytes);
+  Column values;
+  for (std::uint64_t first = 0; first < rows; first += together) {
+    values.reset(file.field(id.column).type);
+    reader.read(static_cast<std::uint32_t>(first),
+                static_cast<std::uint32_t>(std::min(together, rows - first)), values);
+    use(values);
+  }
+}
+
 }  // namespace optcol

@@ -32,4 +32,7 @@ class ColumnReader {
   std::map<std::size_t, ChunkReader> readers_;
 };
 
+// Gives all the column's rows in the row group to `use`, a few megabytes at a time.
+void read_in_slices(const FileState& file, ChunkId id, const std::function<void(const Column&)>& use);
+
 }  // namespace optcol

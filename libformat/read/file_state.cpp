@@ -5,6 +5,7 @@
 #include "base/executor.h"
 #include "io/ranges.h"
 #include "layout/seal.h"
+#include "read/keys/key_map.h"
 
 namespace optcol {
 namespace {
@@ -32,8 +33,20 @@ FileState::FileState(std::vector<MemberFile> members, Footer footer, std::string
       groups_(index_groups(footer_.groups)),
       part_count_(parts().size()),
       resident_(std::make_unique<std::atomic<const Chunk*>[]>(footer_.chunks.size())),
+      key_maps_(std::make_unique<std::atomic<const KeyMap*>[]>(part_count_)),
       cache_(options.cache_bytes) {
   while (flat_columns_ < parts().columns() && !is_nested(parts().type(flat_columns_))) ++flat_columns_;
+}
+
+FileState::~FileState() {
+  for (std::size_t part = 0; part < part_count_; ++part) delete key_maps_[part].load();
+}
+
+const KeyMap& FileState::make_key_map(std::size_t column) const {
+  check_column(column);
+  auto made = std::make_unique<const KeyMap>(*this, column);
+  const KeyMap* earlier = nullptr;
+  return key_maps_[column].compare_exchange_strong(earlier, made.get()) ? *made.release() : *earlier;
 }
 
 std::uint64_t FileState::decoded_bytes(ChunkId id) const noexcept {
@@ -50,6 +63,12 @@ std::uint64_t FileState::decoded_bytes(ChunkId id) const noexcept {
 std::uint64_t FileState::page_bytes(ChunkId id) const noexcept {
   std::uint64_t bytes = 0;
   parts().walk(id.column, [&](std::size_t part) { bytes += entry({id.group, part}).pages_size; });
+  return bytes;
+}
+
+std::uint64_t FileState::page_bytes(std::size_t group, std::span<const std::size_t> columns) const noexcept {
+  std::uint64_t bytes = 0;
+  for (const std::size_t column : columns) bytes += page_bytes({group, column});
   return bytes;
 }
 

@@ -57,15 +57,22 @@ struct MemberFile {
   bool is_far = false;
 };
 
+class KeyMap;
+
 class FileState {
  public:
   FileState(const std::shared_ptr<const ByteSource>& source, const ReaderOptions& options);
   // `members` are in the order of their bases. The views of `footer` lie in their storage.
   FileState(std::vector<MemberFile> members, Footer footer, std::string name, const ReaderOptions& options);
   FileState(const FileState&) = delete;
+  ~FileState();
 
   const std::string& name() const noexcept { return name_; }
   std::span<const MemberFile> members() const noexcept { return members_; }
+  // Which row groups one of those holds.
+  RowRange groups_of(const MemberFile& member) const noexcept {
+    return {member.first_group, &member == &members_.back() ? groups_.size() : (&member)[1].first_group};
+  }
   const Footer& footer() const noexcept { return footer_; }
   const RowIndex& groups() const noexcept { return groups_; }
   Cache& cache() const noexcept { return cache_; }
@@ -90,6 +97,7 @@ class FileState {
   // What the chunk and all that is nested in it take: decoded, roughly, and as pages.
   std::uint64_t decoded_bytes(ChunkId id) const noexcept;
   std::uint64_t page_bytes(ChunkId id) const noexcept;
+  std::uint64_t page_bytes(std::size_t group, std::span<const std::size_t> columns) const noexcept;
 
   // Throws unless the column exists, lies in no list and has a type that this library knows.
   void check_column(std::size_t column) const;
@@ -120,6 +128,12 @@ class FileState {
   // A chunk that has pages. What reads it only once passes keep = false.
   std::shared_ptr<const Chunk> chunk(ChunkId id, bool keep) const;
 
+  // Made on first use.
+  const KeyMap& key_map(std::size_t column) const {
+    const KeyMap* map = key_maps_[column].load(std::memory_order_acquire);
+    return map != nullptr ? *map : make_key_map(column);
+  }
+
   // Throws `error` again as Damage, with the file, row group, column and `part` in front.
   // `lost` counts from the start of the chunk. Which rows the items of a list lose shows only as they are
   // read.
@@ -132,6 +146,7 @@ class FileState {
  private:
   [[noreturn]] void refuse_row(std::uint64_t row) const;
   void check_flat_slowly(std::size_t column) const;
+  const KeyMap& make_key_map(std::size_t column) const;
 
   const MemberFile& member_at(std::uint64_t position) const noexcept {
     return std::ranges::upper_bound(members_, position, {}, &MemberFile::base)[-1];
@@ -144,6 +159,7 @@ class FileState {
   std::size_t part_count_;
   std::size_t flat_columns_ = 0;  // Those before the first that is nested.
   std::unique_ptr<std::atomic<const Chunk*>[]> resident_;
+  std::unique_ptr<std::atomic<const KeyMap*>[]> key_maps_;  // One for each part. They are owned.
   mutable Cache cache_;
   mutable Fetched fetched_;
 };

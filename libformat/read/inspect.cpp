@@ -1,5 +1,6 @@
 // Reader::inspect: how a column is stored.
 #include "read/far/plan.h"
+#include "read/keys/key_map.h"
 #include "types/types.h"
 
 namespace optcol {
@@ -62,6 +63,15 @@ ColumnReport Reader::inspect(std::size_t column) const {
     prefetch.fetch();
     file.parts().walk(column, [&](std::size_t part) { report_part(file, part, groups, report); });
   }
+  for (const MemberFile& member : file.members()) {
+    for_each_index(file, member, [&](const Section& section, std::size_t part) {
+      while (part != column && file.parts()[part].parent != part) part = file.parts()[part].parent;
+      if (part == column)
+        report.index_bytes +=
+            section.data.size() + section.block_count * (section.block_size + kChecksumBytes);
+    });
+  }
+  report.stored_bytes += report.index_bytes;
   return report;
 }
 

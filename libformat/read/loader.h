@@ -42,6 +42,17 @@ class BlockLoader {
     });
   }
 
+  // Calls `use(block, body)` with each in turn.
+  template <class Use>
+  void visit_all(const Section& section, Use use) {
+    constexpr std::uint64_t kTogether = 4096;
+    for (std::uint64_t first = 0; first < section.block_count; first += kTogether) {
+      const auto some = all_between(first, std::min(first + kTogether, section.block_count));
+      for (Wanted wanted = some; !wanted.empty(); wanted = wanted.subspan(1))
+        use(wanted[0], body(wanted, section));
+    }
+  }
+
  private:
   // Both give the file's bytes from the first block on.
   template <class Positions>
@@ -81,6 +92,28 @@ class BlockLoader {
   Bytes held_;                           // The file's bytes from position_ on.
   std::uint64_t position_ = 0;
 };
+
+// A block's body, through the cache. `read(alone)` gives it checked, and may read on unless `alone`. If
+// `slot` `lasts` as long as the file, the body may become resident there. Else `recent` may come to hold it.
+template <class Read>
+Bytes keep_block(const FileState& file, std::uint64_t position, std::size_t size,
+                 std::atomic<const std::uint8_t*>& slot, bool lasts, std::shared_ptr<const Buffer>& recent,
+                 Read read) {
+  // No request may reach past the source's memory.
+  const bool in_place = file.in_memory(position, size + kChecksumBytes);
+  recent = in_place ? nullptr : std::static_pointer_cast<const Buffer>(file.cache().find(position));
+  if (recent) return bytes_of(*recent);
+  const Bytes body = read(in_place);
+  if (in_place) {
+    slot.store(body.data(), std::memory_order_release);
+    return body;
+  }
+  if (const std::uint8_t* home = lasts ? file.cache().admit(slot, body) : nullptr) return {home, size};
+  const auto copy = std::make_shared<Buffer>();
+  copy->append(text_of(body));
+  file.cache().insert(position, copy, size);
+  return body;
+}
 
 // Point reads and takes keep what they load in the cache. Scans pass it by, and check all that they read.
 enum class Caching : std::uint8_t { keep, pass_by };

@@ -125,6 +125,14 @@ Value read_value(const FileState& file, ChunkId id, std::uint32_t row, Buffer& b
   return read_inline(file, id, row, bytes);
 }
 
+void fetch_ahead(const FileState& file, std::size_t group, std::uint32_t row,
+                 std::span<const std::size_t> columns) {
+  for (const std::size_t column : columns.first(std::min(columns.size(), kColumnsAtOnce))) {
+    if (column >= file.parts().columns()) continue;
+    if (const Chunk* chunk = file.resident_chunk({group, column})) fetch_ahead(chunk->rows, row);
+  }
+}
+
 // Defined here, so that the whole of a point read is compiled as one function.
 Value Reader::get(std::uint64_t row, std::size_t column, Buffer& scratch) const {
   const FileState& file = *state_;

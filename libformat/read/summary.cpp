@@ -1,6 +1,5 @@
 #include "read/summary.h"
 
-#include "layout/sections.h"
 #include "read/loader.h"
 
 namespace optcol {
@@ -36,10 +35,18 @@ std::optional<filter::Bounds> read_bounds(const FileState& file, ChunkId id) {
                  [&] { return filter::Bounds::parse(file.entry(id).bounds, file.field(id.column).type.id); });
 }
 
+std::optional<SortOrder> read_order(const FileState& file, ChunkId id) {
+  std::optional<SortOrder> order;
+  for_each_section(file, id, [&](const SectionKind& kind, const Section& section, const BlockReader&) {
+    if (&kind == &kSortedSection) order = SortOrder::parse(section);
+  });
+  return order;
+}
+
 bool may_hold(const FileState& file, ChunkId id, std::span<const std::uint64_t> hashes) {
   bool may = true;
   for_each_section(file, id, [&](const SectionKind& kind, const Section& section, const BlockReader& blocks) {
-    may = may && kind.may_hold(section, blocks, hashes);
+    may = may && (kind.may_hold == nullptr || kind.may_hold(section, blocks, hashes));
   });
   return may;
 }
@@ -51,7 +58,7 @@ void verify_summaries(const FileState& file, ChunkId id, const Column& values) {
   if (is_nested(values.type)) return;
   if (const auto bounds = read_bounds(file, id)) blaming(file, id, "bounds", [&] { bounds->check(values); });
   for_each_section(file, id, [&](const SectionKind& kind, const Section& section, const BlockReader& blocks) {
-    kind.verify(section, blocks, values);
+    if (kind.verify != nullptr) kind.verify(section, blocks, values);
   });
 }
 

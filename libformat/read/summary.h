@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "filter/match/bounds.h"
+#include "layout/sections.h"
 #include "read/file_state.h"
 
 namespace optcol {
@@ -12,6 +13,7 @@ namespace optcol {
 // These require a chunk that is not all null.
 
 std::optional<filter::Bounds> read_bounds(const FileState& file, ChunkId id);
+std::optional<SortOrder> read_order(const FileState& file, ChunkId id);
 
 // False if a section rules out all of the keys with these hashes, which rise.
 bool may_hold(const FileState& file, ChunkId id, std::span<const std::uint64_t> hashes);

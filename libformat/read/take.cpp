@@ -230,11 +230,8 @@ Batch take_batch(const FileState& file, std::span<const RowPlace> places,
 std::size_t rows_at_once(const FileState& file, std::span<const std::size_t> columns) {
   std::uint64_t bytes = 0;
   std::uint64_t parts = 0;
-  for (const std::size_t column : columns) {
-    file.parts().walk(column, [&](std::size_t) { ++parts; });
-    for (std::size_t group = 0; group < file.groups().size(); ++group)
-      bytes += file.page_bytes({group, column});
-  }
+  for (const std::size_t column : columns) file.parts().walk(column, [&](std::size_t) { ++parts; });
+  for (std::size_t group = 0; group < file.groups().size(); ++group) bytes += file.page_bytes(group, columns);
   constexpr std::uint64_t kMostBytes = 4 * Prefetch::kMostBytes;
   if (bytes <= kMostBytes) return SIZE_MAX;
   return 1 + kMostBytes / (parts * kPageBytes + bytes / file.groups().rows());

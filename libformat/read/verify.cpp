@@ -3,6 +3,7 @@
 
 #include "read/column_reader.h"
 #include "read/far/plan.h"
+#include "read/keys/verify_keys.h"
 #include "read/summary.h"
 
 namespace optcol {
@@ -14,13 +15,25 @@ class Verifier {
       : file_(file), on_fault_(on_fault) {}
 
   void run() {
-    for (const MemberFile& member : file_.members()) passes([&] { check_frame(member); });
+    std::vector<bool> intact;
+    for (const MemberFile& member : file_.members()) intact.push_back(passes([&] { check_frame(member); }));
     for (std::size_t column = 0; column < file_.parts().columns(); ++column) {
       known_.push_back(passes([&] { file_.check_column(column); }));
     }
+    for (std::size_t i = 0; i < intact.size(); ++i) {
+      const MemberFile& member = file_.members()[i];
+      const std::uint64_t earlier = faults_;
+      check_groups(file_.groups_of(member));
+      // It would only meet the same faults again.
+      if (intact[i] && faults_ == earlier) passes([&] { verify_indexes(file_, member); });
+    }
+  }
+
+ private:
+  void check_groups(RowRange groups) {
     std::vector<std::size_t> columns(known_.size());
     std::iota(columns.begin(), columns.end(), 0);
-    for (std::size_t group = 0; group < file_.groups().size(); ++group) {
+    for (std::size_t group = groups.begin; group < groups.end; ++group) {
       Prefetch prefetch(file_);
       if (fits_at_once(file_, columns, group)) passes([&] { fetch_chunks(file_, columns, group, prefetch); });
       for (std::size_t column = 0; column < known_.size(); ++column) {
@@ -29,7 +42,6 @@ class Verifier {
     }
   }
 
- private:
   template <class Check>
   bool passes(Check check) {
     try {
@@ -40,17 +52,13 @@ class Verifier {
       // A disk may have one bad block, but a server that has failed its retries would do so for each page.
       if (error.kind() == Error::Kind::io && file_.is_far()) throw;
       on_fault_(error);
+      ++faults_;
       return false;
     }
   }
 
   void check_blocks(const Section& section, std::uint32_t salt) {
-    constexpr std::uint64_t kTogether = 4096;
-    BlockLoader loader(file_, salt);
-    for (std::uint64_t first = 0; first < section.block_count; first += kTogether) {
-      const auto some = all_between(first, std::min(first + kTogether, section.block_count));
-      for (Wanted wanted = some; !wanted.empty(); wanted = wanted.subspan(1)) loader.body(wanted, section);
-    }
+    BlockLoader(file_, salt).visit_all(section, [](std::uint64_t, Bytes) {});
   }
 
   // What lies outside the chunks and the footer.
@@ -82,17 +90,8 @@ class Verifier {
   }
 
   void check_values(ChunkId id) {
-    ColumnReader reader(file_, id);
-    const std::uint64_t rows = file_.group_rows(id.group);
-    const std::uint64_t row_bytes = file_.decoded_bytes(id) / rows + 12;
-    const std::uint64_t together = std::max<std::uint64_t>(1, (4 << 20) / row_bytes);
-    Column values;
-    for (std::uint64_t first = 0; first < rows; first += together) {
-      values.reset(file_.field(id.column).type);
-      reader.read(static_cast<std::uint32_t>(first),
-                  static_cast<std::uint32_t>(std::min(together, rows - first)), values);
-      verify_summaries(file_, id, values);
-    }
+    read_in_slices(file_, id, [&](const Column& values) { verify_summaries(file_, id, values); });
+    file_.parts().walk(id.column, [&](std::size_t part) { verify_order(file_, {id.group, part}); });
   }
 
   void check_empty_header(ChunkId id) {
@@ -137,6 +136,7 @@ class Verifier {
   const FileState& file_;
   const std::function<void(const Error&)>& on_fault_;
   std::vector<bool> known_;  // Whether each column has a type that can be read.
+  std::uint64_t faults_ = 0;
   Buffer storage_;
 };
 

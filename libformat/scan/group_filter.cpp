@@ -4,6 +4,7 @@
 
 #include "read/far/plan.h"
 #include "read/summary.h"
+#include "scan/look_up.h"
 
 namespace optcol {
 
@@ -38,14 +39,34 @@ GroupFilter::Step GroupFilter::plan_test(const Condition& test, bool probe, Dama
   const ChunkEntry& entry = file_.entry(id);
   // A required section may change what the entry means. Reading the chunk refuses it by name.
   if (entry.required_section()) return {&test, Verdict::sometimes, Verdict::sometimes, entry.pages_size};
+  const std::span<const RowRange> within = allowed(test);
+  if (within.empty()) return {&test, Verdict::never};
   std::optional<filter::Bounds> bounds;
   unless_damaged(damage, [&] { bounds = read_bounds(file_, id); });
   Verdict values = test.values->judge(bounds);
-  if (probe && values == Verdict::sometimes && !test.values->hashes().empty()) {
+  // Single rows are the candidates that a search has named.
+  const bool searched = test.within && within[0].end - within[0].begin == 1;
+  if (probe && !searched && values == Verdict::sometimes && !test.values->hashes().empty()) {
     unless_damaged(damage,
                    [&] { values = may_hold(file_, id, test.values->hashes()) ? values : Verdict::never; });
   }
-  return {&test, entry.nulls == 0 || values == nulls ? values : Verdict::sometimes, values, entry.pages_size};
+  return {&test, entry.nulls == 0 || values == nulls ? values : Verdict::sometimes, values,
+          searched ? std::min(within.size() * kPageBytes, entry.pages_size) : entry.pages_size};
+}
+
+std::span<const RowRange> GroupFilter::allowed(const Condition& test) const {
+  const std::span<const RowRange> own = std::span(file_.footer().groups).subspan(group_, 1);
+  return test.within ? overlapping(*test.within, own[0]) : own;
+}
+
+void GroupFilter::keep_allowed(const Condition& test, RowSet& rows) const {
+  const std::uint64_t start = file_.groups().start(group_);
+  std::uint64_t next = start;
+  for (const RowRange range : allowed(test)) {
+    if (next < range.begin) rows.remove({next - start, range.begin - start});
+    next = range.end;
+  }
+  if (next - start < rows.end()) rows.remove({next - start, rows.end()});
 }
 
 GroupFilter::Step GroupFilter::plan_contains(const Condition& test, bool probe, DamageList damage) const {
@@ -89,8 +110,10 @@ void GroupFilter::fetch_if_dense(std::size_t column, const RowSet& rows) {
 
 void GroupFilter::narrow(const Step& step, RowSet& rows, DamageList damage) {
   if (step.verdict == Verdict::never) rows.remove({rows.begin(), rows.end()});
-  if (step.verdict == Verdict::always || rows.empty()) return;
+  if (step.verdict == Verdict::always) return;
   const Condition& condition = *step.condition;
+  if (condition.within) keep_allowed(condition, rows);
+  if (rows.empty()) return;
   if (condition.values) fetch_if_dense(condition.column, rows);
   if (condition.kind == Condition::Kind::test) {
     unless_damaged(damage, [&] {

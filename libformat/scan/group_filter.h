@@ -44,6 +44,9 @@ class GroupFilter {
   Step plan(const filter::Condition& condition, bool probe, DamageList damage) const;
   Step plan_test(const filter::Condition& test, bool probe, DamageList damage) const;
   Step plan_contains(const filter::Condition& test, bool probe, DamageList damage) const;
+  // The ranges of the test's `within` that reach into the row group, or else all of that.
+  std::span<const RowRange> allowed(const filter::Condition& test) const;
+  void keep_allowed(const filter::Condition& test, RowSet& rows) const;
   void fetch_if_dense(std::size_t column, const RowSet& rows);
   void narrow(const Step& step, RowSet& rows, DamageList damage);
 

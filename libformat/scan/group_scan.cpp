@@ -22,7 +22,7 @@ void add_loss(List& list, const Damage& damage) {
 }
 
 void add_tested_columns(const filter::Condition& condition, std::vector<std::size_t>& columns) {
-  if (condition.values) columns.push_back(condition.column);
+  if (condition.values && !condition.within) columns.push_back(condition.column);
   for (const filter::Condition& part : condition.parts) add_tested_columns(part, columns);
 }
 
@@ -56,11 +56,8 @@ RowRange ScanPlan::part_from(std::uint64_t row, unsigned workers) const {
   std::vector<std::size_t> used;
   where ? add_tested_columns(*where, used) : void(used = columns);
   std::uint64_t largest = 0;
-  std::uint64_t all = 0;
-  for (const std::size_t column : used) {
-    largest = std::max(largest, file->page_bytes({group, column}));
-    all += file->page_bytes({group, column});
-  }
+  for (const std::size_t column : used) largest = std::max(largest, file->page_bytes({group, column}));
+  const std::uint64_t all = file->page_bytes(group, used);
   const std::uint64_t count = whole.end - whole.begin;
   const std::uint64_t bytes =
       where || largest * 3 > all * 2 ? largest / (file->group_rows(group) / count) : 0;
@@ -101,9 +98,7 @@ std::uint64_t GroupScan::fetch_bytes() const {
   if (!file_.is_far() || has_all_ || needs_filtering()) return 0;
   const std::uint64_t wanted = std::min<std::uint64_t>(left_, chooses() ? matches_.count() : end_ - next_);
   if (2 * wanted < file_.group_rows(group_) || !fits_at_once(file_, plan_.columns, group_)) return 0;
-  std::uint64_t bytes = 0;
-  for (const std::size_t column : plan_.columns) bytes += file_.page_bytes({group_, column});
-  return bytes;
+  return file_.page_bytes(group_, plan_.columns);
 }
 
 std::size_t GroupScan::step_bytes() const {

@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <utility>
 
 #include "base/cores.h"
 #include "optcol/reader.h"
+#include "scan/look_up.h"
 #include "scan/read_ahead.h"
 
 namespace optcol {
@@ -29,16 +31,6 @@ class Scanner::Impl {
       schema_.fields.push_back({row_number_name(file->footer().schema), {TypeId::uint64}});
     for (const std::size_t column : plan_.columns) schema_.fields.push_back(file->parts().named(column));
     schema_.metadata = file->footer().schema.metadata;
-
-    RowRange& rows = plan_.rows;
-    rows.end = std::min(rows.end, file->groups().rows());
-    if (rows.begin >= rows.end || left_ == 0) return;
-    if (!plan_.skip_damaged && !plan_.where) rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
-    plan_.survey(executor_.threads());
-    unread_ = rows;
-    if (executor_.threads() > 1 && rows.begin != rows.end &&
-        plan_.part_from(rows.begin, executor_.threads()) != rows)
-      ahead_.emplace(plan_, executor_);
   }
 
   const Schema& schema() const noexcept { return schema_; }
@@ -48,6 +40,7 @@ class Scanner::Impl {
     try {
       ScanStep step{std::move(batch), {}};
       batch = {};
+      if (!std::exchange(started_, true)) start();
       do {
         if (options_.on_progress) options_.on_progress();
         if (left_ == 0 || !advance(step)) return false;
@@ -66,6 +59,29 @@ class Scanner::Impl {
   }
 
  private:
+  // Not in the constructor, which reads nothing.
+  void start() {
+    RowRange& rows = plan_.rows;
+    rows.end = std::min(rows.end, plan_.file->groups().rows());
+    if (rows.begin >= rows.end || left_ == 0) return;
+    if (plan_.where) {
+      std::vector<Damage> met;
+      rows = look_up_keys(*plan_.file, *plan_.where, rows, plan_.skip_damaged ? &met : nullptr);
+      for (const Damage& damage : met) {
+        // Damage that loses rows is met again, in its turn.
+        if (damage.lost.begin == damage.lost.end) options_.on_damage(damage, damage.lost);
+      }
+      if (rows.begin == rows.end) return;
+    } else if (!plan_.skip_damaged) {
+      rows.end = rows.begin + std::min(left_, rows.end - rows.begin);
+    }
+    plan_.survey(executor_.threads());
+    unread_ = rows;
+    if (executor_.threads() > 1 && rows.begin != rows.end &&
+        plan_.part_from(rows.begin, executor_.threads()) != rows)
+      ahead_.emplace(plan_, executor_);
+  }
+
   static std::string row_number_name(const Schema& schema) {
     std::string name = "row";
     const auto taken = [&](const Field& field) { return field.name == name; };
@@ -97,6 +113,7 @@ class Scanner::Impl {
   ScanPlan plan_;
   Schema schema_;
   std::uint64_t left_;
+  bool started_ = false;
   RowRange unread_{0, 0};
   std::exception_ptr error_;
   Executor executor_;

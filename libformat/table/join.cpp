@@ -101,7 +101,7 @@ std::vector<std::size_t> match_parts(const Parts& table, const Parts& file) {
   return matches;
 }
 
-// Fills in the entries of `count` row groups of the table from `first` on, as far as the file has them.
+// Fills in the entries of the table's row groups from `first` on, as far as the file has them.
 void place_entries(const Footer& file, std::uint64_t base, std::span<const std::size_t> matches,
                    std::size_t first, Footer& table) {
   for (std::size_t group = 0; group < file.groups.size(); ++group) {

@@ -119,7 +119,7 @@ std::shared_ptr<const ByteSource> write_partitions(std::span<const TableFile> fi
       }
     }
   }
-  file->write(bytes_of(footer.finish(schema, position)));
+  file->write(bytes_of(footer.finish(schema, {}, position)));
   return file;
 }
 

@@ -49,11 +49,8 @@ const std::string& Table::name() const noexcept { return state_->name(); }
 RowRange Table::rows_of(std::size_t file) const {
   if (file >= files_->size())
     fail(Error::Kind::usage, "there is no file {}; the table has {}", file, files_->size());
-  const std::span<const MemberFile> members = state_->members();
-  const auto start = [&](std::size_t i) {
-    return i == members.size() ? rows() : state_->groups().start(members[i].first_group);
-  };
-  return {start(file), start(file + 1)};
+  const RowRange groups = state_->groups_of(state_->members()[file]);
+  return {state_->groups().start(groups.begin), state_->groups().start(groups.end)};
 }
 
 }  // namespace optcol

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <deque>
+#include <map>
 #include <mutex>
 #include <numeric>
 
@@ -13,6 +14,7 @@
 #include "write/check_batch.h"
 #include "write/chunk_writer.h"
 #include "write/group_builder.h"
+#include "write/index_writer.h"
 
 namespace optcol {
 namespace {
@@ -58,7 +60,8 @@ using PendingChunk = std::future<ChunkWriter>;
 
 struct PendingGroup {
   std::uint64_t rows;
-  std::vector<PendingChunk> chunks;  // One for each part.
+  std::vector<PendingChunk> chunks;                           // One for each part.
+  std::map<std::size_t, std::shared_ptr<HashedKeys>> keys{};  // By part. Each is ready when its chunk is.
 };
 
 Schema checked(Schema schema) {
@@ -122,6 +125,10 @@ class Writer::Impl {
       }
       name = parts_.path(part);
     }
+    for (const std::string& name : options_.index_columns) {
+      const std::size_t part = parts_.find(name);
+      indexes_.try_emplace(part, parts_, part);
+    }
     for (auto& recipes : recipes_) recipes.resize(parts_.size());
     sink_->write(kMagic);
   }
@@ -156,7 +163,9 @@ class Writer::Impl {
     guarded([&] {
       if (builder_.rows() != 0) submit_group();
       while (!pending_.empty()) write_oldest();
-      const Buffer tail = footer_.finish(schema_, position_);
+      std::vector<Section> sections;
+      for (auto& [part, index] : indexes_) sections.push_back(index.finish(position_, *sink_, executor_));
+      const Buffer tail = footer_.finish(schema_, sections, position_);
       sink_->write(bytes_of(tail));
       position_ += tail.size();
       sink_->commit();
@@ -182,14 +191,16 @@ class Writer::Impl {
       const auto earlier = recipes_[groups_ < kRecipeDistance ? 0 : groups_ % kRecipeDistance][i];
       const auto own = recipes_[groups_ % kRecipeDistance][i] = std::make_shared<RecipeRelay>();
       const bool in_runs = group.columns[i].rows >= kLeastRunItems * group.rows;
+      const auto keys = indexes_.contains(i) ? pending.keys[i] = std::make_shared<HashedKeys>() : nullptr;
       const auto task = std::make_shared<std::packaged_task<ChunkWriter(const std::optional<Recipe>&)>>(
-          [this, i, own, in_runs, breaks = std::move(all_breaks[i]),
+          [this, i, own, keys, in_runs, breaks = std::move(all_breaks[i]),
            held = std::move(group.columns[i])](const std::optional<Recipe>& start) mutable {
             const Column column = std::move(held);  // A task's captures live until its chunk is written.
             ChunkWriter chunk(column, {parts_.path(i), parts_[i].field->type},
                               {options_, executor_, start ? &*start : nullptr, in_runs, breaks,
                                [&](const Recipe& recipe) { own->set(recipe); }});
             own->set(chunk.recipe() != nullptr ? *chunk.recipe() : start);
+            if (keys) *keys = HashedKeys(column);
             return chunk;
           });
       pending.chunks[i] = task->get_future();
@@ -218,6 +229,7 @@ class Writer::Impl {
         pending_.front().chunks[column].get().write(position_, *sink_, footer_.entries());
       }
     }
+    for (const auto& [part, keys] : pending_.front().keys) indexes_.at(part).add(std::exchange(*keys, {}));
     pending_.pop_front();
   }
 
@@ -242,6 +254,7 @@ class Writer::Impl {
   ChunkOptions options_;
   GroupBuilder builder_;
   FooterWriter footer_;
+  std::map<std::size_t, IndexWriter> indexes_;  // By part.
   std::uint64_t position_ = kMagic.size();
   std::uint64_t rows_ = 0;
   std::uint64_t groups_ = 0;

@@ -103,7 +103,10 @@ void add_storage(CLI::App& app, WriterOptions& writer) {
   option(app, "--row-group-rows", "N",
          fmt::format("Most rows in a row group (default: {})", writer.row_group_rows),
          [&](Text text) { writer.row_group_rows = parse_count(text, 1, kAnyCount); });
-  option(app, "--bloom", "A,B", "Add Bloom filters, to find keys in these columns", [&](Text text) {
+  option(app, "--index", "A,B", "Index these columns, to find a row by its key at once", [&](Text text) {
+    for (Text name : parse_names(text)) writer.index_columns.push_back(name);
+  });
+  option(app, "--bloom", "A,B", "Add Bloom filters: smaller than an index, and slower", [&](Text text) {
     for (Text name : parse_names(text)) writer.bloom_columns.push_back(name);
   });
 }
@@ -152,7 +155,7 @@ void add_write(CLI::App& app, Request& request) {
   CLI::App& write =
       command(app, request, write_command, "write", "Convert CSV or JSON Lines to an optcol file",
               "  optcol write orders.csv orders.ocol\n"
-              "  optcol write orders.csv.gz orders.ocol --type zip=string --bloom order_id\n"
+              "  optcol write orders.csv.gz orders.ocol --type zip=string --index order_id\n"
               "  optcol write docs.jsonl docs.ocol --type 'tokens[]=int32'");
   option(write, "IN", "", "CSV or JSON, perhaps compressed, or - for standard input", [&](Text text) {
     request.file = local_path(text);
@@ -176,18 +179,37 @@ bool names_files(Text text) {
   return text.ends_with(".ocol") || text.find_first_of("/*") != text.npos || access(text.c_str(), F_OK) == 0;
 }
 
+// The words after FILE are more files, until one is not. A key may look like a file, so none after --by is
+// one.
+void take_more_files(const CLI::App& get, Request& request) {
+  std::size_t most = 0;
+  for (const CLI::Option* given : get.parse_order()) {
+    if (given->get_name() == "--by") break;
+    most += given->get_name() == "ROW" ? 1 : 0;
+  }
+  std::vector<std::string>& words = request.rows;
+  const auto end =
+      std::find_if_not(words.begin(), words.begin() + static_cast<std::ptrdiff_t>(most), names_files);
+  request.files.insert(request.files.end(), words.begin(), end);
+  words.erase(words.begin(), end);
+}
+
 void add_get(CLI::App& app, Request& request) {
-  CLI::App& get = command(app, request, get_command, "get", "Print rows by number",
+  CLI::App& get = command(app, request, get_command, "get", "Print rows by number or by key",
                           "  optcol get orders.ocol 7 3 10:20 --columns order_id,total\n"
+                          "  optcol get orders.ocol --by order_id A-1017 B-2044\n"
                           "  seq 0 100 999 | optcol get orders.ocol --rows-from - --format jsonl");
-  option(get, "ROW", "", "Rows count from 0; 10:20 is rows 10 to 19",
-         [&](Text text) {
-           (request.rows.empty() && names_files(text) ? request.files : request.rows).push_back(text);
-         })
+  option(get, "ROW", "", "Rows count from 0; 10:20 is rows 10 to 19. With --by, keys",
+         [&](Text text) { request.rows.push_back(text); })
       ->expected(0, -1)
       ->allow_extra_args();
   option(get, "--rows-from", "FILE|-", "Read more rows from a file or standard input",
          [&](Text text) { request.rows_from = text; });
+  option(get, "--by", "COL",
+         "Find the rows that have these keys in the column.\nFiles come before it, and keys after",
+         [&](Text text) { request.by = text; });
+  option(get, "--keys-from", "FILE|-", "Read more keys, one on each line",
+         [&](Text text) { request.keys_from = text; });
   add_output(get, request);
   add_url_options(get, request.url);
 }
@@ -258,6 +280,7 @@ Request parse_arguments(std::span<const std::string> arguments) {
   try {
     std::vector<std::string> reversed(arguments.rbegin(), arguments.rend());
     app.parse(reversed);
+    if (request.command == get_command) take_more_files(*app.get_subcommand("get"), request);
   } catch (const CLI::CallForVersion& version) {
     print(std::string(version.what()) + "\n");
   } catch (const CLI::Success&) {

@@ -36,8 +36,10 @@ struct Request {
 
   std::vector<std::string> columns;  // Each is a list.
   std::optional<TextFormat> format;
-  std::vector<std::string> rows;
+  std::vector<std::string> rows;  // With `by`, keys.
   std::optional<std::string> rows_from;
+  std::optional<std::string> by;
+  std::optional<std::string> keys_from;
   std::optional<std::string> where;
   std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();
   bool count = false;

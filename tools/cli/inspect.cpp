@@ -80,6 +80,7 @@ std::string json_column(const Entry& entry) {
                       R"("code_bytes": {}, "offset_bytes": {}, "stored_bytes": {})",
                       report->nulls, fmt::join(encodings, ", "), report->raw_bytes, report->table_bytes,
                       report->code_bytes, report->offset_bytes, report->stored_bytes);
+  if (report->index_bytes != 0) text += fmt::format(R"(, "index_bytes": {})", report->index_bytes);
   if (const std::string* mark = find_mark(field)) text += R"(, "extension": )" + json_string(*mark);
   if (field.type.id != TypeId::structure) return text + '}';
   std::vector<std::string> inner(fields.size());
@@ -117,7 +118,8 @@ void add_rows(const Entry& entry, std::uint64_t largest, Batch& table) {
   column++->append(entry.report ? fmt::format("{:>8}", size_text(report.raw_bytes)) : "");
   column++->append(entry.report ? fmt::format("{:>8}", size_text(report.stored_bytes)) : "");
   column++->append(bar(static_cast<double>(report.stored_bytes) / static_cast<double>(largest), kBarCells));
-  column->append(entry.fields.empty() ? fmt::format("{}", fmt::join(report.encodings, ", ")) : "");
+  const std::string index = report.index_bytes == 0 ? "" : "; index of " + size_text(report.index_bytes);
+  column->append(entry.fields.empty() ? fmt::format("{}{}", fmt::join(report.encodings, ", "), index) : "");
   ++table.rows;
   for (const Entry& field : entry.fields) add_rows(field, largest, table);
 }

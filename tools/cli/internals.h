@@ -1,14 +1,15 @@
 // All that the command line takes from the library's private headers. The rest comes from optcol/.
 #pragma once
 
-#include "arrow/write_stream.h"  // arrow::write_stream
-#include "base/dispatch.h"       // active_kernel
-#include "base/utf8.h"           // is_utf8
-#include "csv/converter.h"       // csv::convert
-#include "io/formats.h"          // format_of
-#include "io/http/url.h"         // is_url, without_secrets
-#include "io/sink.h"             // remove_unfinished_file
-#include "json/converter.h"      // json::convert, json::is_json
-#include "table/append.h"        // NewMember
-#include "text/width.h"          // output::show
-#include "types/types.h"         // find_metadata
+#include "arrow/write_stream.h"       // arrow::write_stream
+#include "base/dispatch.h"            // active_kernel
+#include "base/utf8.h"                // is_utf8
+#include "csv/converter.h"            // csv::convert
+#include "filter/language/literal.h"  // filter::bytes_for, filter::place_for
+#include "io/formats.h"               // format_of
+#include "io/http/url.h"              // is_url, without_secrets
+#include "io/sink.h"                  // remove_unfinished_file
+#include "json/converter.h"           // json::convert, json::is_json
+#include "table/append.h"             // NewMember
+#include "text/width.h"               // output::show
+#include "types/types.h"              // find_metadata

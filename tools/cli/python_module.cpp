@@ -46,5 +46,6 @@ NB_MODULE(_core, module) {
   start_runtime(module);
   bind_scan(module);
   bind_reader(module);
+  bind_lookup(module);
   bind_writers(module);
 }

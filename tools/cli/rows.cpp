@@ -2,18 +2,18 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <cerrno>
-#include <cstdio>
-#include <cstring>
+#include <numeric>
 #include <string_view>
 #include <unordered_map>
 #include <unordered_set>
 
 #include "cli/commands.h"
 #include "cli/files.h"
+#include "cli/keys.h"
 #include "cli/terminal.h"
 #include "cli/usage.h"
 #include "cli/values.h"
+#include "cli/words.h"
 #include "optcol/reader.h"
 
 namespace optcol::cli {
@@ -62,47 +62,35 @@ struct DamageReport {
   std::uint64_t rows = 0;
 };
 
-// Rows and ranges, between white space or commas.
-void read_rows(const std::string& path, std::uint64_t rows, std::vector<RowRange>& ranges) {
-  const std::string name = path == "-" ? "stdin" : without_secrets(path);
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> opened(
-      path == "-" ? nullptr : std::fopen(path.c_str(), "r"), std::fclose);
-  std::FILE* file = path == "-" ? stdin : opened.get();
-  std::string word;
-  for (std::uint64_t line = 1; file != nullptr;) {
-    const int next = getc_unlocked(file);
-    if (next == EOF && std::ferror(file) != 0) break;
-    const bool ends_word = next == EOF || next == ',' || next == ' ' || (next >= '\t' && next <= '\r');
-    if (!ends_word) word += static_cast<char>(next);
-    if (line == 1 && word == "\xEF\xBB\xBF") word.clear();
-    if ((ends_word && !word.empty()) || word.size() > 100) {
-      try {
-        ranges.push_back(parse_rows(word, rows));
-      } catch (const Error& error) {
-        throw Error(Error::Kind::input, fmt::format("{}:{}: {}", name, line, error.what()));
-      }
-      word.clear();
-    }
-    if (next == EOF) return;
-    if (next == '\n') ++line;
-  }
-  throw Error(Error::Kind::io,
-              fmt::format("{}: cannot read the row numbers: {}", name, std::strerror(errno)));
+void check_get_request(const Request& request) {
+  if (request.keys_from && !request.by)
+    bad_usage("--keys-from needs --by, with the column that holds the keys");
+  if (request.rows_from && request.by)
+    bad_usage("--by takes keys, so give --keys-from in place of --rows-from");
+  if (!request.rows.empty() || request.rows_from || request.keys_from) return;
+  if (request.by) bad_usage("give keys after --by COL, or --keys-from");
+  bad_usage("give rows, such as 0 or 10:20, or --rows-from; optcol scan prints all rows");
+}
+
+std::vector<RowRange> requested_rows(const Request& request, std::uint64_t rows) {
+  std::vector<RowRange> ranges;
+  const auto add = [&](std::string_view text) { ranges.push_back(parse_rows(text, rows)); };
+  for (const std::string& text : request.rows) add(text);
+  if (request.rows_from) read_words(*request.rows_from, "row numbers", ", \t\n\v\f\r", 100, add);
+  return ranges;
 }
 
 }  // namespace
 
 int get_command(const Request& request) {
-  if (request.rows.empty() && !request.rows_from) {
-    bad_usage("give rows, such as 0 or 10:20, or --rows-from; optcol scan prints all rows");
-  }
+  check_get_request(request);
   const Table reader = open_argument(request);
   const ColumnSelection columns = select_columns(reader, request);
   // All are checked before the first is printed.
-  std::vector<RowRange> ranges;
-  ranges.reserve(request.rows.size());
-  for (const std::string& text : request.rows) ranges.push_back(parse_rows(text, reader.rows()));
-  if (request.rows_from) read_rows(*request.rows_from, reader.rows(), ranges);
+  std::optional<KeyList> keys;
+  if (request.by) keys.emplace(reader, request);
+  const std::vector<RowRange> ranges =
+      keys ? std::vector<RowRange>() : requested_rows(request, reader.rows());
 
   Schema schema = columns ? Schema{} : reader.schema();
   for (const std::size_t column : columns.value_or(std::vector<std::size_t>{})) {
@@ -124,8 +112,19 @@ int get_command(const Request& request) {
     for (std::uint64_t row = range.begin; row < range.end; ++row) rows.push_back(row);
     if (rows.size() >= kRowsPerTake) print_rows();
   }
+  if (keys) {
+    std::vector<std::size_t> all(reader.schema().fields.size());
+    std::iota(all.begin(), all.end(), 0);
+    keys->find({.read_next = columns.value_or(all), .threads = request.threads}, [&](auto found) {
+      for (const std::uint64_t row : found) {
+        rows.push_back(row);
+        if (rows.size() >= kRowsPerTake) print_rows();
+      }
+    });
+  }
   print_rows();
   printer.finish();
+  if (keys) keys->refuse_absent(reader.name());
   return 0;
 }
 

@@ -9,12 +9,6 @@ namespace {
 
 using NodeKind = PredicateNode::Kind;
 
-filter::Literal literal_of(const Value& value) {
-  const auto* bytes = std::get_if<std::string_view>(&value);
-  if (bytes == nullptr) return {.value = value};
-  return {.kind = filter::Literal::Kind::bytes, .text = std::string(*bytes)};
-}
-
 Predicate chain(NodeKind kind, std::vector<Predicate> parts) {
   if (parts.size() == 1) return parts[0];
   PredicateNode node{kind};
@@ -85,12 +79,12 @@ Predicate PredicateNode::make(PredicateNode node) {
 }
 
 Predicate Predicate::compare(std::string column, Op op, const Value& literal) {
-  return PredicateNode::make({NodeKind::test, std::move(column), op, {literal_of(literal)}});
+  return PredicateNode::make({NodeKind::test, std::move(column), op, {filter::Literal::of(literal)}});
 }
 
 Predicate Predicate::in(std::string column, std::span<const Value> literals) {
   PredicateNode node{NodeKind::test, std::move(column)};
-  for (const Value& literal : literals) node.literals.push_back(literal_of(literal));
+  for (const Value& literal : literals) node.literals.push_back(filter::Literal::of(literal));
   return PredicateNode::make(std::move(node));
 }
 

@@ -33,6 +33,12 @@ struct Literal {
   std::string text{};
   Origin origin{};
 
+  static Literal of(const Value& given) {
+    const auto* bytes = std::get_if<std::string_view>(&given);
+    return bytes == nullptr ? Literal{.value = given}
+                            : Literal{.kind = Kind::bytes, .text = std::string(*bytes)};
+  }
+
   bool is_null() const noexcept { return kind == Kind::value && value.index() == 0; }
 };
 

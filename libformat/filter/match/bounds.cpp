@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "filter/match/keys.h"
-
 namespace optcol::filter {
 namespace {
 

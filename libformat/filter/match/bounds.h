@@ -8,7 +8,7 @@
 #include <string>
 
 #include "base/bytes.h"
-#include "optcol/batch.h"
+#include "filter/match/keys.h"
 
 namespace optcol::filter {
 
@@ -19,6 +19,10 @@ struct Bounds {
 
   // Throws Error::Kind::corrupt unless they hold for all of `values`.
   void check(const Column& values) const;
+
+  KeyView least_key() const noexcept { return {least, least_bytes}; }
+  KeyView greatest_key() const noexcept { return {greatest, greatest_bytes}; }
+  bool allow(const KeyView& key) const noexcept { return least_key() <= key && key <= greatest_key(); }
 
   Int128 least = 0;
   Int128 greatest = 0;

@@ -4,8 +4,11 @@
 #pragma once
 
 #include <bit>
+#include <compare>
 #include <cstdint>
 #include <limits>
+#include <optional>
+#include <string_view>
 #include <type_traits>
 
 #include "base/bits.h"
@@ -29,6 +32,30 @@ template <class T>
   } else {
     return value;
   }
+}
+
+// Of a column of any type, so that one of the two members is empty.
+struct KeyView {
+  bool operator==(const KeyView&) const = default;
+  std::strong_ordering operator<=>(const KeyView& other) const noexcept {
+    return number != other.number ? number <=> other.number : bytes.compare(other.bytes) <=> 0;
+  }
+
+  Int128 number = 0;
+  std::string_view bytes{};
+};
+
+// Of a value as a column of this type gives it. A null has none.
+inline std::optional<KeyView> stored_key(const Value& value, TypeId type) {
+  if (const auto* bytes = std::get_if<std::string_view>(&value)) return KeyView{0, *bytes};
+  if (const auto* number = std::get_if<std::int64_t>(&value)) return KeyView{*number};
+  if (const auto* number = std::get_if<std::uint64_t>(&value)) return KeyView{*number};
+  if (const auto* digits = std::get_if<Int128>(&value)) return KeyView{*digits};
+  if (const auto* truth = std::get_if<bool>(&value)) return KeyView{*truth ? 1 : 0};
+  if (const auto* real = std::get_if<double>(&value)) return KeyView{key_of(*real)};
+  if (const auto* real = std::get_if<float>(&value))
+    return KeyView{type == TypeId::float16 ? key_of(round_to_half(*real)) : key_of(*real)};
+  return std::nullopt;
 }
 
 // Calls `use` with a span of the column's values, null rows included. Booleans become bytes.

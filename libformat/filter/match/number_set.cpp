@@ -25,7 +25,6 @@ class NumberSet final : public RangeSet<Int128> {
   }
 
   void mark(const Column& values, std::uint64_t* words) const override {
-    constexpr std::size_t kMostPasses = 16;  // Past this, a binary search is quicker.
     if (values.type == TypeId::boolean) return mark_booleans(values, words);
     if (runs_.size() <= kMostPasses && values.type != TypeId::decimal) {
       for (const auto& [first, last] : runs_) {
@@ -43,7 +42,20 @@ class NumberSet final : public RangeSet<Int128> {
     return bounds ? ranges_.judge(bounds->least, bounds->greatest) : ranges_.judge(least_, greatest_);
   }
 
+  std::optional<std::vector<KeyView>> keys(std::size_t most) const override {
+    // A few ranges are tested many values at a time.
+    if (runs_.size() <= kMostPasses) most = std::max(kMostPasses, most / 16);
+    std::vector<KeyView> list;
+    for (const auto& [first, last] : runs_) {
+      if (last >= first + static_cast<Int128>(most - list.size())) return std::nullopt;
+      for (Int128 key = first; key <= last; ++key) list.push_back({key});
+    }
+    return list;
+  }
+
  private:
+  static constexpr std::size_t kMostPasses = 16;  // Past this, a binary search is quicker.
+
   struct Run {
     Int128 first;
     Int128 last;

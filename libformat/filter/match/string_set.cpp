@@ -56,12 +56,18 @@ class StringRanges final : public RangeSet<std::string> {
     const std::vector<std::string>& cuts = ranges_.cuts;
     bool points = cuts.size() % 2 == 0;
     for (std::size_t i = 0; points && i < cuts.size(); i += 2) points = cuts[i + 1] == cuts[i] + '\0';
-    if (points && !ranges_.inside && cuts.size() / 2 <= kMostProbes) {
-      for (std::size_t i = 0; i < cuts.size(); i += 2) hashes_.push_back(hash_key(cuts[i]));
-      std::sort(hashes_.begin(), hashes_.end());
-    }
     if (cuts.size() == 2 && (points || prefix_range(cuts[0]).cuts == cuts)) start_.emplace(cuts[0]);
     whole_ = points;
+    for (const KeyView& key : keys(kMostProbes).value_or(std::vector<KeyView>()))
+      hashes_.push_back(hash_key(key.bytes));
+    std::sort(hashes_.begin(), hashes_.end());
+  }
+
+  std::optional<std::vector<KeyView>> keys(std::size_t most) const override {
+    if (!whole_ || ranges_.inside || ranges_.cuts.size() / 2 > most) return std::nullopt;
+    std::vector<KeyView> list;
+    for (std::size_t i = 0; i < ranges_.cuts.size(); i += 2) list.push_back({0, ranges_.cuts[i]});
+    return list;
   }
 
   void mark(const Column& column, std::uint64_t* words) const override {

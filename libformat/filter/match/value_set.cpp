@@ -33,6 +33,10 @@ class JoinedSet final : public ValueSet {
     return all_ ? sets_[0]->hashes() : std::span<const std::uint64_t>();
   }
 
+  std::optional<std::vector<KeyView>> keys(std::size_t most) const override {
+    return all_ ? sets_[0]->keys(most) : std::nullopt;
+  }
+
  private:
   std::vector<ValueSetPtr> sets_;  // The ranges, if there are any, come first.
   bool all_;

@@ -32,6 +32,10 @@ class ValueSet {
   // If it is known that the set has only a few keys, their hashes, which rise. Else empty.
   virtual std::span<const std::uint64_t> hashes() const noexcept { return {}; }
 
+  // Keys among which are all of the set's, if about `most` look-ups would find them sooner than a scan.
+  // They last as long as the set.
+  virtual std::optional<std::vector<KeyView>> keys(std::size_t /*most*/) const { return std::nullopt; }
+
   // The same set as a test that can run on codes, if there is one.
   virtual std::optional<CodeTest> code_test() const { return std::nullopt; }
 };

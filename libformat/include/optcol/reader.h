@@ -32,6 +32,17 @@ struct ColumnReport {
   std::uint64_t code_bytes = 0;        // Codes, plain or compressed bytes, and packed numbers.
   std::uint64_t offset_bytes = 0;      // Value lengths and references to anchors.
   std::uint64_t stored_bytes = 0;      // All those, and headers, validity, filters and checksums.
+  std::uint64_t index_bytes = 0;       // Indexes of keys, which count as stored too.
+};
+
+struct FindOptions {
+  std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();  // Of rows for each key.
+  // Columns that will next be read from the rows found. From a far source, they come in the same round trips
+  // as the keys.
+  std::vector<std::size_t> read_next{};
+  // These two are as in ScanOptions.
+  unsigned threads = 0;
+  std::function<void()> on_progress{};
 };
 
 class FileState;
@@ -65,6 +76,15 @@ class OPTCOL_API Reader {
   // pass kMaxColumnBytes. `threads` is as in ScanOptions; a small request starts none.
   std::vector<Batch> take(std::span<const std::uint64_t> rows, const ColumnSelection& columns = {},
                           unsigned threads = 0) const;
+
+  // The rows, in rising order, in which a column that is not nested equals `key`. The key means what it does
+  // in Predicate::compare, so a null finds nothing. Uses an index where a file has one, bisects sorted
+  // chunks, and scans the rest.
+  std::vector<std::uint64_t> find(std::size_t column, const Value& key,
+                                  const FindOptions& options = {}) const;
+  // The same for each of many keys, with the round trips and the scans of one.
+  std::vector<std::vector<std::uint64_t>> find(std::size_t column, std::span<const Value> keys,
+                                               const FindOptions& options = {}) const;
 
   Scanner scan(ScanOptions options = {}) const;
 

@@ -25,6 +25,9 @@ struct WriterOptions {
   std::vector<std::string>
       bloom_columns{};   // Columns, paths into structures and lists that get Bloom filters.
   unsigned threads = 0;  // 0: one for each core. With 1, no thread is started.
+  // Columns, or paths into structures, that get an index for Reader::find and for tests of equality. Each
+  // holds 6 bytes a row in memory until finish().
+  std::vector<std::string> index_columns{};
 };
 
 // The file's bytes depend on the rows and the options alone: not on how the rows are split into

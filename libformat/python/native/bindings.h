@@ -57,11 +57,19 @@ nb::tuple describe_fields(std::span<const Field> fields);
 std::uint64_t checked_row(nb::handle index, std::uint64_t rows);
 std::vector<std::uint64_t> checked_rows(nb::handle indexes, std::uint64_t rows);
 
+// Of an optcol.File.
+Reader reader_of(nb::handle file);
+unsigned threads_of(nb::handle file);
+
+// A value as optcol/_filters.py's stored_value gives it. Bytes stay in `given`.
+Value stored_value(nb::handle given, TypeId type);
+
 // `where` is a predicate's text, or a tree of tuples as optcol/_filters.py describes.
 Predicate predicate_of(nb::handle where, const Reader& reader);
 
 void bind_scan(nb::module_& module);
 void bind_reader(nb::module_& module);
+void bind_lookup(nb::module_& module);
 void bind_writers(nb::module_& module);
 
 }  // namespace optcol::python

@@ -5,7 +5,6 @@
 #include <nanobind/stl/string_view.h>
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "base/executor.h"
@@ -13,7 +12,7 @@
 #include "io/pooled.h"
 #include "io/ranges.h"
 #include "optcol/table.h"
-#include "python/native/bindings.h"
+#include "python/native/dicts.h"
 #include "table/find.h"
 #include "types/types.h"
 
@@ -110,6 +109,12 @@ class FileReader {
     open(open_files, name, is_remote || !urls.empty(), cache_bytes);
   }
 
+  std::shared_ptr<const Opened> current() const {
+    if (opened_ == nullptr) fail(Error::Kind::usage, "the file is closed");
+    return opened_;
+  }
+  unsigned threads() const noexcept { return threads_; }
+
   void close() { opened_.reset(); }
   bool closed() const noexcept { return opened_ == nullptr; }
   std::uint64_t rows() { return current()->reader.rows(); }
@@ -122,6 +127,11 @@ class FileReader {
       result[message_of(field.name)] = message_of(field.type.name());
     }
     return result;
+  }
+
+  nb::str type_of(std::string_view column) {
+    const auto file = current();
+    return message_of(file->reader.field(file->reader.find_column(column)).type.name());
   }
 
   nb::tuple fields() { return describe_fields(current()->reader.schema().fields); }
@@ -169,51 +179,41 @@ class FileReader {
 
   nb::object item(nb::handle key) {
     if (PyLong_CheckExact(key.ptr())) return row(key, nb::none());
-    if (PySlice_Check(key.ptr())) return dicts(nb::object(as_range({0, rows()})[key]));
+    if (PySlice_Check(key.ptr())) return whole_dicts(nb::object(as_range({0, rows()})[key]));
     // A tuple would look like a row and a column. An array of no dimensions has no length, and is a number.
     const bool is_many = !PyTuple_Check(key.ptr()) && !PyUnicode_Check(key.ptr()) &&
                          !PyBytes_Check(key.ptr()) && PyObject_Length(key.ptr()) >= 0;
     PyErr_Clear();
-    return is_many ? dicts(key) : row(key, nb::none());
+    return is_many ? whole_dicts(key) : row(key, nb::none());
   }
 
-  nb::list dicts(nb::handle indexes) {
+  nb::list dicts(nb::handle indexes, nb::handle names) {
     const auto file = current();
-    return dicts_of(take_batches(checked_rows(indexes, file->reader.rows()), {}, file->reader), {},
-                    file->reader);
+    const ColumnSelection chosen = maker_.select(names, file->reader);
+    const std::vector<Batch> batches =
+        take_batches(checked_rows(indexes, file->reader.rows()), chosen, file->reader);
+    return chosen ? maker_.dicts_of(maker_.plan_of(*chosen, file->reader), batches)
+                  : maker_.dicts_of(maker_.whole_row(), batches);
   }
+  nb::list whole_dicts(nb::handle indexes) { return dicts(indexes, nb::none()); }
 
-  // Fetches every value first, so that the GIL changes hands once a row.
   nb::object row(nb::handle index, nb::handle names) {
     const auto file = current();
     const std::uint64_t row = checked_row(index, file->reader.rows());
-    const ColumnSelection chosen = select(names, file->reader);
-    Cells cells = std::move(spare_cells_);
-    if (chosen) cells.plan = plan_of(*chosen, file->reader, std::move(cells.plan));
-    const RowPlan& plan = chosen ? cells.plan : whole_row_;
+    const ColumnSelection chosen = maker_.select(names, file->reader);
+    RowPlan own = chosen ? maker_.plan_of(*chosen, file->reader, std::move(spare_plan_)) : RowPlan{};
+    const RowPlan& plan = chosen ? own : maker_.whole_row();
     // A take plans the reads of all the columns together.
     if (file->is_remote && !plan.nested.empty())
-      return dicts_of(take_batches({&row, 1}, chosen, file->reader), chosen, file->reader)[0];
-    cells.values.resize(plan.flat.size());
-    cells.nested.resize(plan.nested.size());
-    std::size_t bytes = 0;
+      return maker_.dicts_of(plan, take_batches({&row, 1}, chosen, file->reader))[0];
+    Cells cells = std::move(spare_cells_);
     {
       const Unlocked unlocked;
-      file->reader.get(row, plan.flat, cells.values, cells.scratch);
-      for (std::size_t i = 0; i < plan.nested.size(); ++i) {
-        file->reader.get(row, plan.nested[i], cells.nested[i]);
-        bytes += memory_bytes(cells.nested[i]);
-      }
+      cells.fetch(file->reader, row, plan);
     }
-    nb::object result = new_row(chosen);
-    auto flat = cells.values.begin();
-    auto nested = cells.nested.begin();
-    for (const std::size_t column : chosen ? *chosen : all_columns_) {
-      Converter& convert = converter(column, file->reader);
-      const nb::object value = is_nested(convert.type()) ? convert(*nested++, 0) : convert(*flat++);
-      if (PyDict_SetItem(result.ptr(), convert.column().ptr(), value.ptr()) != 0) throw nb::python_error();
-    }
-    if (bytes + cells.scratch.size() <= kKeptScratchBytes) spare_cells_ = std::move(cells);
+    nb::object result = maker_.dict_of(plan, cells);
+    if (cells.is_small()) spare_cells_ = std::move(cells);
+    if (chosen) spare_plan_ = std::move(own);
     return result;
   }
 
@@ -221,7 +221,7 @@ class FileReader {
   nb::list take(nb::handle indexes, nb::handle names) {
     const auto file = current();
     const std::vector<std::uint64_t> rows = checked_rows(indexes, file->reader.rows());
-    const ColumnSelection chosen = select(names, file->reader);
+    const ColumnSelection chosen = maker_.select(names, file->reader);
     const std::shared_ptr<const Schema> schema = schema_of(chosen, file->reader);
 
     std::vector<Batch> batches = take_batches(rows, chosen, file->reader);
@@ -238,7 +238,7 @@ class FileReader {
                   std::optional<std::uint64_t> limit, std::optional<std::size_t> batch_rows) {
     const auto file = current();
     ScanOptions options;
-    options.columns = select(names, file->reader);
+    options.columns = maker_.select(names, file->reader);
     options.rows = {begin, end};
     options.limit = limit.value_or(options.limit);
     options.batch_rows = batch_rows.value_or(options.batch_rows);
@@ -249,20 +249,6 @@ class FileReader {
   }
 
  private:
-  // The columns of a row, by how they are read.
-  struct RowPlan {
-    std::vector<std::size_t> flat;
-    std::vector<std::size_t> nested;
-  };
-
-  struct Cells {
-    RowPlan plan;
-    std::vector<Column> nested;
-    std::vector<Value> values;
-    Buffer scratch;
-  };
-
-  static constexpr std::size_t kKeptScratchBytes = 1 << 20;
   static constexpr std::size_t kRowsBetweenSignals = 1 << 18;
 
   template <class MakeSource>
@@ -277,13 +263,7 @@ class FileReader {
       const ReaderOptions options = cache_bytes ? ReaderOptions{*cache_bytes} : ReaderOptions{};
       opened_ = std::make_shared<Opened>(Opened{Table(open_files(), table_name, options), is_remote});
     }
-    for (const Field& field : opened_->reader.schema().fields) {
-      const nb::str name = message_of(field.name);
-      indexes_[name] = converters_.size();
-      all_columns_.push_back(converters_.size());
-      converters_.emplace_back(field, name);
-    }
-    whole_row_ = plan_of(all_columns_, opened_->reader, {});
+    maker_ = DictMaker(opened_->reader);
   }
 
   nb::list ask_files(const std::function<std::string(const TableFile&)>& ask) {
@@ -307,53 +287,11 @@ class FileReader {
     return batches;
   }
 
-  // A copy of a dict with the same keys need not grow.
-  nb::object new_row(const ColumnSelection& chosen) const {
-    nb::object result = chosen ? nb::dict() : nb::steal(PyDict_Copy(indexes_.ptr()));
-    if (!result.is_valid()) throw nb::python_error();
-    return result;
-  }
-
-  nb::list dicts_of(const std::vector<Batch>& batches, const ColumnSelection& chosen, const Reader& reader) {
-    const std::vector<std::size_t>& columns = chosen ? *chosen : all_columns_;
-    nb::list result;
-    for (const Batch& batch : batches) {
-      for (std::size_t place = 0; place < batch.rows; ++place) {
-        if (PyErr_CheckSignals() != 0) throw nb::python_error();
-        const nb::object cells = new_row(chosen);
-        for (std::size_t i = 0; i < columns.size(); ++i) {
-          Converter& convert = converter(columns[i], reader);
-          const nb::object value = convert(batch.columns[i], place);
-          if (PyDict_SetItem(cells.ptr(), convert.column().ptr(), value.ptr()) != 0) throw nb::python_error();
-        }
-        result.append(cells);
-      }
-    }
-    return result;
-  }
-
-  Converter& converter(std::size_t column, const Reader& reader) {
-    if (column < converters_.size()) return converters_[column];
-    if (const auto found = path_converters_.find(column); found != path_converters_.end())
-      return found->second;
-    const Field field = reader.field(column);
-    return path_converters_.try_emplace(column, field, message_of(field.name)).first->second;
-  }
-
-  // Reuses the memory of `plan`.
-  RowPlan plan_of(std::span<const std::size_t> columns, const Reader& reader, RowPlan plan) {
-    plan.flat.clear();
-    plan.nested.clear();
-    for (const std::size_t column : columns)
-      (is_nested(converter(column, reader).type()) ? plan.nested : plan.flat).push_back(column);
-    return plan;
-  }
-
   // A training loop asks for the same columns again and again.
   std::shared_ptr<const Schema> schema_of(const ColumnSelection& chosen, const Reader& reader) {
     if (taken_schema_ == nullptr || taken_columns_ != chosen) {
       auto schema = std::make_shared<Schema>(Schema{{}, reader.schema().metadata});
-      for (const std::size_t column : chosen ? *chosen : all_columns_)
+      for (const std::size_t column : chosen ? *chosen : maker_.whole_row().columns)
         schema->fields.push_back(reader.field(column));
       taken_columns_ = chosen;
       taken_schema_ = std::move(schema);
@@ -361,37 +299,19 @@ class FileReader {
     return taken_schema_;
   }
 
-  std::shared_ptr<const Opened> current() const {
-    if (opened_ == nullptr) fail(Error::Kind::usage, "the file is closed");
-    return opened_;
-  }
-
-  ColumnSelection select(nb::handle names, const Reader& reader) const {
-    if (names.is_none()) return {};
-    if (nb::isinstance<nb::str>(names)) return select(nb::make_tuple(names), reader);
-    std::vector<std::size_t> chosen;
-    for (const nb::handle name : names) {
-      if (!nb::isinstance<nb::str>(name)) throw nb::type_error("columns are given by name");
-      PyObject* index = PyDict_GetItem(indexes_.ptr(), name.ptr());
-      chosen.push_back(index != nullptr ? PyLong_AsSize_t(index)
-                                        : reader.find_column(nb::cast<std::string_view>(name)));
-    }
-    return chosen;
-  }
-
   std::shared_ptr<const Opened> opened_;
   unsigned threads_;
-  nb::dict indexes_;  // Of the columns, by name. Never changed, so handles on one file share it.
-  std::vector<Converter> converters_;
-  std::map<std::size_t, Converter> path_converters_;  // They stay in place while another thread adds one.
-  std::vector<std::size_t> all_columns_;
-  RowPlan whole_row_;
+  DictMaker maker_;
   ColumnSelection taken_columns_;
   std::shared_ptr<const Schema> taken_schema_;
+  RowPlan spare_plan_;
   Cells spare_cells_;
 };
 
 }  // namespace
+
+Reader reader_of(nb::handle file) { return nb::cast<const FileReader&>(file).current()->reader; }
+unsigned threads_of(nb::handle file) { return nb::cast<const FileReader&>(file).threads(); }
 
 void bind_reader(nb::module_& module) {
   using namespace nb::literals;
@@ -408,16 +328,19 @@ void bind_reader(nb::module_& module) {
       .def(nb::init<const FileReader&>())
       .def("__len__", &FileReader::rows)
       .def("__getitem__", &FileReader::item)
-      .def("__getitems__", &FileReader::dicts, "rows"_a, "The rows as a list of dicts, from one read.")
+      .def("__getitems__", &FileReader::whole_dicts, "rows"_a, "The rows as a list of dicts, from one read.")
       .def("__arrow_c_schema__", &FileReader::schema)
       .def("get", &FileReader::row, "row"_a, "columns"_a = nb::none(),
            "One row as a dict, of all or some columns.")
-      .def("close", &FileReader::close, "Scans, datasets and lazy frames that exist already stay usable.")
+      .def("close", &FileReader::close,
+           "Scans, look-ups, datasets and lazy frames that exist already stay usable.")
       .def_prop_ro("closed", &FileReader::closed)
       .def_prop_ro("name", &FileReader::name, "What messages call the file.")
       .def_prop_ro("types", &FileReader::types,
                    "Each column's name, with its type as `optcol inspect` gives it.")
       .def_prop_ro("row_groups", &FileReader::row_groups, "The range of row numbers in each row group.")
+      .def("_dicts", &FileReader::dicts, "rows"_a, "columns"_a.none())
+      .def("_type_of", &FileReader::type_of)
       .def("_fields", &FileReader::fields)
       .def_prop_ro("files", &FileReader::files, "The names of the table's files, in the order of their rows.")
       .def("_rows_of", &FileReader::rows_of)

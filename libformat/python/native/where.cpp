@@ -8,7 +8,6 @@
 #include "types/types.h"
 
 namespace optcol::python {
-namespace {
 
 Value stored_value(nb::handle given, TypeId type) {
   if (is_bytes(type)) {
@@ -22,6 +21,8 @@ Value stored_value(nb::handle given, TypeId type) {
   const Int128 high = nb::cast<std::int64_t>(given >> nb::int_(64));
   return high << 64 | PyLong_AsUnsignedLongLongMask(given.ptr());
 }
+
+namespace {
 
 Predicate column_test(std::string_view name, std::string column, nb::handle given, const Reader& reader) {
   // In the order of Predicate::Op.

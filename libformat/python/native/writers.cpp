@@ -122,6 +122,7 @@ void bind_writers(nb::module_& module) {
       .def_rw("row_group_rows", &WriterOptions::row_group_rows)
       .def_rw("row_group_bytes", &WriterOptions::row_group_bytes)
       .def_rw("bloom", &WriterOptions::bloom_columns)
+      .def_rw("index", &WriterOptions::index_columns)
       .def_rw("threads", &WriterOptions::threads);
   nb::class_<CsvOptions>(module, "CsvOptions")
       .def(nb::init<>())

@@ -8,6 +8,7 @@ with optcol.open("t.ocol") as f:
 from optcol._core import __version__
 from optcol._errors import CorruptError, CsvWarning, Error, InputError, UnsupportedError, UsageError
 from optcol._file import File, open
+from optcol._lookup import Lookup
 from optcol._time import NanoDatetime, NanoTime, NanoTimedelta
 from optcol._write import CsvResult, Writer, WriteResult, write, write_csv, write_json
 
@@ -18,6 +19,7 @@ __all__ = [
     "Error",
     "File",
     "InputError",
+    "Lookup",
     "NanoDatetime",
     "NanoTime",
     "NanoTimedelta",

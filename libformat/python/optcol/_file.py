@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from optcol import _core, _io
 from optcol._errors import UnsupportedError, UsageError, require
+from optcol._lookup import Lookup
 from optcol._members import Member, Members, find
 from optcol._sources import NativeUrl
 from optcol._table import Table, as_reader
@@ -107,6 +108,13 @@ class File(Table):
         and `limit` the most rows to return.
         """
         return as_reader(self._start(columns, _text(where), rows, limit, batch_rows))
+
+    def by(self, column: str, columns: Sequence[str] | None = None) -> Lookup:
+        """A read-only mapping from the column's values to rows, of all or some `columns`.
+
+        It is fastest if the file was written with `index=[column]`.
+        """
+        return Lookup(self._share(), column, columns)
 
     def count(self, where: str | None = None) -> int:
         """How many rows match."""

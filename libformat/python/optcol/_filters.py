@@ -79,7 +79,7 @@ def _whole(value: Fraction, least: int, most: int) -> int | None:
     return int(value) if value.denominator == 1 and least <= value <= most else None
 
 
-def _stored(value: object, type_name: str) -> object:
+def stored_value(value: object, type_name: str) -> object:
     """The value as a column of that type stores it, or None unless the type holds it exactly."""
     kind, _, rest = type_name.partition("(")
     first, _, second = rest.rstrip(")").partition(",")
@@ -122,7 +122,7 @@ def _narrow_test(test: Test, field: Field, wanted: bool) -> Where | None:
         type_name, operator = field.fields[0].type, "contains"
     if operator in ("<", "<=", ">", ">=") and field.is_enum:
         return None
-    values = [_stored(value, type_name) for value in test.values]
+    values = [stored_value(value, type_name) for value in test.values]
     if None in values or type_name == "unknown" or (operator == "in" and not values):
         return None
     # Engines disagree on NaN and on -0.0 in a set. Ours is the greatest value and zeros are equal,

@@ -64,11 +64,11 @@ def _listed(texts: str | Sequence[str]) -> list[str]:
 
 
 def _writer_options(
-    codec: str, effort: str, bloom: str | Sequence[str], **rest: object
+    codec: str, effort: str, bloom: str | Sequence[str], index: str | Sequence[str], **rest: object
 ) -> _core.WriterOptions:
     options = _core.WriterOptions()
     _fill(options, codec=_choice("codec", _core.Codec, codec), effort=_choice("effort", _core.Effort, effort))
-    _fill(options, bloom=_listed(bloom), **rest)
+    _fill(options, bloom=_listed(bloom), index=_listed(index), **rest)
     return options
 
 
@@ -153,6 +153,7 @@ class Writer:
         row_group_rows: int | None = None,
         row_group_bytes: int | None = None,
         bloom: str | Sequence[str] = (),
+        index: str | Sequence[str] = (),
         threads: int | None = None,
         storage_options: Mapping[str, Any] | None = None,
     ) -> None:
@@ -160,6 +161,7 @@ class Writer:
             codec,
             effort,
             bloom,
+            index,
             row_group_rows=row_group_rows,
             row_group_bytes=row_group_bytes,
             threads=threads,
@@ -240,6 +242,7 @@ def write(
     row_group_rows: int | None = None,
     row_group_bytes: int | None = None,
     bloom: str | Sequence[str] = (),
+    index: str | Sequence[str] = (),
     threads: int | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> WriteResult:
@@ -259,6 +262,7 @@ def write(
         row_group_rows=row_group_rows,
         row_group_bytes=row_group_bytes,
         bloom=bloom,
+        index=index,
         threads=threads,
         storage_options=storage_options,
     ) as writer:
@@ -288,6 +292,7 @@ def write_csv(
     row_group_rows: int | None = None,
     row_group_bytes: int | None = None,
     bloom: str | Sequence[str] = (),
+    index: str | Sequence[str] = (),
     threads: int | None = None,
 ) -> CsvResult:
     """Converts a CSV file as `optcol write` does; each keyword is the option of the same name.
@@ -303,7 +308,13 @@ def write_csv(
     for column, name in (type or {}).items():
         csv.force_type(column, name)
     options = _writer_options(
-        codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
+        codec,
+        effort,
+        bloom,
+        index,
+        row_group_rows=row_group_rows,
+        row_group_bytes=row_group_bytes,
+        threads=threads,
     )
     return _convert(_core.write_csv, source, target, append, csv, options)
 
@@ -320,6 +331,7 @@ def write_json(
     row_group_rows: int | None = None,
     row_group_bytes: int | None = None,
     bloom: str | Sequence[str] = (),
+    index: str | Sequence[str] = (),
     threads: int | None = None,
 ) -> CsvResult:
     """Converts JSON Lines, or one array of objects, as `optcol write` does.
@@ -331,7 +343,13 @@ def write_json(
     for path, name in (type or {}).items():
         text.force_type(path, name)
     options = _writer_options(
-        codec, effort, bloom, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes, threads=threads
+        codec,
+        effort,
+        bloom,
+        index,
+        row_group_rows=row_group_rows,
+        row_group_bytes=row_group_bytes,
+        threads=threads,
     )
     return _convert(_core.write_json, source, target, append, text, options)
 

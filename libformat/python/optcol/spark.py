@@ -300,7 +300,7 @@ class _Writer(spark.DataSourceArrowWriter):
             "effort": options.get("effort", "default"),
             "row_group_rows": _number(options, "row_group_rows"),
             "row_group_bytes": _number(options, "row_group_bytes"),
-            "bloom": options["bloom"].split(",") if "bloom" in options else (),
+            **{name: options[name].split(",") for name in ("bloom", "index") if name in options},
             "threads": _number(options, "threads") or 1,
         }
         write(self.schema.empty_table(), pa.MockOutputStream(), **self.settings)  # Refuses bad types early.

@@ -32,10 +32,7 @@ void add_run(std::vector<Extent>& runs, Extent run) {
 class Plan {
  public:
   Plan(const FileState& file, Purpose purpose, Prefetch& prefetch)
-      : file_(file),
-        purpose_(purpose),
-        caching_(purpose == Purpose::points ? Caching::keep : Caching::pass_by),
-        prefetch_(prefetch) {}
+      : file_(file), purpose_(purpose), prefetch_(prefetch) {}
 
   void run(std::span<const std::size_t> columns, std::span<const Run> runs) {
     std::map<std::size_t, std::vector<Extent>> groups;
@@ -83,7 +80,7 @@ class Plan {
   void want_pages(const PageList& pages, Extent rows) {
     const std::size_t last = pages.index().find(std::uint64_t{rows.first} + rows.count - 1);
     for (std::size_t page = pages.index().find(rows.first); page <= last; ++page) {
-      if (caching_ == Caching::pass_by ||
+      if (purpose_ != Purpose::points ||
           (pages.checked(page) == nullptr && !file_.cache().find(pages.position(page))))
         prefetch_.want({pages.position(page), pages.position(page + 1)});
     }
@@ -150,7 +147,6 @@ class Plan {
 
   const FileState& file_;
   Purpose purpose_;
-  Caching caching_;
   Prefetch& prefetch_;
   std::uint64_t spare_bytes_ = 0;  // For each chunk.
   std::vector<Pointers> pointers_;
@@ -171,10 +167,7 @@ void fetch_chunks(const FileState& file, std::span<const std::size_t> columns, s
 }
 
 bool fits_at_once(const FileState& file, std::span<const std::size_t> columns, std::size_t group) {
-  if (!file.is_far()) return false;
-  std::uint64_t bytes = 0;
-  for (const std::size_t column : columns) bytes += file.page_bytes({group, column});
-  return bytes <= Prefetch::kMostBytes;
+  return file.is_far() && file.page_bytes(group, columns) <= Prefetch::kMostBytes;
 }
 
 }  // namespace optcol

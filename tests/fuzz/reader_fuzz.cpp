@@ -1,7 +1,8 @@
 // The input is a file. Its checksums are repaired first, so that mutations reach the decoders.
-// Whatever verifies must read the same by scan, by get and through a filter.
+// Whatever verifies must read the same by scan, by get, by key and through a filter.
 #include <algorithm>
 
+#include "filter/match/keys.h"
 #include "fuzz/fuzz.h"
 #include "layout/seal.h"
 #include "read/loader.h"
@@ -11,16 +12,19 @@
 namespace optcol::test {
 namespace {
 
+void repair_section(CountingSource& source, const Section& section, std::uint32_t salt) {
+  const std::uint64_t size = section.block_size + kChecksumBytes;
+  for (std::uint64_t i = 0; i < section.block_count; ++i)
+    seal(std::span(source.bytes).subspan(section.position + i * size, size), section.position + i * size,
+         salt);
+}
+
 void repair_chunk(CountingSource& source, const FileState& file, ChunkId id) {
   const ChunkEntry& entry = file.entry(id);
   const auto repair = [&](std::uint64_t position, std::uint64_t body_size) {
     seal(std::span(source.bytes).subspan(position, body_size + kChecksumBytes), position, entry.salt);
   };
-  for (const Section& section : entry.read_sections()) {
-    for (std::uint64_t i = 0; i < section.block_count; ++i) {
-      repair(section.position + i * (section.block_size + kChecksumBytes), section.block_size);
-    }
-  }
+  for (const Section& section : entry.read_sections()) repair_section(source, section, entry.salt);
   if (!entry.has_pages()) return;
   repair(entry.position, entry.header_size);
   const std::shared_ptr<const Chunk> chunk = file.chunk(id, false);
@@ -40,6 +44,7 @@ bool repair(const std::shared_ptr<CountingSource>& source) {
     seal(bytes.subspan(position, bytes.size() - 8 - position), position, 0);
   }
   const FileState file(source, {});
+  for (const Section& section : file.members()[0].sections) repair_section(*source, section, 0);
   std::uint64_t work = std::min<std::uint64_t>(file.groups().rows(), 1 << 30) * 64;
   for (std::size_t group = 0; group < file.groups().size(); ++group) {
     for (std::size_t part = 0; part < file.parts().size(); ++part) {
@@ -71,6 +76,22 @@ void check_filters(const Reader& reader, std::size_t column, const Column* value
     expect(equal + others == values->rows - values->nulls, "each value is less, equal or greater");
   });
   expect(done || values == nullptr, "a file that verifies can be filtered");
+}
+
+void check_find(const Reader& reader, std::size_t column, const Column* values, const Value& key) {
+  const bool done = succeeds([&] {
+    const Value keys[] = {key, {}, key};
+    const std::vector<std::uint64_t> rows = reader.find(column, key, {.threads = 1});
+    const auto firsts = reader.find(column, keys, {.limit = 1, .read_next = {0}, .threads = 1});
+    if (values == nullptr) return;
+    std::vector<std::uint64_t> wanted;
+    for (std::size_t row = 0; row < values->rows; ++row) {
+      if (filter::stored_key(values->value(row), values->type) == filter::stored_key(key, values->type))
+        wanted.push_back(row);
+    }
+    expect(rows == wanted && firsts[2] == std::vector{wanted[0]}, "find agrees with a scan");
+  });
+  expect(done || values == nullptr, "a file that verifies can be searched by key");
 }
 
 // A filter searches the codes only in chunks of many pages, which inputs seldom have.
@@ -145,8 +166,9 @@ void read_everything(const Reader& reader, bool small) {
       Value value;
       const bool got = succeeds([&] { value = reader.get(row, column, scratch); });
       expect(!scanned || (got && same_value(value, all.columns[column].value(row))), "get agrees with scan");
-      if (small && part == 1 && value.index() != 0)
-        check_filters(reader, column, valid ? &all.columns[column] : nullptr, value);
+      if (!small || value.index() == 0) continue;
+      if (part == 1) check_filters(reader, column, valid ? &all.columns[column] : nullptr, value);
+      if (part % 2 == 0) check_find(reader, column, valid ? &all.columns[column] : nullptr, value);
     }
   }
 }

@@ -8,6 +8,7 @@ import json
 import os
 import platform
 import re
+import sqlite3
 from collections.abc import Callable, Collection
 from importlib.metadata import version
 from pathlib import Path
@@ -16,6 +17,7 @@ from typing import Any
 import convert
 import debian
 import inputs
+import keys
 import many
 import memory
 import nested
@@ -27,6 +29,7 @@ import report
 import sizes
 from clients import CLIENTS
 from formats import FORMATS
+from key_stores import STORES
 from measure import THREADS, isolated, say
 from ratios import MEASUREMENTS, NESTED_MEASUREMENTS, REMOTE_MEASUREMENTS
 
@@ -95,6 +98,25 @@ def parse_arguments() -> argparse.Namespace:
     add("--tables", metavar="NAME,…", help="only these files, named without their suffix")
     add("--files", type=positive, default=1000, metavar="N", help="how many each is cut into (1000)")
     add("--rounds", type=positive, default=5, metavar="N", help="turns that each side takes (5)")
+    add = benchmarks.add_parser("keys", description=keys.__doc__).add_argument
+    add("folder", metavar="DIR", type=folder, nargs="?", help="CSV files named and headed as Debian's tables")
+    add("--json", action="store_true", help="print JSON instead of tables")
+    add(
+        "--tables",
+        type=some_of(keys.TABLES),
+        default=keys.TABLES,
+        metavar="NAME,…",
+        help=", ".join(keys.TABLES),
+    )
+    add("--formats", type=some_of(STORES), default=list(STORES), metavar="NAME,…", help=", ".join(STORES))
+    add(
+        "--integers",
+        type=positive,
+        default=keys.INTEGERS,
+        metavar="N",
+        help="rows of that table (50 million)",
+    )
+    add("--rounds", type=positive, default=5, metavar="N", help="turns that each store takes (5)")
     add = benchmark("files", report.FILES_PARTS, list(FORMATS))
     add("folder", metavar="DIR", type=folder, help="CSV files, or a folder with tables/, text/ and dbtext/")
     add("--megabytes", type=positive, default=1000, metavar="N", help="the size of the log as CSV (1000)")
@@ -128,6 +150,15 @@ def chosen_tables(arguments: argparse.Namespace) -> tuple[list[Path], bool]:
 def run_many(arguments: argparse.Namespace) -> dict[str, Any]:
     chosen, whole = chosen_tables(arguments)
     return {"whole": whole, **many.run(chosen, arguments.files, arguments.rounds)}
+
+
+def run_keys(arguments: argparse.Namespace) -> dict[str, Any]:
+    home, names = (
+        arguments.folder or debian.ensure_tables(inputs.WORK / "debian"),
+        with_ours(arguments.formats),
+    )
+    whole = (arguments.tables, names) == (keys.TABLES, list(STORES)) and arguments.integers >= keys.INTEGERS
+    return {"whole": whole, **keys.run(home, arguments.tables, names, arguments.rounds, arguments.integers)}
 
 
 def run_real(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -195,11 +226,14 @@ def main() -> None:
 
     say(f"measuring {inputs.PROGRAM} and its Python package")
     peers = {name: version(name) for name in ("pyarrow", "duckdb", "vortex-data", "pylance")}
+    if arguments.benchmark == "keys":
+        peers = {"lmdb": version("lmdb"), "SQLite": sqlite3.sqlite_version, "pylance": peers["pylance"]}
     runs = {
         "real": run_real,
         "nested": run_nested,
         "remote": run_remote,
         "many": run_many,
+        "keys": run_keys,
         "files": run_files,
     }
     results: dict[str, Any] = {

@@ -19,6 +19,7 @@ from report import PEERS, figure, render, stem, table, typical, unit_key
 
 ROOT = Path(__file__).resolve().parents[3]
 PLOT = "![Size and speed beside Parquet, Vortex and Lance]({}files.svg)"
+PAGES = {"remote": "remote.md", "nested": "performance-nested.md", "many": "tables.md", "keys": "keys.md"}
 HEADLINES = [
     "size",
     "write_csv",
@@ -150,10 +151,7 @@ def publish(results: dict[str, Any], root: Path) -> None:
         (root / "docs/files.svg").write_text(plot(results))
         replace(root / "README.md", "## Size and speed", "#", headlines(results))
     begin = f"<!-- {name}: written by tools/bench/files/publish.py -->"
-    page = {"remote": "docs/remote.md", "nested": "docs/performance-nested.md"}.get(
-        name, "docs/performance.md"
-    )
-    replace(root / page, begin, f"<!-- end of {name} -->", content)
+    replace(root / "docs" / PAGES.get(name, "performance.md"), begin, f"<!-- end of {name} -->", content)
 
 
 def main() -> None:

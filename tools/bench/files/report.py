@@ -275,6 +275,56 @@ def many_parts(results: dict[str, Any]) -> list[str]:
     return [table(f"A shuffled batch of {results['batch_rows']} rows, warm:", header, rows)]
 
 
+def keys_parts(results: dict[str, Any]) -> list[str]:
+    tables = results["tables"]
+    stores = list(next(iter(tables.values()))["bytes"])
+
+    def quotient(above: list[float], below: list[float]) -> float:
+        return median(a / b for a, b in zip(above, below, strict=True))
+
+    def times(name: str, kind: str) -> list[str]:
+        seconds = tables[name]["seconds"][kind]
+        ratio = quotient(seconds["lmdb"], seconds["optcol"]) if "lmdb" in seconds else None
+        cells = [median(seconds[store]) for store in stores] + [tables[name]["cpp_seconds"][kind]]
+        return [f"{name}, {kind}", *(figure(cell, "seconds") for cell in cells), figure(ratio)]
+
+    def costs(name: str, each: dict[str, Any]) -> list[str]:
+        added = (quotient(each[part]["indexed"], each[part]["plain"]) - 1 for part in ("table", "keys_alone"))
+        index = [figure(each["index_bytes"] / each["rows"]), str(each["cold_blocks"])]
+        return [
+            name,
+            *index,
+            figure(median(each["table"]["indexed"]), "seconds"),
+            *(f"{more:+.0%}" for more in added),
+        ]
+
+    parts = [
+        table(
+            "The time of one look-up, from Python but for the column that says C++:",
+            ["", *stores, "C++", "speed over LMDB's"],
+            (times(name, kind) for kind in ("hits", "misses") for name in tables),
+        ),
+        table(
+            "Size, with the index:",
+            ["", "rows", *stores],
+            (
+                [name, f"{each['rows']:,}", *(figure(each["bytes"][store], "bytes") for store in stores)]
+                for name, each in tables.items()
+            ),
+        ),
+        table(
+            "What the index costs:",
+            ["", "bytes a row", "blocks of a cold look-up", "write", "over no index", "for the keys alone"],
+            (costs(name, each) for name, each in tables.items()),
+        ),
+    ]
+    if memory := results.get("memory"):
+        parts.append(
+            f"Writing {memory['keys']:,} keys takes {memory['peak_bytes'] / 2**20:.0f} MiB at the peak.\n"
+        )
+    return parts
+
+
 def render(results: dict[str, Any], before: dict[str, Any] | None = None, brief: bool = False) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
     if results["benchmark"] == "real":
@@ -285,6 +335,8 @@ def render(results: dict[str, Any], before: dict[str, Any] | None = None, brief:
         parts = remote_parts(results, before)
     elif results["benchmark"] == "many":
         parts = many_parts(results)
+    elif results["benchmark"] == "keys":
+        parts = keys_parts(results)
     else:
         parts = files_parts(results, brief)
     return "\n".join(filter(None, [f"{results['machine']}.\n{versions}.\n", *parts]))

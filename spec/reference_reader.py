@@ -8,6 +8,8 @@ It is one file, and needs only: pip install xxhash zstandard lz4
 from __future__ import annotations
 
 import argparse
+import bisect
+import contextlib
 import csv
 import datetime
 import itertools
@@ -18,7 +20,7 @@ import signal
 import struct
 import sys
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -51,6 +53,15 @@ def as_text(data: bytes, rule: str, what: str) -> str:
         return data.decode()
     except UnicodeDecodeError:
         raise Refusal(f"corrupt [{rule}]: {what} is not UTF-8") from None
+
+
+@contextlib.contextmanager
+def layout_rule(rule: str, otherwise: str) -> Iterator[None]:
+    """For fields that a reader may leave unread. A breach of C1 to C3 there is one of their own rule."""
+    try:
+        yield
+    except Refusal:
+        raise Refusal(f"corrupt [{rule}]: {otherwise}") from None
 
 
 def as_signed(number: int, bits: int = 64) -> int:
@@ -863,12 +874,15 @@ def check_part(file: File, part: Chunk) -> None:
             require(inner.nulls and all(row is None for row in within), "G5", "a null holds a value")
 
 
-# Skipping chunks, and the other rules that only a verifier checks
+# Skipping chunks
+
+
+def read_section_block(file: File, section: Section, i: int, salt: int) -> Fields:
+    return file.sealed_block(section.position + i * (section.block_size + 8), section.block_size, salt, "F6")
 
 
 def read_section_blocks(file: File, section: Section, salt: int) -> list[bytes]:
-    positions = (section.position + i * (section.block_size + 8) for i in range(section.block_count))
-    return [file.sealed_block(position, section.block_size, salt, "F6").rest() for position in positions]
+    return [read_section_block(file, section, i, salt).rest() for i in range(section.block_count)]
 
 
 def key_of(value: Value, column: Column) -> Value:
@@ -886,10 +900,8 @@ def in_order(*keys: Value) -> bool:
 def read_bounds(chunk: Chunk) -> tuple[Value, Value]:
     fields = Fields(chunk.bounds)
     if chunk.column.type in STRING_TYPES:
-        try:
+        with layout_rule("K1", "a field of the bounds is malformed"):
             shared, least = fields.varint(), fields.blob()
-        except Refusal:
-            raise Refusal("corrupt [K1]: a field of the bounds is malformed") from None
         require(shared <= len(least), "K1", "the bounds share more bytes than there are")
         return least, least[:shared] + fields.rest()
     n, odd = divmod(len(chunk.bounds), 2)
@@ -897,13 +909,200 @@ def read_bounds(chunk: Chunk) -> tuple[Value, Value]:
     return as_signed(fields.unsigned(8 * n), 8 * n), as_signed(fields.unsigned(8 * n), 8 * n)
 
 
+def hash_of(key: Value) -> int:
+    data = key if isinstance(key, bytes) else key.to_bytes(16, "little", signed=True)
+    return xxhash.xxh3_64_intdigest(data)
+
+
 def may_hold(blocks: list[bytes], key: Value) -> bool:
-    h = xxhash.xxh3_64_intdigest(key if isinstance(key, bytes) else key.to_bytes(16, "little", signed=True))
+    h = hash_of(key)
     block = int.from_bytes(blocks[h * len(blocks) // 2**64], "little")
     return all(block >> (h * 0x9E3779B97F4A7C15**i % 2**64 // 2**55) & 1 for i in range(1, 9))
 
 
-def verify_chunk(file: File, chunk: Chunk) -> None:
+# Finding keys
+
+
+def key_chunks(table: Table, path: Path) -> Iterator[tuple[int, Chunk]]:
+    """Those of a key column that have values, each with the number of its first row in the table."""
+    first = 0
+    for group in table.groups:
+        if (chunk := part_at(group, path)).has_bytes():
+            yield first, chunk
+        first += group.rows
+
+
+def read_keys(file: File, chunk: Chunk) -> list[Value | None]:
+    return [None if value is None else key_of(value, chunk.column) for value in read_chunk(file, chunk)]
+
+
+@dataclass
+class Order:
+    falling: bool
+    nulls_first: bool
+
+    def rows_with_keys(self, chunk: Chunk) -> range:
+        return range(chunk.nulls, chunk.rows) if self.nulls_first else range(chunk.rows - chunk.nulls)
+
+    def allows(self, earlier: Value, later: Value) -> bool:
+        return in_order(later, earlier) if self.falling else in_order(earlier, later)
+
+
+def read_order(chunk: Chunk) -> Order | None:
+    """Of a chunk of a key column."""
+    section = next((section for section in chunk.sections if section.name == b"sorted"), None)
+    if section is None:
+        return None
+    require(len(section.data) == 1 and section.data[0] < 4, "X1", "a sorted chunk names no known order")
+    require(section.block_count == 0, "X1", "the section of a sorted chunk has blocks")
+    return Order(falling=bool(section.data[0] & 1), nulls_first=bool(section.data[0] & 2))
+
+
+def verify_order(file: File, chunk: Chunk, order: Order) -> None:
+    keys = read_keys(file, chunk)
+    run = [key for row in order.rows_with_keys(chunk) if (key := keys[row]) is not None]
+    require(len(run) == chunk.rows - chunk.nulls, "X2", "a null of a sorted chunk is out of place")
+    require(all(map(order.allows, run, run[1:])), "X2", "a key of a sorted chunk is out of order")
+
+
+def search_chunk(file: File, chunk: Chunk, key: Value) -> list[int]:
+    keys = read_keys(file, chunk)  # A faster reader decodes only those that the search visits.
+    if (order := read_order(chunk)) is None:
+        return [row for row, other in enumerate(keys) if other == key]
+    rows = order.rows_with_keys(chunk)
+
+    def side(row: int) -> int:
+        """Negative before the key's rows, and positive after them."""
+        other = keys[row]
+        require(other is not None, "X2", "a null of a sorted chunk is out of place")
+        return 0 if other == key else -1 if order.allows(cast(Value, other), key) else 1
+
+    found = rows[bisect.bisect_left(rows, 0, key=side) : bisect.bisect_right(rows, 0, key=side)]
+    require(not any(map(side, found)), "X2", "a key of a sorted chunk is out of order")
+    return [*found]
+
+
+@dataclass
+class Index:
+    section: Section
+    mark: int
+    bucket_bits: int
+    tag_bits: int
+    row_bits: int
+    table_rows: int
+    blocks: list[range] = field(default_factory=list)  # The buckets of each.
+
+    def bucket_and_tag(self, key: Value) -> tuple[int, int]:
+        return divmod(hash_of(key) >> (64 - self.bucket_bits - self.tag_bits), 1 << self.tag_bits)
+
+
+def read_index_path(data: Fields, table: Table) -> Path | None:
+    """None if the index is to be ignored."""
+    with layout_rule("X3", "an index's path is malformed"):
+        names = [data.blob() for _ in range(data.varint())]
+    path: Path = []
+    columns = table.columns
+    for name in names:
+        known = [column.name.encode() for column in columns]
+        require(name in known, "X3", "an index's path names no column, or no field of a struct")
+        path.append(known.index(name))
+        column = columns[path[-1]]
+        if unknown_type(column) is not None:
+            return None
+        columns = column.fields if column.type == b"struct" else []
+    require(path and column.type in FLAT_TYPES, "X3", "an index's path does not end at a key column")
+    return path
+
+
+def read_index(data: Fields, section: Section, table: Table) -> Index:
+    """From the fields that follow the path."""
+    with layout_rule("X3", "an index's data is malformed"):
+        mark, (bucket_bits, tag_bits, row_bits) = data.unsigned(32), data.take(3)
+        directory = [divmod(data.varint(), 2) for _ in range(section.block_count)]
+        data.end()
+    require(bucket_bits <= 32, "X4", f"an index has buckets of {bucket_bits} bits")
+    require(1 <= tag_bits <= 32, "X4", f"an index has tags of {tag_bits} bits")
+    require(tag_bits + row_bits <= 56, "X4", f"an index has entries of {tag_bits + row_bits} bits")
+    index = Index(section, mark, bucket_bits, tag_bits, row_bits, sum(group.rows for group in table.groups))
+    end = 0
+    for buckets, continued in directory:
+        require(buckets >= 1, "X5", "a block of an index has no buckets")
+        require(index.blocks or not continued, "X5", "the first block of an index is continued")
+        require(4 + 2 * buckets <= section.block_size, "X5", "a block of an index lacks room for its ends")
+        index.blocks.append(range(end - continued, end - continued + buckets))
+        end = index.blocks[-1].stop
+    require(end == 2**bucket_bits, "X5", f"the blocks of an index hold {end} buckets")
+    return index
+
+
+def indexes(table: Table) -> Iterator[tuple[Path, Index]]:
+    for section in table.sections:
+        if section.name == b"index" and (path := read_index_path(data := Fields(section.data), table)):
+            yield path, read_index(data, section, table)
+
+
+def read_index_block(file: File, index: Index, i: int) -> dict[int, list[int]]:
+    """The entries that it has of each of its buckets."""
+    block, buckets = read_section_block(file, index.section, i, salt=0), index.blocks[i]
+    require(block.unsigned(32) == index.mark, "X6", "a block has the mark of another index")
+    ends = block.packed(len(buckets), 16)
+    require(in_order(*ends), "X6", "a bucket ends before it starts")
+    with layout_rule("X6", "a block of an index lacks room for its entries"):
+        entries = block.packed(ends[-1], index.tag_bits + index.row_bits)
+    return dict(zip(buckets, (entries[a:b] for a, b in itertools.pairwise([0, *ends])), strict=True))
+
+
+def join_bucket(index: Index, pieces: list[list[int]]) -> list[tuple[int, int]]:
+    """The tags and rows of a bucket, from the entries that each of its blocks has."""
+    require(len(pieces) == 1 or all(pieces), "X7", "a bucket spans a block in which it has no entry")
+    entries = [divmod(entry, 1 << index.row_bits) for piece in pieces for entry in piece]
+    require(all(a < b for a, b in itertools.pairwise(entries)), "X8", "a bucket's entries do not rise")
+    require(all(row < index.table_rows for _, row in entries), "X8", "an entry is past the last row")
+    return entries
+
+
+def verify_index(file: File, table: Table, path: Path, index: Index) -> None:
+    pieces: dict[int, list[list[int]]] = {}
+    for i in range(len(index.blocks)):
+        for bucket, entries in read_index_block(file, index, i).items():
+            pieces.setdefault(bucket, []).append(entries)
+    stored = {(bucket, *entry) for bucket in pieces for entry in join_bucket(index, pieces[bucket])}
+    wanted = {
+        (*index.bucket_and_tag(key), row)
+        for first, chunk in key_chunks(table, path)
+        for row, key in enumerate(read_keys(file, chunk), first)
+        if key is not None
+    }
+    require(wanted <= stored, "X9", "an index lacks the entry of a row")
+    require(stored <= wanted, "X9", "an index has an entry that is no row's")
+
+
+def search_index(file: File, index: Index, key: Value) -> list[int]:
+    """The rows that may hold the key."""
+    bucket, tag = index.bucket_and_tag(key)
+    blocks = [i for i, buckets in enumerate(index.blocks) if bucket in buckets]
+    entries = join_bucket(index, [read_index_block(file, index, i)[bucket] for i in blocks])
+    return [row for other, row in entries if other == tag]
+
+
+def find_rows(file: File, table: Table, path: Path, key: Value) -> list[int]:
+    """Those that hold the key in a key column, in rising order."""
+    index = next((index for indexed, index in indexes(table) if indexed == path), None)
+    candidates = None if index is None else search_index(file, index, key)
+    found = []
+    for first, chunk in key_chunks(table, path):
+        if candidates is None:
+            found += [first + row for row in search_chunk(file, chunk, key)]
+        elif here := [row for row in candidates if first <= row < first + chunk.rows]:
+            keys = read_keys(file, chunk)
+            found += [row for row in here if keys[row - first] == key]
+    return found
+
+
+# The rules that only a verifier checks
+
+
+def verify_chunk(file: File, chunk: Chunk, within_structs_only: bool = True) -> None:
     def keys() -> Iterator[Value]:
         return (key_of(value, chunk.column) for value in read_chunk(file, chunk) if value is not None)
 
@@ -918,8 +1117,10 @@ def verify_chunk(file: File, chunk: Chunk) -> None:
         if section is bloom and chunk.column.type in FLAT_TYPES:
             require(not bloom.data and bloom.block_size == 64 and blocks, "K4", "a Bloom filter is malformed")
             require(all(may_hold(blocks, key) for key in keys()), "K5", "a Bloom filter lacks a value")
+    if within_structs_only and chunk.column.type in FLAT_TYPES and (order := read_order(chunk)):
+        verify_order(file, chunk, order)
     for inner in chunk.fields:
-        verify_chunk(file, inner)
+        verify_chunk(file, inner, within_structs_only and chunk.column.type == b"struct")
 
 
 def verify(file: File, table: Table, chosen: list[Path]) -> None:
@@ -931,6 +1132,9 @@ def verify(file: File, table: Table, chosen: list[Path]) -> None:
             if (whole := group.chunks[path[0]]).parts:
                 file.sealed_block(whole.position, 0, salt=0, rule="G7")
             verify_chunk(file, part_at(group, path))
+    for indexed, index in indexes(table):
+        if any(indexed[: len(path)] == path for path in chosen):
+            verify_index(file, table, indexed, index)
 
 
 # JSON lines, as docs/cli.md defines them. Nothing below is part of the format.
@@ -1067,16 +1271,20 @@ def spell(row: Row, cursor: Cursor) -> Pieces:
     return enclose("[]", (spell(fields[0].row(i), fields[0]) for i in row))
 
 
-def json_lines(file: File, table: Table, chosen: dict[str, Path]) -> Pieces:
+def json_lines(
+    file: File, table: Table, chosen: dict[str, Path], only: Container[int] | None = None
+) -> Pieces:
+    numbers = itertools.count()
     for group in table.groups:
         cursors = {name: Cursor(file, part_at(group, path)) for name, path in chosen.items()}
         for cursor in cursors.values():
             if cursor.part.column.type in NESTED_TYPES:
                 check_part(file, cursor.part)
         for i in range(group.rows):
-            # A list, so that a fault in a flat column is found before any of its line is printed.
-            yield from spell_object([(name, spell(c.row(i), c)) for name, c in cursors.items()])
-            yield "\n"
+            if only is None or next(numbers) in only:
+                # A list, so that a fault in a flat column is found before any of its line is printed.
+                yield from spell_object([(name, spell(c.row(i), c)) for name, c in cursors.items()])
+                yield "\n"
 
 
 def find_path(name: str, columns: list[Column]) -> Path:
@@ -1091,11 +1299,44 @@ def find_path(name: str, columns: list[Column]) -> Path:
     return []
 
 
+def column_at(table: Table, path: Path) -> Column:
+    column = table.columns[path[0]]
+    for i in path[1:]:
+        column = column.fields[i]
+    return column
+
+
+def refuse_unknown_type(column: Column) -> None:
+    if (unknown := unknown_type(column)) is not None:
+        raise unsupported("T5", "the type", unknown)
+
+
+def rows_by_key(file: File, table: Table, name: str, text: str) -> set[int]:
+    """Raises ValueError unless these name a key column and a key of its kind."""
+    if path := find_path(name, table.columns):
+        refuse_unknown_type(table.columns[path[0]])
+    if not path or (column := column_at(table, path)).type not in FLAT_TYPES:
+        raise ValueError(f"{name!r} is not a key column")
+    key: Value
+    if column.type in STRING_TYPES:
+        key = text.encode() if column.type == b"string" else bytes.fromhex(text)
+    elif abs(key := int(text)) >= 2**127:
+        raise ValueError("no type has such a key")
+    return set(find_rows(file, table, path, key))
+
+
 def main(words: list[str]) -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("--columns", metavar="A,B", help="only these, or fields like A.X; quoted as in CSV")
     parser.add_argument("--verify", action="store_true", help="also check the verifier's rules")
+    parser.add_argument(
+        "--find",
+        nargs=2,
+        metavar=("COLUMN", "KEY"),
+        help="only the rows with this key, as format.md defines keys:\n"
+        "text for a string, hexadecimal digits for binary, and else an integer",
+    )
     arguments = parser.parse_args(words)
     try:
         with open(arguments.file, "rb") as source:
@@ -1107,11 +1348,14 @@ def main(words: list[str]) -> int:
             if len(chosen) != len(wanted) or not all(chosen.values()):
                 parser.error(f"--columns takes each of these, or a field of a struct, at most once: {names}")
             for path in chosen.values():
-                if (unknown := unknown_type(table.columns[path[0]])) is not None:
-                    raise unsupported("T5", "the type", unknown)
+                refuse_unknown_type(table.columns[path[0]])
             if arguments.verify:
                 verify(file, table, [*chosen.values()])
-            sys.stdout.buffer.writelines(map(str.encode, json_lines(file, table, chosen)))
+            try:
+                only = rows_by_key(file, table, *arguments.find) if arguments.find else None
+            except ValueError as error:
+                parser.error(f"--find: {error}")
+            sys.stdout.buffer.writelines(map(str.encode, json_lines(file, table, chosen, only)))
     except (Refusal, OSError) as error:
         print(f"{arguments.file}: {error}", file=sys.stderr)
         return 1

@@ -13,12 +13,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from generator import (
+    invalid_finding,
     invalid_nested,
     invalid_pages,
     invalid_phrases,
     invalid_structure,
     scalars,
     skipping,
+    valid_finding,
     valid_nested,
     valid_numbers,
     valid_phrases,
@@ -32,6 +34,7 @@ from generator.layout import Case
 def all_cases() -> Iterator[Case]:
     valid = [valid_structure, valid_numbers, valid_strings, valid_written]
     later = [valid_phrases, invalid_phrases, scalars, valid_nested, invalid_nested]
+    later += [valid_finding, invalid_finding]
     for module in (*valid, skipping, invalid_structure, invalid_pages, *later):
         yield from module.cases()
 

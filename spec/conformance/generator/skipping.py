@@ -26,10 +26,14 @@ def bounded(cells: Sequence[Cell], bounds: bytes) -> Chunk:
     return replace(chunk(cells), bounds=bounds)
 
 
+def hash_of(key: int | bytes) -> int:
+    return xxhash.xxh3_64_intdigest(key if isinstance(key, bytes) else bits([key % 2**128], 128))
+
+
 def bloom(keys: Sequence[int | bytes], block_count: int = 1, bits_per_key: int = 8) -> Section:
     blocks = [[0] * 512 for _ in range(block_count)]
     for key in keys:
-        hashed = xxhash.xxh3_64_intdigest(key if isinstance(key, bytes) else bits([key % 2**128], 128))
+        hashed = hash_of(key)
         block = blocks[hashed * block_count >> 64]
         for _ in range(bits_per_key):
             hashed = hashed * 0x9E3779B97F4A7C15 % 2**64

@@ -1,14 +1,15 @@
-"""The first release, built from the history, reads the flat columns of files that have nested ones."""
+"""The first release, built from the history, reads what it can of files that use later additions."""
 
 import json
 import os
+import shlex
 import subprocess
 
 import pytest
 from cli_support import ROOT, Program
 
 COMMIT = "3b9c192"
-optcol = Program([str(ROOT / "build/tools/optcol")])
+optcol = Program(shlex.split(os.environ.get("OPTCOL_COMMAND", "")) or [str(ROOT / "build/tools/optcol")])
 
 
 @pytest.fixture(scope="module")
@@ -38,3 +39,28 @@ def test_it_reads_the_flat_columns_and_names_the_others(first, tmp_path):
     assert first.records("scan", path, "--columns", "id,name", "--where", "name = 'row 321'") == [flat[321]]
     assert first.records("get", path, 499, "--columns", "id,name") == [flat[499]]
     assert "list" in first.refuses(1, "scan", path, "--columns", "tags")
+
+
+@pytest.mark.slow
+def test_it_ignores_sorted_chunks_and_indexes(first, tmp_path):
+    rows = [{"id": i, "name": f"row {i * 7919 % 3000}"} for i in range(3000)]
+    path = tmp_path / "keyed.ocol"
+    flags = ["--row-group-rows", 1500, "--index", "name"]
+    optcol("write", "-", path, *flags, input="\n".join(map(json.dumps, rows)))
+    assert b"\6sorted" in path.read_bytes() and b"\5index" in path.read_bytes()
+
+    first("verify", path)
+    assert first.records("scan", path) == rows
+    assert first.records("get", path, 2999) == [rows[2999]]
+    for where in ("id = 1777", f"name = '{rows[1777]['name']}'"):
+        assert first.records("scan", path, "--where", where) == [rows[1777]]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["valid/index_twice", "valid/sorted_falling", "invalid/index_wrong_tag", "invalid/sorted_order_4"]
+)
+def test_it_ignores_whatever_those_sections_hold(first, name):
+    path = ROOT / f"spec/conformance/{name}.ocol"
+    first("verify", path)
+    assert first.records("scan", path) == optcol.records("scan", path) != []

@@ -4,12 +4,13 @@ The committed files are too short for those, and our writer makes only a few of 
 """
 
 import random
+from dataclasses import replace
 from functools import partial
 
-from generator import fields, nested, page_encodings, phrases, scalars
+from generator import fields, finding, nested, page_encodings, phrases, scalars
 from generator.layout import Column, File, chunk, dictionary, present
 from generator.valid_strings import ESCAPED, LZ4, ZSTD
-from generator.values import durations, times
+from generator.values import durations, stored, times
 
 LEAVES = ["int32", "string", "float16", "time", "duration"]
 NESTED = ["list", "fixed_list", "map", "struct"]
@@ -86,10 +87,10 @@ def string_column(rng, name, rows, of_phrases=False):
         encoding = with_anchors(rng, encoding)
     if rng.random() < 0.3:
         indices = [*range(rows // 9), *with_nulls(rng, rng.choices(range(rows // 9), k=rows - rows // 9))]
-        stored = dictionary(values[: rows // 9], indices, encoding, page_rows(rng), random_block(rng, 2))
+        made = dictionary(values[: rows // 9], indices, encoding, page_rows(rng), random_block(rng, 2))
     else:
-        stored = chunk(with_nulls(rng, values), encoding, page_rows(rng))
-    return Column(name, type_name, [stored])
+        made = chunk(with_nulls(rng, values), encoding, page_rows(rng))
+    return Column(name, type_name, [made])
 
 
 def with_anchors(rng, pieces):
@@ -108,6 +109,41 @@ def random_file(seed):
     rows = rng.randrange(600, 1300)
     makers = [number_column] * 12 + [string_column] * 6 + [partial(string_column, of_phrases=True)] * 2
     return File([make(rng, f"c{i}", rows) for i, make in enumerate(makers)])
+
+
+def random_index(rng, name, cells):
+    tag_bits, needed = rng.randint(1, 32), len(cells).bit_length()
+    made = finding.index(
+        finding.keys_of(cells),
+        name,
+        bucket_bits=rng.randrange(10),
+        tag_bits=tag_bits,
+        row_bits=rng.choice([needed, rng.randint(needed, 56 - tag_bits)]),
+        most_buckets=rng.choice([1, 7, 512]),
+        most_entries=rng.choice([3, 64, 5000]),
+    )
+    return replace(made, mark=rng.getrandbits(32), unused_bit=rng.getrandbits(1)).section()
+
+
+def random_keyed_file(seed):
+    """In three row groups. Half the columns have an index, and the others have sorted chunks."""
+    rng = random.Random(seed)
+    group_rows, columns, sections = [rng.randrange(1100, 1500), rng.randrange(1, 70), 300], [], []
+    for i, name in enumerate(["int32", "string"] * 4):
+        (of, draw), chunks, has_index = random_leaf(rng, name), [], i >= 4
+        pool = [draw() for _ in range(rng.choice([3, 60, 2000]))]
+        for rows in group_rows:
+            cells, flags = with_nulls(rng, rng.choices(pool, k=rows)), rng.randrange(4)
+            rising = sorted(present(cells), key=stored) + [None] * cells.count(None)
+            chunks.append(
+                of.store(cells)
+                if has_index
+                else finding.claims(flags, of.store(finding.arranged(rising, flags)))
+            )
+        columns.append(Column(f"c{i}", name, chunks))
+        if has_index:
+            sections.append(random_index(rng, f"c{i}", [cell for made in chunks for cell in made.cells]))
+    return File(columns, sections=sections)
 
 
 def leaf_store(rng, encoding):

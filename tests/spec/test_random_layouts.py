@@ -3,12 +3,12 @@
 import random
 
 import pytest
-from random_files import random_file, random_nested_file
+from random_files import random_file, random_keyed_file, random_nested_file
 from spec_support import kernels, optcol, optcol_lines, reference_lines
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("make", [random_file, random_nested_file])
+@pytest.mark.parametrize("make", [random_file, random_keyed_file, random_nested_file])
 def test_both_readers_give_the_generators_rows(tmp_path, make, seed):
     file, path = make(seed), tmp_path / "t.ocol"
     path.write_bytes(file.to_bytes())

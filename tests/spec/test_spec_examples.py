@@ -7,6 +7,7 @@ import xxhash
 from spec_support import SPEC, SUITE, optcol, reference_lines
 
 EXAMPLE = SPEC.split("## An example\n")[1]
+CSV = re.search("```csv\n(.*?)```", EXAMPLE, re.DOTALL)[1]
 FIELDS = [
     (int(at), bytes.fromhex(data), text)
     for at, data, text in re.findall(r"\| (\d+) \| `(.*?)` \|(.*)", EXAMPLE)
@@ -15,7 +16,7 @@ BYTES = b"".join(data for _, data, _ in FIELDS)
 
 
 def test_the_writer_makes_the_example(tmp_path):
-    (tmp_path / "example.csv").write_text(re.search("```csv\n(.*?)```", EXAMPLE, re.DOTALL)[1])
+    (tmp_path / "example.csv").write_text(CSV)
     command, size = re.search(r"`optcol (write .*?)` stores it in (\d+) bytes", EXAMPLE).groups()
     optcol(*command.split(), cwd=tmp_path)
     assert (tmp_path / "example.ocol").read_bytes().hex(" ") == BYTES.hex(" ")
@@ -70,6 +71,30 @@ def test_the_example_of_a_list_is_a_conformance_file():
         assert "has the 3 rows {}, {} and {}.".format(*reference_reader.read_chunk(file, items)) in text
     rows = re.findall(r"\[.*?\]|null", re.search("with the rows (.*) has two parts", text)[1])
     assert reference_lines(path) == [*(f'{{"a":{row.replace(" ", "")}}}' for row in rows), ""]
+
+
+def test_the_example_of_an_index(tmp_path):
+    text = SPEC.split("For example, `--index word`")[1].split("\n## ")[0]
+    stored, part = {"data": b"", "block": b""}, ""
+    for name, data in re.findall(r"^\| (\w*) ?\| `([0-9A-F ]+)`", text, re.MULTILINE):
+        part = name or part
+        stored[part] += bytes.fromhex(data)
+    assert f"whose one block has {len(stored['block'])} bytes" in text
+    (tmp_path / "t.csv").write_text(CSV)
+    optcol("write", "t.csv", "t.ocol", "--codec", "optfsst", "--index", "word", cwd=tmp_path)
+    entries = re.findall(r'`(\w+)` is row (\d), as "(\w+)" has (?:the hash )?`(\w{16})`', text)
+    assert len(entries) == 2
+    for path in (tmp_path / "t.ocol", SUITE / "valid/index_example.ocol"):
+        with open(path, "rb") as source:
+            file = reference_reader.File(source)
+            table = reference_reader.open_table(file)
+            ((_, index),) = reference_reader.indexes(table)
+            assert index.section.data == stored["data"]
+            assert reference_reader.read_section_blocks(file, index.section, 0) == [stored["block"]]
+            assert reference_reader.read_index_block(file, index, 0) == {0: [int(e[0], 16) for e in entries]}
+            for _, row, word, hashed in entries:
+                assert xxhash.xxh3_64_hexdigest(word.encode()).upper() == hashed
+                assert reference_reader.search_index(file, index, word.encode()) == [int(row)]
 
 
 def test_the_bloom_filter_examples():

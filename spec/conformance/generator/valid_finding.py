@@ -8,7 +8,7 @@ from .finding import FALLING, NULLS_FIRST, RISING, Index, arranged, claims, inde
 from .layout import Case, Column, File, Section, chunk, dictionary, one_column
 from .nested import INT, TEXT, Rows, column, fixed_list_of, list_of, map_of, nested_file, struct_of
 from .page_encodings import GREEDY, integers, optfsst, plain, shared, wide
-from .skipping import NEGATIVE_NAN, bloom, number_bounds
+from .skipping import NEGATIVE_NAN, bloom, bounded, number_bounds, string_bounds
 from .valid_strings import ESCAPED, LZ4, ZSTD
 from .values import Cell, Spelled, dates, decimals, durations, floats, times, timestamps
 
@@ -180,6 +180,18 @@ def index_columns() -> Iterator[Case]:
     stored = replace(chunk(cells), bounds=number_bounds(2, 9, 1), sections=[bloom([2, 4, 9]), order(RISING)])
     file = replace(one_column("int32", stored), sections=[index(keys).section()])
     yield Case("index_of_sorted_chunk", "X2 X9", file, "It has bounds and a Bloom filter too.")
+
+    words = [
+        bounded(["m"], string_bounds(b"m", 1, b"")),
+        chunk(["a", "z"]),
+        bounded(["b"], string_bounds(b"", 0, b"c")),
+    ]
+    numbers = [chunk([-9]), bounded([5, 4], number_bounds(4, 5, 1)), bounded([9], number_bounds(0, 99, 1))]
+    columns = [Column("word", "string", words), Column("number", "int32", numbers)]
+    sections = [index([b"m", b"a", b"z", b"b"], "word").section(), index([-9, 5, 4, 9], "number").section()]
+    yield Case(
+        "index_over_some_bounds", "X9", File(columns, sections=sections), "One chunk of each has none."
+    )
 
     user = struct_of(("tags", list_of(INT)), ("id", INT), ("home", struct_of(("id", TEXT))))
     rows: Rows = [([1, 2, 3], 7, ("x",)), None, ([], None, ("y",)), (None, 7, None), ([4], 8, ("x",))]

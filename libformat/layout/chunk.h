@@ -29,6 +29,14 @@ class PageList {
   const PageDecoder& decoder() const noexcept { return *decoder_; }
   const RowIndex& index() const noexcept { return index_; }
 
+  // As RowIndex::fetch_ahead, for all that finding the row's page needs.
+  void fetch_directory(std::uint64_t row) const noexcept {
+    __builtin_prefetch(decoder_.get());
+    const Place* guess = &places_[index_.fetch_ahead(row)];
+    __builtin_prefetch(guess);
+    __builtin_prefetch(guess + 1);
+  }
+
   std::uint32_t rows(std::size_t page) const noexcept {
     return static_cast<std::uint32_t>(index_.start(page + 1) - index_.start(page));
   }

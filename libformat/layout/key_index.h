@@ -72,6 +72,10 @@ class KeyIndex {
     return {begun_.start(block) - (is_continued(block) ? 1 : 0), begun_.start(block + 1)};
   }
   RowRange blocks_of(std::uint64_t bucket) const noexcept {
+    const std::size_t guess = begun_.fetch_ahead(bucket);
+    for (const std::size_t near :
+         {guess - std::min<std::size_t>(guess, 4), guess, std::min(guess + 4, block_count())})
+      __builtin_prefetch(blocks_.get() + near);
     const std::size_t first = begun_.find(bucket);
     if (bucket + 1 < begun_.start(first + 1)) return {first, first + 1};
     if (bucket + 1 == begun_.rows()) return {first, block_count()};

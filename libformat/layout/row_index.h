@@ -16,6 +16,7 @@ class RowIndex {
     if (size() == 0) return;
     // Buckets are under half the mean part, so that few hold more than one boundary.
     shift_ = std::bit_width(rows() / size() / 4);
+    parts_per_row_ = (std::uint64_t{size()} << 32) / rows();
     std::uint32_t part = 0;
     buckets_.resize(((rows() - 1) >> shift_) + 1);
     for (std::uint64_t bucket = 0; bucket < buckets_.size(); ++bucket) {
@@ -29,6 +30,15 @@ class RowIndex {
   std::uint64_t start(std::size_t part) const noexcept { return starts_[part]; }
   std::size_t memory_bytes() const noexcept { return 8 * starts_.size() + 4 * buckets_.size(); }
 
+  // Asks the CPU for what find() will need, and returns about what it will give. A caller can then ask for
+  // its own data of that part, so that all these cache misses overlap. Requires row < rows().
+  std::size_t fetch_ahead(std::uint64_t row) const noexcept {
+    const std::size_t guess = row * parts_per_row_ >> 32;
+    __builtin_prefetch(buckets_.data() + (row >> shift_));
+    __builtin_prefetch(starts_.data() + guess);
+    return guess;
+  }
+
   // Requires row < rows().
   std::size_t find(std::uint64_t row) const noexcept {
     std::size_t part = buckets_[row >> shift_];
@@ -41,6 +51,7 @@ class RowIndex {
  private:
   std::vector<std::uint64_t> starts_;
   std::vector<std::uint32_t> buckets_;  // The part that holds row (bucket << shift_).
+  std::uint64_t parts_per_row_ = 0;     // In units of 2^-32.
   unsigned shift_ = 0;
 };
 

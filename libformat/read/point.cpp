@@ -7,22 +7,53 @@
 namespace optcol {
 namespace {
 
-// The page's head says where the value is. Guessing first lets the two cache misses overlap.
-[[gnu::always_inline]] inline void fetch_guess(Bytes body, std::uint32_t index, std::uint32_t rows) {
-  const std::uint8_t* guess = body.data() + static_cast<std::uint32_t>(index * body.size()) / rows;
-  __builtin_prefetch(guess);
-  __builtin_prefetch(guess + 64);
+// Its first three cache lines.
+template <class Object>
+[[gnu::always_inline]] inline void fetch_object(const Object& object) {
+  for (std::size_t at = 0; at < 192; at += 64)
+    __builtin_prefetch(reinterpret_cast<const char*>(&object) + at);
 }
 
-void fetch_ahead(const PageList& pages, std::uint64_t row) {
-  __builtin_prefetch(&pages.decoder());
+// The page's head says where the value is. Guessing first lets the cache misses overlap. The lengths of
+// strings, and the subsets among a dictionary's indices, make a long head.
+[[gnu::always_inline]] inline void fetch_guess(const PageList& pages, std::size_t page,
+                                               const std::uint8_t* body, std::uint32_t index) {
+  constexpr std::size_t kLongHead = 512;
+  const std::size_t size = pages.body_size(page);
+  const std::uint8_t* guess = body + static_cast<std::uint32_t>(index * size) / pages.rows(page);
+  __builtin_prefetch(guess);
+  __builtin_prefetch(guess + 64);
+  if (size < kLongHead || !(pages.holds_indices() || is_bytes(pages.type()))) return;
+  for (std::size_t at = 128; at < kLongHead; at += 64) __builtin_prefetch(body + at);
+}
+
+void fetch_page(const PageList& pages, std::uint64_t row) {
   const std::size_t page = pages.index().find(row);
   const std::uint8_t* body = pages.checked(page).load(std::memory_order_relaxed);
   if (body == nullptr) return;
   __builtin_prefetch(body);
   __builtin_prefetch(body + 64);
-  fetch_guess({body, pages.body_size(page)}, static_cast<std::uint32_t>(row - pages.index().start(page)),
-              pages.rows(page));
+  fetch_guess(pages, page, body, static_cast<std::uint32_t>(row - pages.index().start(page)));
+}
+
+// Each loop asks for the memory that the next one needs. A chunk that is not resident is null.
+[[gnu::always_inline]] inline void fetch_pages(std::span<const Chunk* const> chunks, std::uint32_t row) {
+  for (const Chunk* chunk : chunks) {
+    if (chunk == nullptr) continue;
+    chunk->rows.fetch_directory(row);
+    if (chunk->entries) fetch_object(*chunk->entries);
+  }
+  for (const Chunk* chunk : chunks) {
+    if (chunk == nullptr) continue;
+    fetch_page(chunk->rows, row);
+    if (chunk->entries) fetch_object(chunk->entries->decoder());
+  }
+}
+
+[[gnu::always_inline]] inline const Chunk* fetch_chunk(const FileState& file, ChunkId id) {
+  const Chunk* chunk = file.resident_chunk(id);
+  if (chunk != nullptr) fetch_object(*chunk);
+  return chunk;
 }
 
 class PointRead {
@@ -32,7 +63,9 @@ class PointRead {
   [[gnu::always_inline]] Value value(std::uint32_t row, Buffer& bytes) const {
     if (!chunk_.entries) return from(chunk_.rows, row, bytes);
     const std::optional<std::uint64_t> index = entry(row, bytes);
-    return index ? from(*chunk_.entries, *index, bytes) : Value{};
+    if (!index) return {};
+    chunk_.entries->fetch_directory(*index);
+    return from(*chunk_.entries, *index, bytes);
   }
 
   // Requires a dictionary. None for a null.
@@ -51,7 +84,7 @@ class PointRead {
     if (body == nullptr) [[unlikely]]
       return fetch(pages, page, index, bytes);
     const Bytes all(body, pages.body_size(page));
-    fetch_guess(all, index, pages.rows(page));
+    fetch_guess(pages, page, body, index);
     try {
       if (!pages.nullable()) return pages.decoder().get({all, pages.rows(page)}, index, bytes);
       return pages.get(PageParts(pages, page, all), index, bytes);
@@ -100,13 +133,16 @@ void read_together(const FileState& file, std::size_t group, std::uint32_t row,
   std::array<std::optional<std::uint64_t>, kColumnsAtOnce> entries;
   for (std::size_t i = 0; i < columns.size(); ++i) {
     file.check_flat(columns[i]);
-    chunks[i] = file.resident_chunk({group, columns[i]});
-    if (chunks[i] != nullptr) fetch_ahead(chunks[i]->rows, row);
+    chunks[i] = fetch_chunk(file, {group, columns[i]});
   }
+  fetch_pages(std::span(chunks).first(columns.size()), row);
   for (std::size_t i = 0; i < columns.size(); ++i) {
     if (chunks[i] == nullptr || !chunks[i]->entries) continue;
     entries[i] = PointRead(file, {group, columns[i]}, *chunks[i]).entry(row, bytes);
-    if (entries[i]) fetch_ahead(*chunks[i]->entries, *entries[i]);
+    if (entries[i]) chunks[i]->entries->fetch_directory(*entries[i]);
+  }
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (entries[i]) fetch_page(*chunks[i]->entries, *entries[i]);
   }
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const ChunkId id{group, columns[i]};
@@ -125,12 +161,14 @@ Value read_value(const FileState& file, ChunkId id, std::uint32_t row, Buffer& b
   return read_inline(file, id, row, bytes);
 }
 
-void fetch_ahead(const FileState& file, std::size_t group, std::uint32_t row,
-                 std::span<const std::size_t> columns) {
-  for (const std::size_t column : columns.first(std::min(columns.size(), kColumnsAtOnce))) {
-    if (column >= file.parts().columns()) continue;
-    if (const Chunk* chunk = file.resident_chunk({group, column})) fetch_ahead(chunk->rows, row);
+void fetch_ahead(const FileState& file, ChunkId id, std::uint32_t row, std::span<const std::size_t> others) {
+  std::array<const Chunk*, kColumnsAtOnce> chunks;
+  std::size_t count = 0;
+  chunks[count++] = fetch_chunk(file, id);
+  for (const std::size_t column : others.first(std::min(others.size(), kColumnsAtOnce - 1))) {
+    if (column < file.parts().columns()) chunks[count++] = fetch_chunk(file, {id.group, column});
   }
+  fetch_pages(std::span(chunks).first(count), row);
 }
 
 // Defined here, so that the whole of a point read is compiled as one function.

@@ -175,7 +175,7 @@ RowList Reader::find(std::size_t column, const Value& key, const FindOptions& op
     std::erase_if(rows, [&](std::uint64_t row) {
       const std::size_t group = file.group_of(row);
       const auto within = static_cast<std::uint32_t>(row - file.groups().start(group));
-      if (row == rows[0]) fetch_ahead(file, group, within, options.read_next);
+      if (row == rows[0]) fetch_ahead(file, {group, column}, within, options.read_next);
       return search.key_at(group, within) != wanted;
     });
     if (are_all || rows.size() >= options.limit) break;

@@ -47,6 +47,11 @@ def test_absent_keys_are_named_after_the_rows_of_the_others(optcol, people):
     assert "or 5 more" in optcol("get", people, "--by", "n", *range(10, 25), status=1).err
 
 
+def test_a_key_after_two_dashes_may_look_like_an_option(optcol, convert):
+    file = convert("id,name\n-x,A\n--,B\n")
+    assert optcol("get", file, "--columns", "name", "--by", "id", "--", "--", "-x").out == "name\nB\nA\n"
+
+
 def test_a_key_may_look_like_a_file(optcol, convert):
     Path(convert("path,name\nusr/bin/a,A\nt.ocol,B\n", "--index", "path")).rename("first.ocol")
     second = convert("path,name\nusr/bin/a,C\n")

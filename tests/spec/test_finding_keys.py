@@ -66,10 +66,7 @@ def rows_of_values(rows, names, kind):
 
 
 def get_by(path, name, keys, **options):
-    """A key such as -Infinity would be taken for an option."""
-    if any(re.match(r"-\D", key) for key in keys):
-        keys, options["input"] = ["--keys-from", "-"], "\n".join(keys)
-    return optcol("get", path, "--format", "jsonl", "--by", name, *keys, **options)
+    return optcol("get", path, "--format", "jsonl", "--by", name, "--", *keys, **options)
 
 
 def check_program(path, lines):

@@ -199,7 +199,7 @@ void add_get(CLI::App& app, Request& request) {
                           "  optcol get orders.ocol 7 3 10:20 --columns order_id,total\n"
                           "  optcol get orders.ocol --by order_id A-1017 B-2044\n"
                           "  seq 0 100 999 | optcol get orders.ocol --rows-from - --format jsonl");
-  option(get, "ROW", "", "Rows count from 0; 10:20 is rows 10 to 19. With --by, keys",
+  option(get, "ROW", "", "Rows count from 0; 10:20 is rows 10 to 19.\nWith --by, keys",
          [&](Text text) { request.rows.push_back(text); })
       ->expected(0, -1)
       ->allow_extra_args();
@@ -278,9 +278,14 @@ Request parse_arguments(std::span<const std::string> arguments) {
       "The exit status is 1 for bad data or I/O, and 2 for bad usage.");
 
   try {
-    std::vector<std::string> reversed(arguments.rbegin(), arguments.rend());
+    // After "--", CLI11 would leave a command that has all that it requires.
+    const auto by = std::ranges::find_if(
+        arguments, [](Text text) { return text == "--by" || text.starts_with("--by="); });
+    const auto dashes = std::find(by, arguments.end(), "--");
+    std::vector<std::string> reversed(std::make_reverse_iterator(dashes), arguments.rend());
     app.parse(reversed);
     if (request.command == get_command) take_more_files(*app.get_subcommand("get"), request);
+    if (dashes != arguments.end()) request.rows.insert(request.rows.end(), dashes + 1, arguments.end());
   } catch (const CLI::CallForVersion& version) {
     print(std::string(version.what()) + "\n");
   } catch (const CLI::Success&) {

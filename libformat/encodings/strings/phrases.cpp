@@ -24,6 +24,17 @@ struct PhraseBody {
   phrases::StoredCodes codes;
 };
 
+// A value needs the classes of all the codes before it, which take about 30% of a body, then its indices,
+// and those a little earlier that it repeats. Asking for them together lets the cache misses overlap.
+void fetch_codes(Bytes body, std::uint32_t index, std::uint32_t count) {
+  const std::size_t size = std::min(body.size(), 2 * kPageBytes);
+  const std::size_t before = static_cast<std::uint32_t>(size * index) / count;
+  for (std::size_t at = 0; at < before / 3 + 64; at += 64) __builtin_prefetch(body.data() + at);
+  const std::size_t guess = (3 * size + 7 * before) / 10;
+  for (std::size_t at = guess - std::min<std::size_t>(guess, 256); at < std::min(guess + 192, size); at += 64)
+    __builtin_prefetch(body.data() + at);
+}
+
 class PhraseDecoder final : public StringDecoder {
  public:
   PhraseDecoder(ByteReader& parameters, const ValueRules& rules)
@@ -38,6 +49,7 @@ class PhraseDecoder final : public StringDecoder {
 
   Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     const Lengths lengths(page);
+    fetch_codes(lengths.body(), index, page.count);
     const auto [first, count] = lengths.locate(index, kernels_);
     const Extent last = lengths.locate(page.count - 1, kernels_);
     const std::uint64_t end = std::uint64_t{first} + count;

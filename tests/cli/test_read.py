@@ -1,5 +1,8 @@
+import ctypes
 import json
+import mmap
 import os
+import random
 import re
 from pathlib import Path
 
@@ -118,3 +121,25 @@ def test_a_closed_pipe_ends_a_scan_quietly(optcol, convert):
 def test_output_that_cannot_be_written_is_an_error(optcol, example, command):
     with open("/dev/full", "wb") as full:
         assert "standard output: No space left" in optcol.refuses(1, command, example, stdout=full)
+
+
+def resident_bytes(path):
+    """How much of the file the system holds in memory. Asking brings none in."""
+    with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY) as mapped:
+        pages = ctypes.create_string_buffer(-(-len(mapped) // mmap.PAGESIZE))
+        start = ctypes.addressof(ctypes.c_char.from_buffer(mapped))
+        assert ctypes.CDLL(None).mincore(ctypes.c_void_p(start), ctypes.c_size_t(len(mapped)), pages) == 0
+    return sum(page & 1 for page in pages.raw) * mmap.PAGESIZE
+
+
+def test_a_cold_row_brings_no_more_of_the_file_into_memory(optcol, convert):
+    words = random.Random(1)
+    lines = (",".join(f"x{words.getrandbits(96):x}" for _ in range(8)) for _ in range(40_000))
+    path = convert("\n".join(["a,b,c,d,e,f,g,h", *lines]), "--codec", "plain")
+    with open(path, "rb") as file:
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    if resident_bytes(path) != 0:
+        pytest.skip("this file system keeps files in memory")
+    for row in 3, 200:
+        optcol("get", path, row)
+    assert resident_bytes(path) < 300_000

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "base/bytes.h"
+#include "io/http/url.h"
 
 namespace optcol {
 
@@ -20,8 +21,17 @@ namespace optcol {
               code);
 }
 
-// The system would silently cut the path short.
+// The system would silently cut a path short at a NUL. And any message about a URL would show its secrets.
 inline std::string checked_path(std::string_view path) {
+  const std::size_t scheme_end = find_scheme_end(path);
+  if (path.find_first_of("?@", scheme_end) != path.npos &&
+      access(std::string(path.substr(0, scheme_end)).c_str(), F_OK) != 0) {
+    throw Error(
+        Error::Kind::io,
+        fmt::format("{}: there is no such path; a URL must be text that starts with its scheme and ://",
+                    in_quotes(without_secrets(path))),
+        ENOENT);
+  }
   if (path.find('\0') != std::string_view::npos)
     fail(Error::Kind::usage, "the path {} holds a NUL byte", in_quotes(path));
   return std::string(path);

@@ -54,7 +54,7 @@ CLI::Option* flag(CLI::App& app, Text name, Text help, const std::function<void(
 
 std::string local_path(Text text) {
   if (is_url(text)) bad_usage("write takes paths, and {} is a URL", without_secrets(text));
-  return text;
+  return checked_path(text);
 }
 
 CLI::App& command(CLI::App& app, Request& request, int (*run)(const Request&), Text name, Text help,

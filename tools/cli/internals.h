@@ -8,8 +8,11 @@
 #include "filter/language/literal.h"  // filter::bytes_for, filter::place_for
 #include "io/formats.h"               // format_of
 #include "io/http/url.h"              // is_url, without_secrets
+#include "io/pooled.h"                // open_pooled
+#include "io/posix.h"                 // checked_path
 #include "io/sink.h"                  // remove_unfinished_file
 #include "json/converter.h"           // json::convert, json::is_json
 #include "table/append.h"             // NewMember
+#include "table/find.h"               // find_files, table_name
 #include "text/width.h"               // output::show
 #include "types/types.h"              // find_metadata

@@ -12,4 +12,9 @@ std::shared_ptr<const ByteSource> open_url(const std::string& url, const UrlOpti
        without_secrets(url));
 }
 
+std::shared_ptr<const ByteSource> open_known_url(const std::string& url, std::uint64_t, const std::string&,
+                                                 const UrlOptions& options) {
+  return open_url(url, options);
+}
+
 }  // namespace optcol

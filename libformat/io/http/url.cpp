@@ -13,10 +13,21 @@ bool is_url(std::string_view text) noexcept {
                              [](char c) { return is_letter(c) || is_digit(c) || c == '+' || c == '-'; });
 }
 
+std::size_t find_scheme_end(std::string_view text) noexcept {
+  for (std::size_t colon = text.find(":/"); colon != text.npos; colon = text.find(":/", colon + 1)) {
+    const auto in_scheme = [&](std::size_t back) {
+      return colon >= back && (is_letter(text[colon - back]) || is_digit(text[colon - back]));
+    };
+    if (in_scheme(1) && in_scheme(2)) return std::min(text.find_first_not_of('/', colon + 1), text.size());
+  }
+  return text.npos;
+}
+
 std::string without_secrets(std::string_view text) {
-  if (!is_url(text)) return std::string(text);
-  const std::string scheme(text.substr(0, text.find("://") + 3));
-  text.remove_prefix(scheme.size());
+  const std::size_t start = is_url(text) ? text.find("://") + 3 : find_scheme_end(text);
+  if (start == text.npos) return std::string(text);
+  const std::string scheme(text.substr(0, start));
+  text.remove_prefix(start);
   text = text.substr(0, text.find_first_of("?#"));
   text.remove_prefix(text.substr(0, text.find('/')).rfind('@') + 1);
 

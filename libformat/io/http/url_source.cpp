@@ -71,10 +71,18 @@ Clock::duration pause_after(const Fetch& fetch) {
 
 class UrlSource final : public ByteSource {
  public:
-  UrlSource(const std::string& url, UrlOptions options)
-      : url_(url), name_(without_secrets(url)), options_(std::move(options)), location_(url) {
+  UrlSource(const std::string& url, UrlOptions options, std::uint64_t size, std::string etag)
+      : url_(url),
+        name_(without_secrets(url)),
+        options_(std::move(options)),
+        location_(url),
+        size_(size),
+        etag_(std::move(etag)) {
     if (const char* file = std::getenv("SSL_CERT_FILE"); file != nullptr && options_.ca_file.empty())
       options_.ca_file = file;
+  }
+
+  UrlSource(const std::string& url, UrlOptions options) : UrlSource(url, std::move(options), 0, "") {
     std::vector<std::uint8_t> tail(kTailBytes);
     const HttpReply reply = find_size(tail);
     etag_ = reply.etag;
@@ -226,7 +234,7 @@ class UrlSource final : public ByteSource {
   std::string name_;
   UrlOptions options_;
   mutable std::string location_;  // Where url_ last led. Guarded by a lock that the caches also use.
-  std::uint64_t size_ = 0;
+  std::uint64_t size_;
   std::string etag_;
   std::string last_modified_;
   std::vector<std::uint8_t> tail_;
@@ -250,6 +258,11 @@ std::shared_ptr<const ByteSource> open_url(const std::string& url, const UrlOpti
   } catch (const Error& error) {
     throw Error(error.kind(), fmt::format("{}: {}", name, error.what()), error.system_code());
   }
+}
+
+std::shared_ptr<const ByteSource> open_known_url(const std::string& url, std::uint64_t size,
+                                                 const std::string& etag, const UrlOptions& options) {
+  return std::make_shared<UrlSource>(url, options, size, etag);
 }
 
 }  // namespace optcol

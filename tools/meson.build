@@ -8,6 +8,7 @@ cli_library = static_library(
   'optcol_cli',
   'cli/arguments.cpp',
   'cli/cli.cpp',
+  'cli/files.cpp',
   'cli/inspect.cpp',
   'cli/keys.cpp',
   'cli/rows.cpp',

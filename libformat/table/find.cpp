@@ -3,9 +3,14 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <deque>
 #include <filesystem>
+#include <iterator>
 #include <optional>
+#include <set>
+#include <utility>
 
+#include "base/ascii.h"
 #include "io/http/url.h"
 #include "io/posix.h"
 
@@ -31,53 +36,93 @@ std::string below(const std::string& folder, std::string_view name) {
 }
 
 // A folder that cannot be listed is an error: its rows would go missing.
-std::vector<std::string> visible_names(const std::string& folder) {
+std::vector<std::string> names_in(const std::string& folder) {
   std::vector<std::string> names;
   std::error_code error;
   for (fs::directory_iterator entry(folder.empty() ? "." : folder, error), end; !error && entry != end;
        entry.increment(error)) {
-    std::string name = entry->path().filename().string();
-    if (name[0] != '_' && name[0] != '.') names.push_back(std::move(name));
+    names.push_back(entry->path().filename().string());
   }
   if (error) fail_system(folder, "cannot list it", error.value());
   std::ranges::sort(names);
   return names;
 }
 
-// A link that is met on the way down might lead in a circle, or to the same rows again.
-bool is_inner_folder(const std::string& path) {
-  if (!is_folder(path)) return false;
-  if (std::error_code ignored; fs::is_symlink(path, ignored))
-    fail(Error::Kind::usage, "{} is a link to a folder; give that folder's own path", path);
-  return true;
+bool has_suffix(std::string_view name) {
+  constexpr std::string_view kEnd = ".ocol";
+  return name.size() >= kEnd.size() && equals_folded(name.substr(name.size() - kEnd.size()), kEnd);
 }
 
-void add_folder(const std::string& folder, std::vector<std::string>& files) {
-  for (const std::string& name : visible_names(folder)) {
-    std::string path = below(folder, name);
-    if (is_inner_folder(path)) {
-      add_folder(path, files);
-    } else if (name.ends_with(".ocol")) {
-      files.push_back(std::move(path));
+struct Tree {
+  std::vector<std::string> folders;
+  std::vector<std::string> files;
+};
+
+// Each folder counts once. Links come last, so that a folder which has its own path here goes by that.
+class TreeWalk {
+ public:
+  TreeWalk(const std::string& top, bool (*enters)(const std::string&)) : top_(real_path(top)) {
+    add(top, enters);
+    for (; !links_.empty(); links_.pop_front()) {
+      const std::string target = real_path(links_.front());
+      const bool leads_up =
+          top_.starts_with(target) || real_path(fs::path(links_.front()).parent_path()).starts_with(target);
+      if (!leads_up) add(links_.front(), nullptr);
     }
   }
-}
+
+  Tree tree;
+
+ private:
+  // With a slash at its end.
+  static std::string real_path(const std::string& folder) {
+    std::error_code error;
+    const fs::path path = fs::canonical(folder.empty() ? "." : folder, error);
+    if (error) fail_system(folder, "cannot list it", error.value());
+    return below(path.string(), "");
+  }
+
+  void add(const std::string& folder, bool (*enters)(const std::string&)) {
+    if (!seen_.insert(real_path(folder)).second) return;
+    tree.folders.push_back(folder);
+    for (const std::string& name : names_in(folder)) {
+      if (is_hidden(name)) continue;
+      std::string path = below(folder, name);
+      if (std::error_code ignored; !is_folder(path)) {
+        if (has_suffix(name)) tree.files.push_back(std::move(path));
+      } else if (enters == nullptr || enters(name)) {
+        fs::is_symlink(path, ignored) ? links_.push_back(path) : add(path, nullptr);
+      }
+    }
+  }
+
+  std::string top_;
+  std::set<std::string> seen_;
+  std::deque<std::string> links_;
+};
 
 void add_matches(const std::string& place, std::string_view pattern, std::vector<std::string>& files) {
-  if (pattern.empty()) {
-    if (is_folder(place)) return add_folder(place, files);
-    if (place.ends_with(".ocol") && is_there(place)) files.push_back(place);
+  if (pattern.empty() || pattern == "**") {
+    if (is_folder(place)) {
+      std::ranges::move(TreeWalk(place, nullptr).tree.files, std::back_inserter(files));
+    } else if (pattern.empty() && has_suffix(place) && is_there(place)) {
+      files.push_back(place);
+    }
     return;
   }
   const std::string part(pattern.substr(0, pattern.find('/')));
   const std::string_view rest = pattern.substr(std::min(part.size() + 1, pattern.size()));
   if (part.find_first_of(kWildcards) == part.npos) return add_matches(below(place, part), rest, files);
   if (!is_folder(place)) return;
-  if (part == "**") add_matches(place, rest, files);
-  for (const std::string& name : visible_names(place)) {
-    const std::string path = below(place, name);
-    if (part == "**" ? is_inner_folder(path) : fnmatch(part.c_str(), name.c_str(), 0) == 0)
-      add_matches(path, part == "**" ? pattern : rest, files);
+  if (part == "**") {
+    const TreeWalk walk(place, nullptr);
+    for (const std::string& folder : walk.tree.folders) add_matches(folder, rest, files);
+    return;
+  }
+  for (const std::string& name : names_in(place)) {
+    // As in the shell, a hidden name has to be asked for.
+    if ((!is_hidden(name) || name[0] == part[0]) && fnmatch(part.c_str(), name.c_str(), 0) == 0)
+      add_matches(below(place, name), rest, files);
   }
 }
 
@@ -121,9 +166,13 @@ std::string add_files(const std::string& path, std::vector<FoundFile>& found) {
 
 }  // namespace
 
-std::vector<std::string> files_in_folder(const std::string& folder) {
-  std::vector<std::string> files;
-  add_folder(folder, files);
+bool is_hidden(std::string_view name) noexcept {
+  return name.starts_with('.') || (name.starts_with('_') && name.find('=') == name.npos);
+}
+
+std::vector<std::string> files_in_folder(const std::string& folder, bool (*enters)(const std::string&)) {
+  std::vector<std::string> files = TreeWalk(folder, enters).tree.files;
+  std::ranges::sort(files, comes_before);
   return files;
 }
 
@@ -141,6 +190,11 @@ std::vector<FoundFile> find_files(std::span<const std::string> paths) {
     if (folder.starts_with(*shared)) file.folders = folder.substr(shared->size());
   }
   return found;
+}
+
+std::string table_name(std::span<const std::string> paths) {
+  const std::string first = paths.empty() ? "" : without_secrets(paths[0]);
+  return paths.size() <= 1 ? first : fmt::format("{} and {} more", first, paths.size() - 1);
 }
 
 }  // namespace optcol

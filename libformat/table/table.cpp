@@ -28,15 +28,10 @@ std::vector<TableFile> open_files(std::span<const std::string> paths, const Tabl
   return files;
 }
 
-std::string name_of(std::span<const std::string> paths) {
-  const std::string first = paths.empty() ? "" : without_secrets(paths[0]);
-  return paths.size() <= 1 ? first : fmt::format("{} and {} more", first, paths.size() - 1);
-}
-
 }  // namespace
 
 Table::Table(std::span<const std::string> paths, const TableOptions& options)
-    : Table(open_files(paths, options), name_of(paths), options) {}
+    : Table(open_files(paths, options), table_name(paths), options) {}
 
 Table::Table(std::vector<TableFile> files, const std::string& name, const ReaderOptions& options)
     : Reader(files.size() == 1 && files[0].folders.empty()

@@ -177,16 +177,19 @@ int inspect_command(const Request& request) {
 }
 
 int verify_command(const Request& request) {
-  const Table reader = open_argument(request);
-  std::uint64_t faults = 0;
-  bool damaged = false;
-  reader.verify([&](const Error& error) {
+  const Remains remains(request);
+  const Table& reader = remains.tables[0];
+  std::uint64_t faults = remains.lost_files;
+  bool damaged = faults != 0;
+  const auto on_fault = [&](const Error& error) {
     report(error.what());
     ++faults;
     damaged |= error.kind() == Error::Kind::corrupt;
-  });
+  };
+  if (remains.clash) on_fault(*remains.clash);
+  for (const Table& table : remains.tables) table.verify(on_fault);
   if (faults != 0) {
-    report(fmt::format("{}: {}{}", reader.name(), counted(faults, "fault"),
+    report(fmt::format("{}: {}{}", remains.name, counted(faults, "fault"),
                        damaged ? "; optcol scan --skip-damaged prints the rows that can be read" : ""));
     return kBadData;
   }

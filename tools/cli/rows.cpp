@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <numeric>
+#include <optional>
 #include <string_view>
 #include <unordered_map>
 #include <unordered_set>
@@ -129,7 +130,10 @@ int get_command(const Request& request) {
 }
 
 int scan_command(const Request& request) {
-  const Table reader = open_argument(request);
+  const std::optional<Remains> remains =
+      request.skip_damaged ? std::optional(Remains(request)) : std::nullopt;
+  if (remains && remains->clash) throw Error(*remains->clash);
+  const Table reader = remains ? remains->tables[0] : open_argument(request);
   ScanOptions options;
   options.columns = select_columns(reader, request);
   options.limit = request.limit;
@@ -153,10 +157,13 @@ int scan_command(const Request& request) {
     print_all(std::move(scanner), printer);
     printer.finish();
   }
-  if (damage.faults == 0) return 0;
+  const std::uint64_t lost_files = remains ? remains->lost_files : 0;
+  if (damage.faults + lost_files == 0) return 0;
   throw Error(Error::Kind::corrupt,
-              fmt::format("{}: {} of {} lost to {}", reader.name(), grouped(damage.rows),
-                          counted(reader.rows(), "row"), counted(damage.faults, "fault")));
+              fmt::format("{}: {}{} of {} lost to {}", remains->name,
+                          lost_files == 0 ? "" : counted(lost_files, "file") + " and ", grouped(damage.rows),
+                          counted(reader.rows(), lost_files == 0 ? "row" : "other row"),
+                          counted(damage.faults + lost_files, "fault")));
 }
 
 }  // namespace optcol::cli

@@ -44,7 +44,7 @@ folders = {
   'csv/values': 'column_reader dates guess report spelling',
   'json': 'blocks converter fill learn plan shape stated walk',
   'text': 'json_format lines scalar table text_writer width',
-  'arrow': 'categories category_list export export_column extension format import import_column import_schema '
+  'arrow': 'categories category_list convert export export_column extension format import import_column import_schema '
   + 'write_stream',
 }
 

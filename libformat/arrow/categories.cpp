@@ -110,10 +110,12 @@ std::optional<CategoryList::Result> decode_polars_enum(std::string_view text) {
 
 Categories::Categories(StreamImporter& importer) : schema_(importer.schema()) {
   std::vector<std::size_t> path;
-  for (std::size_t i = 0; i < schema_.fields.size(); ++i)
-    watch(i, path, schema_.fields[i], importer.formats()[i]);
-  importer.on_arrays = [this](std::span<const ColumnImporter> columns) {
+  for (std::size_t i = 0; i < schema_.fields.size(); ++i) {
+    if (!importer.converts(i)) watch(i, path, schema_.fields[i], importer.formats()[i]);
+  }
+  importer.on_arrays = [this, &importer](std::span<const ColumnImporter> columns) {
     for (const Watched& watched : watched_) {
+      if (importer.converts(watched.column)) continue;
       const ColumnImporter* array = &columns[watched.column];
       for (const std::size_t step : watched.path) array = &array->field(step);
       watched.list->see_array(*array);

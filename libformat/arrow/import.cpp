@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <memory>
+#include <string>
+#include <string_view>
 #include <system_error>
+#include <unordered_map>
 
+#include "arrow/convert.h"
 #include "base/fail.h"
 
 namespace optcol {
@@ -11,48 +15,84 @@ namespace arrow {
 
 namespace {
 
-// The metadata and the names of items may differ.
-bool are_alike(const Type& first, const Type& later) {
-  Type outer = later;
-  outer.fields = first.fields;
-  return outer == first &&
-         std::ranges::equal(first.fields, later.fields, [&](const Field& a, const Field& b) {
-           return (first.id != TypeId::structure || a.name == b.name) && are_alike(a.type, b.type);
-         });
+bool holds_dictionary(const ArrayFormat& format) {
+  return format.storage == ArrayFormat::Storage::dictionary ||
+         std::ranges::any_of(format.children, holds_dictionary);
 }
 
 // Categories are watched where the first stream has its dictionaries.
 bool has_dictionaries_of(const ArrayFormat& first, const ArrayFormat& later) {
-  const auto holds_one = [](const auto& self, const ArrayFormat& format) -> bool {
-    return format.storage == ArrayFormat::Storage::dictionary ||
-           std::ranges::any_of(format.children, [&](const ArrayFormat& inner) { return self(self, inner); });
-  };
-  if (!holds_one(holds_one, first) && !holds_one(holds_one, later)) return true;
+  if (!holds_dictionary(first) && !holds_dictionary(later)) return true;
   return first.storage == later.storage && first.ordered == later.ordered &&
          std::ranges::equal(first.children, later.children, has_dictionaries_of);
 }
 
+// What pandas says of a column's type no longer holds. optcol/_pandas.py looks for this key in its JSON.
+void tell_pandas(Metadata& metadata, std::span<const std::string> converted) {
+  std::string names;
+  for (const std::string& name : converted) {
+    names += names.empty() ? "\"" : ", \"";
+    for (const unsigned char c : name)
+      names += c < ' ' || c == '"' || c == '\\' ? fmt::format("\\u{:04x}", c)
+                                                : std::string(1, static_cast<char>(c));
+    names += '"';
+  }
+  for (auto& [key, text] : metadata) {
+    if (key == "pandas" && text.size() > 2 && text.ends_with('}') && !names.empty())
+      text.insert(text.size() - 1, fmt::format(R"(, "optcol_converted": [{}])", names));
+  }
+}
+
+[[noreturn]] void refuse_columns(std::span<const Field> first, std::span<const Field> later,
+                                 std::uint64_t rows) {
+  const auto refuse_stray = [&](std::span<const Field> some, std::span<const Field> others, const char* how) {
+    for (const Field& field : some) {
+      if (std::ranges::find(others, field.name, &Field::name) != others.end()) continue;
+      fail(Error::Kind::input, "the batch after {} rows has other columns than the first: it {} {}", rows,
+           how, in_quotes(field.name));
+    }
+  };
+  refuse_stray(later, first, "adds");
+  refuse_stray(first, later, "lacks");
+  fail(Error::Kind::input, "the batch after {} rows has its columns in another order than the first", rows);
+}
+
 }  // namespace
 
-StreamImporter::StreamImporter(ArrowArrayStream* stream) { imported_ = take_over(stream); }
+StreamImporter::StreamImporter(ArrowArrayStream* stream, const Schema& table) {
+  imported_ = take_over(stream);
+  schema_ = imported_.schema;
+  std::unordered_map<std::string_view, const Field*> known;
+  for (const Field& field : table.fields) known.emplace(field.name, &field);
+  std::vector<std::string> converted;
+  for (std::size_t i = 0; i < formats().size(); ++i) {
+    const Field& own = imported_.schema.fields[i];
+    if (const auto found = known.find(own.name); found != known.end())
+      schema_.fields[i] = fitted(own, formats()[i], *found->second);
+    converts_.push_back(!are_alike(own.type, schema_.fields[i].type));
+    first_formats_.push_back(converts(i) ? std::nullopt : std::optional(formats()[i]));
+    if (converts(i)) converted.push_back(own.name);
+  }
+  tell_pandas(schema_.metadata, converted);
+}
 
 void StreamImporter::continue_with(ArrowArrayStream* stream) {
   ImportedSchema later = take_over(stream);
   const std::vector<Field>& fields = schema().fields;
   if (!std::ranges::equal(fields, later.schema.fields, {}, &Field::name, &Field::name))
-    fail(Error::Kind::input, "the batch after {} rows has other columns than the first, or another order",
-         rows_);
+    refuse_columns(fields, later.schema.fields, rows_);
   for (std::size_t i = 0; i < fields.size(); ++i) {
-    const Type& type = later.schema.fields[i].type;
-    if (!are_alike(fields[i].type, type)) {
+    converts_[i] = !are_alike(fields[i].type, later.schema.fields[i].type);
+    const std::optional<ArrayFormat>& first = first_formats_[i];
+    if (first && converts(i) && holds_dictionary(*first)) {
       fail(Error::Kind::input, "column {} has the type {} after {} rows, but {} in the first batch",
-           in_quotes(fields[i].name), type.name(), rows_, fields[i].type.name());
+           in_quotes(fields[i].name), later.schema.fields[i].type.name(), rows_, fields[i].type.name());
     }
-    if (!has_dictionaries_of(imported_.formats[i], later.formats[i]))
+    if (first && !has_dictionaries_of(*first, later.formats[i]))
       fail(Error::Kind::input, "column {} must be the same kind of dictionary in all batches, or in none",
            in_quotes(fields[i].name));
   }
-  imported_.formats = std::move(later.formats);
+  imported_ = std::move(later);
   finished_ = false;
 }
 
@@ -126,7 +166,11 @@ bool StreamImporter::next(Batch& batch) {
   batch.columns.resize(columns_.size());
   for_each_column([&](std::size_t i) {
     batch.columns[i].reset(schema().fields[i].type);
-    columns_[i].append(position_, count, batch.columns[i]);
+    if (!converts(i)) return columns_[i].append(position_, count, batch.columns[i]);
+    const Type& own = imported_.schema.fields[i].type;
+    unconverted_.reset(own);
+    columns_[i].append(position_, count, unconverted_);
+    convert(unconverted_, own, schema().fields[i].type, batch.columns[i]);
   });
   batch.rows = count;
   position_ += count;

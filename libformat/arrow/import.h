@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -22,15 +23,17 @@ ImportedSchema read_schema(const ArrowSchema& schema);
 
 class StreamImporter {
  public:
-  // Takes the stream over, also if it throws.
-  explicit StreamImporter(ArrowArrayStream* stream);
+  // Takes the stream over, also if it throws. Columns that `table` has get its types.
+  explicit StreamImporter(ArrowArrayStream* stream, const Schema& table = {});
 
-  const Schema& schema() const noexcept { return imported_.schema; }
+  const Schema& schema() const noexcept { return schema_; }
   std::span<const ArrayFormat> formats() const noexcept { return imported_.formats; }
+  // Whether the present stream has another type for the column than schema() has.
+  bool converts(std::size_t column) const noexcept { return converts_[column]; }
 
   bool next(Batch& batch);
   // Goes on with another stream, once this one has ended. Takes it over, and throws Error::Kind::input unless
-  // it has the same columns. Their layouts may differ, but for which are dictionaries.
+  // it has the same columns. They get the types of the first, and must have dictionaries where that does.
   void continue_with(ArrowArrayStream* stream);
 
   // Sees the columns of each of the stream's own batches before their rows are copied, even if there are
@@ -46,7 +49,11 @@ class StreamImporter {
   void for_each_column(Work work) const;
 
   Owned<ArrowArrayStream> stream_;
-  ImportedSchema imported_;
+  ImportedSchema imported_;  // Of the present stream.
+  Schema schema_;
+  std::vector<bool> converts_;
+  std::vector<std::optional<ArrayFormat>> first_formats_;  // Of the columns that came with their own types.
+  Column unconverted_;
   Owned<ArrowArray> array_;
   std::vector<ColumnImporter> columns_;
   std::size_t position_ = 0;  // In the columns of array_, whose own offset applies to all of them.

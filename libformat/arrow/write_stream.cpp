@@ -5,9 +5,9 @@
 
 namespace optcol::arrow {
 
-CsvResult write_stream(ArrowArrayStream* stream, const SinkMaker& make_sink, const WriterOptions& options,
-                       const std::function<void(std::uint64_t)>& on_rows) {
-  StreamImporter importer(stream);
+CsvResult write_stream(ArrowArrayStream* stream, const Schema& table, const SinkMaker& make_sink,
+                       const WriterOptions& options, const std::function<void(std::uint64_t)>& on_rows) {
+  StreamImporter importer(stream, table);
   Categories categories(importer);
   Writer writer(make_sink(), importer.schema(), options);
   CsvResult result;

@@ -1,6 +1,8 @@
 #include "csv/converter.h"
 
 #include <algorithm>
+#include <string_view>
+#include <unordered_map>
 
 #include "base/fail.h"
 #include "csv/sniff/header.h"
@@ -100,6 +102,13 @@ class Converter {
       stated[index] = type;
       named_ = std::max(named_, index + 1);
     }
+    std::unordered_map<std::string_view, const Type*> known;
+    for (const Field& field : options_.table.fields) known.emplace(field.name, &field.type);
+    for (std::size_t i = 0; i < width; ++i) {
+      const auto found = stated[i] ? known.end() : known.find(names_[i]);
+      if (found != known.end() && !is_nested(found->second->id) && is_valid_type(*found->second))
+        stated[i] = *found->second;
+    }
     columns_.reserve(width);
     for (std::size_t i = 0; i < width; ++i) columns_.emplace_back(rules_, std::move(stated[i]), names_[i]);
     update_readings();
@@ -177,8 +186,9 @@ class Converter {
     if (!update_readings()) return false;
     if (misfit) {
       const auto [row, column] = *misfit;
-      notes_.refuse(records.line(row), describe_misfit(records.column(column)[row].text(), names_[column],
-                                                       columns_[column].reading().type));
+      notes_.refuse(records.line(row),
+                    describe_misfit(records.column(column)[row].text(), names_[column],
+                                    columns_[column].reading().type, !options_.table.fields.empty()));
     }
     return true;
   }

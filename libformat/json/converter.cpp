@@ -149,13 +149,13 @@ class Converter {
       record.merge(job->shape, true);
       if (record.count() <= limits_.leaves) continue;
       record.find_maps();
-      if (make_plan(record, options_.types).leaves() > limits_.leaves)
+      if (make_plan(record, options_.types, options_.table).leaves() > limits_.leaves)
         notes_.refuse(job->block.line_of(job->block.records.back().data()), too_many_leaves(limits_));
     }
     if (record.objects == 0)
       fail(Error::Kind::input, "{}: there is no table: the input has no records", input_.name());
     record.find_maps();
-    plan_ = make_plan(record, options_.types);
+    plan_ = make_plan(record, options_.types, options_.table);
     return pass.read_all();
   }
 

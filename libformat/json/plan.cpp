@@ -58,6 +58,21 @@ class Planner {
     for (const auto& [path, type] : types) types_[path] = &type;
   }
 
+  std::vector<Plan> plan_columns(const Schema& table) const {
+    std::unordered_map<std::string_view, const Field*> known;
+    for (const Field& field : table.fields) {
+      if (is_valid_type(field.type)) known.emplace(field.name, &field);
+    }
+    std::vector<Plan> columns;
+    for (const auto& shape : record_.fields) {
+      const auto found = known.find(shape->name);
+      columns.push_back(found == known.end() ? plan(*shape, shape->name, shape->name, 0)
+                                             : plan_known(shape.get(), *found->second, shape->name, 0));
+    }
+    return columns;
+  }
+
+ private:
   // `depth` is the number of nested types around the fields.
   std::vector<Plan> plan_fields(const Shape& object, const std::string& prefix, std::size_t depth) const {
     std::vector<Plan> fields;
@@ -67,7 +82,41 @@ class Planner {
     return fields;
   }
 
- private:
+  // A column that really has such a name wins.
+  const Type* stated_at(const std::string& path, std::size_t depth) const {
+    const auto stated = types_.find(path);
+    return stated != types_.end() && (depth == 0 || record_.find(path) == nullptr) ? stated->second : nullptr;
+  }
+
+  // A struct gets the new keys that `shape` shows. That is null where the values have no shape of their own.
+  Plan plan_known(const Shape* shape, const Field& field, const std::string& path, std::size_t depth) const {
+    if (const Type* type = stated_at(path, depth)) return stated_plan({field.name, *type}, path);
+    const auto is = [&](Shape::Kind kind) {
+      return shape && (shape->kind == kind || shape->kind == Shape::Kind::null);
+    };
+    const bool may_grow = field.type.id == TypeId::structure && is(Shape::Kind::object) && !shape->is_map();
+    const bool has_items = is(Shape::Kind::array) && field.type.id != TypeId::map;
+    const Shape unseen;
+    std::vector<Plan> children;
+    for (const Field& inner : field.type.fields) {
+      const Shape* within = may_grow ? shape->find(inner.name) : has_items ? shape->inner.get() : nullptr;
+      if (within == nullptr && (may_grow || has_items)) within = &unseen;
+      const std::string step = field.type.id == TypeId::structure ? '.' + inner.name : "[]";
+      children.push_back(plan_known(within, inner, path + step, depth + 1));
+    }
+    for (std::size_t i = 0; may_grow && i < shape->fields.size(); ++i) {
+      const Shape& seen = *shape->fields[i];
+      if (std::ranges::find(field.type.fields, seen.name, &Field::name) == field.type.fields.end())
+        children.push_back(plan(seen, seen.name, path + '.' + seen.name, depth + 1));
+    }
+    Plan result = is_nested(field.type.id) ? nested_plan(field.type.id, field.name, path, std::move(children))
+                  : holds_json(field)      ? leaf_plan(field, path)
+                                           : leaf_plan({field.name, field.type}, path);
+    result.field.type.list_size = field.type.list_size;
+    result.stated = result.known = !may_grow;
+    return result;
+  }
+
   Plan plan_map(const Shape& shape, const std::string& name, const std::string& path,
                 std::size_t depth) const {
     const Shape keys;
@@ -79,10 +128,7 @@ class Planner {
   }
 
   Plan plan(const Shape& shape, const std::string& name, const std::string& path, std::size_t depth) const {
-    // A column that really has such a name wins.
-    if (const auto stated = types_.find(path);
-        stated != types_.end() && (depth == 0 || record_.find(path) == nullptr))
-      return stated_plan({name, *stated->second}, path);
+    if (const Type* type = stated_at(path, depth)) return stated_plan({name, *type}, path);
     const bool may_nest = depth + (shape.is_map() ? 2 : 1) <= kMostLevels;
     switch (shape.kind) {
       case Shape::Kind::null:
@@ -112,7 +158,7 @@ class Planner {
 };
 
 bool states(const Plan& plan, std::string_view path) {
-  if (plan.stated) return plan.path == path;
+  if (plan.stated && !plan.known) return plan.path == path;
   return std::ranges::any_of(
       plan.children, [&](const Plan& child) { return path.starts_with(child.path) && states(child, path); });
 }
@@ -139,8 +185,8 @@ std::size_t Plan::leaves_in_lists() const noexcept {
   return total;
 }
 
-Plan make_plan(const Shape& record, const StatedTypes& types) {
-  return nested_plan(TypeId::structure, "", "", Planner(record, types).plan_fields(record, "", 0));
+Plan make_plan(const Shape& record, const StatedTypes& types, const Schema& table) {
+  return nested_plan(TypeId::structure, "", "", Planner(record, types).plan_columns(table));
 }
 
 const std::string* find_unused(const Plan& plan, const StatedTypes& types) {

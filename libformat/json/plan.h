@@ -24,7 +24,8 @@ struct Plan {
   std::size_t leaves_in_lists() const noexcept;
 
   Field field;
-  bool stated = false;   // By the user, for this path or one that it lies in.
+  bool stated = false;   // For this path or one that it lies in, by the user or by a table.
+  bool known = false;    // Stated by a table.
   bool as_text = false;  // The field holds JSON text.
   std::string path;
   // The name and its closing quote, as a key has them. Empty if the name needs an escape.
@@ -33,8 +34,8 @@ struct Plan {
   std::unordered_map<std::string, std::size_t, Hash, std::equal_to<>> by_name;
 };
 
-// The plan of a record is a structure of the columns.
-Plan make_plan(const Shape& record, const StatedTypes& types);
+// The plan of a record is a structure of the columns. Those that `table` has get its types.
+Plan make_plan(const Shape& record, const StatedTypes& types, const Schema& table);
 
 // The first of the stated paths that no field has, or null.
 const std::string* find_unused(const Plan& plan, const StatedTypes& types);

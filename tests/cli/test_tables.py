@@ -56,8 +56,42 @@ def test_what_gives_no_rows_or_the_wrong_ones_is_named(optcol, make):
     assert 't/b.ocol: column "id" has the type string, but int64' in optcol.refuses(1, "scan", "t")
     Path("t/b.ocol").write_bytes(b"")
     assert "t/b.ocol: the file is empty" in optcol.refuses(1, "scan", "t")
-    os.symlink("..", "t/up")
-    assert "t/up is a link to a folder" in optcol.refuses(2, "scan", "t")
+
+
+def test_links_are_followed_and_each_folder_counts_once(optcol, make):
+    make("t/day=1/a.ocol", "far/a.ocol", "t/_old/a.ocol", "beside.ocol")
+    links = {
+        "t/a": "day=1",
+        "t/day=2": "../far",
+        "t/day=3": "_old",
+        "t/up": "..",
+        "t/z": "../far",
+        "far/t": "../t",
+    }
+    for link, target in links.items():
+        os.symlink(target, link)
+    expected = [{"id": number, "day": number + 1} for number in range(3)]
+    assert optcol.records("scan", "t") == optcol.records("scan", "t/**/a.ocol") == expected
+
+
+def test_a_bad_footer_costs_only_its_file(optcol, make):
+    make("t/a.ocol", "t/b.ocol", "t/c.ocol", "t/d.ocol")
+    os.truncate("t/a.ocol", 20)
+    os.truncate("t/c.ocol", 0)
+    result = optcol("scan", "t", "--skip-damaged", status=1)
+    assert result.out == "id\n1\n3\n"
+    assert "t/a.ocol" in result.err and "t: 2 files and 0 of 2 other rows lost" in result.err
+    assert "none of its 2 files" in optcol("verify", "t/[ac].ocol", status=1).err
+
+    def blamed():
+        return [line.split(": ")[1] for line in optcol("verify", "t", status=1).err.splitlines()]
+
+    with open("t/d.ocol", "r+b") as file:
+        file.seek(10)
+        file.write(b"\xff\xff")
+    assert blamed() == ["t/a.ocol", "t/c.ocol", "t/d.ocol", "t"]
+    optcol("write", "-", "t/e.ocol", input='{"id": "x"}')
+    assert blamed() == ["t/a.ocol", "t/c.ocol", "t/e.ocol", "t/d.ocol", "t"]
 
 
 def test_folders_below_the_shared_one_become_columns(optcol, make):
@@ -117,8 +151,78 @@ def test_appenders_keep_earlier_rows_in_place(optcol):
 
 def test_a_refused_append_leaves_nothing(optcol, make):
     make("t/a.ocol")
-    assert "the new rows for t: column" in optcol.refuses(1, "write", "-", "t", "--append", input="id\nx\n")
+    for text in "id\nx\n", '{"id": 1.5}':
+        assert '"id" does not fit the type int64' in optcol.refuses(
+            1, "write", "-", "t", "--append", input=text
+        )
+    stated = optcol.refuses(1, "write", "-", "t", "--append", "--type", "id=int8", input="id\n1\n")
+    assert 'the new rows for t: column "id"' in stated
+    optcol.refuses(1, "write", "-", "t/new/day=1", "--append", input="{")
     optcol.refuses(1, "write", "-", "t", "--append", input='{"id": 1}\n{')
     assert "is a pattern" in optcol.refuses(2, "write", "-", "t/*", "--append", input="id\n1\n")
     assert os.listdir("t") == ["a.ocol"]
     assert "to a folder" in optcol.refuses(2, "write", "-", "t/a.ocol", "--append", input="id\n1\n")
+
+
+def append(optcol, text, *flags, to="t"):
+    optcol("write", "-", to, "--append", *flags, input=text)
+
+
+def test_csv_is_read_in_the_tables_types(optcol):
+    for rows in "1.5,a,2024-03-01\n", "2,7,\n", "", ",,\n":
+        append(optcol, "x,zip,day\n" + rows)
+    assert [list(row.values()) for row in optcol.records("scan", "t")][:2] == [
+        [1.5, "a", "2024-03-01"],
+        [2, "7", None],
+    ]
+
+
+def test_json_is_read_in_the_tables_types(optcol):
+    stated = [
+        "--type",
+        "v=fixed_list(float32,2)",
+        "--type",
+        "m=map(string,struct(n:int8))",
+        "--type",
+        "l[].a=int8",
+    ]
+    first = {"x": 1.5, "s": {"d": 0.5}, "l": [{"a": 1}], "v": [1, 2], "m": {"k": {"n": 1}}, "any": [1, "a"]}
+    rows = [
+        first,
+        {
+            "x": 2,
+            "s": {"d": 1, "new": True},
+            "l": [{"b": "b"}],
+            "v": [3, 4],
+            "m": {"j": {"n": 2}},
+            "any": [2],
+        },
+        {"x": None, "s": {}, "l": [], "v": None, "m": {}, "any": ["b"]},
+        dict.fromkeys(first),
+    ]
+    for row in rows:
+        append(optcol, json.dumps(row), *(stated if row is first else []))
+    append(optcol, json.dumps(first), *stated)
+    found = optcol.records("scan", "t")
+    assert found[1] == rows[1] | {"l": [{"a": None, "b": "b"}]}
+    assert found[2:4] == [rows[2] | {"s": {"d": None, "new": None}}, rows[3]]
+    for text, path in ('{"s": 1}', "s"), ('{"l": [{"a": 300}]}', "l[].a"), ('{"v": [1]}', "v"):
+        assert f'"{path}" does not fit' in optcol.refuses(1, "write", "-", "t", "--append", input=text)
+
+
+def test_a_partition_agrees_with_its_siblings(optcol):
+    append(optcol, "x\n1.5\n", to="t/day=1")
+    append(optcol, "x\n2\n", to="t/day=2")
+    for text in "x\nx1\n", "x,day\n1,3\n":
+        optcol.refuses(1, "write", "-", "t/day=3", "--append", input=text)
+    assert sorted(os.listdir("t")) == ["day=1", "day=2"]
+    assert optcol.records("scan", "t") == [{"x": 1.5, "day": 1}, {"x": 2, "day": 2}]
+
+
+@pytest.mark.parametrize("start", [" https://", "https:/", "./https:/", " s3://"])
+def test_a_url_that_is_taken_for_a_path_keeps_its_secrets(optcol, start):
+    path = start + "me:secret@127.0.0.1/t.ocol?sig=secret"
+    for arguments in ["scan", path], ["verify", path], ["write", path, "t"], ["write", "-", path, "--append"]:
+        message = optcol.refuses(2 if arguments[0] == "write" else 1, *arguments)
+        assert "127.0.0.1/t.ocol" in message and "secret" not in message
+    assert os.listdir() == []

@@ -23,9 +23,10 @@ CsvResult convert_table(const Request& request, const ConversionFiles& files, co
   input.last_pass();
   ArrowArrayStream stream{};
   request.open_table(request.file, input, &stream);
-  CsvResult result = arrow::write_stream(&stream, files.make_sink, writer, [&](std::uint64_t rows) {
-    on_progress({.rows = rows, .bytes_read = std::max(input.size(), input.position())});
-  });
+  CsvResult result =
+      arrow::write_stream(&stream, request.csv.table, files.make_sink, writer, [&](std::uint64_t rows) {
+        on_progress({.rows = rows, .bytes_read = std::max(input.size(), input.position())});
+      });
   result.input_bytes = std::max(input.size(), input.position());
   return result;
 } catch (const Error& error) {

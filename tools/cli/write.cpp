@@ -84,7 +84,7 @@ CsvResult convert(const Request& request) {
   csv.on_progress = [&](const CsvProgress& progress) { line.update(progress); };
   WriterOptions writer = request.writer;
   writer.threads = request.threads;
-  const JsonOptions options{csv.encoding, csv.types, csv.on_note, csv.on_progress};
+  const JsonOptions options{csv.encoding, csv.types, csv.on_note, csv.on_progress, csv.table};
   // A pipe can be opened only once, both to see what it holds and to convert it.
   const ConversionFiles files(request.file, request.output);
   if (request.open_table != nullptr && !request.input && holds_table(*files.input)) {
@@ -106,6 +106,7 @@ CsvResult convert(const Request& request) {
 CsvResult append(Request& request) {
   const NewMember member(request.output);
   request.output = member.path();
+  request.csv.table = member.table();
   const CsvResult result = convert(request);
   request.output = member.add();
   return result;

@@ -122,8 +122,10 @@ void refuse_doubt(const ColumnReader& column, const std::string& name, const Not
                                            fmt::format(fmt::runtime(wording), sighting->text)));
 }
 
-std::string describe_misfit(std::string_view text, const std::string& name, const Type& type) {
-  std::string_view advice = "mend it, or pass another --type or a --null";
+std::string describe_misfit(std::string_view text, const std::string& name, const Type& type,
+                            bool joins_table) {
+  std::string_view advice = joins_table ? "a table's types cannot change, so mend it, or pass a --null"
+                                        : "mend it, or pass another --type or a --null";
   if (type.id == TypeId::date || type.id == TypeId::timestamp) {
     const std::optional<Moment> moment = parse_iso(trim(text));
     if (!moment) {

@@ -15,6 +15,7 @@ void report_columns(std::span<const ColumnReader> columns, std::span<const std::
 void refuse_doubt(const ColumnReader& column, const std::string& name, const Notes& notes);
 
 // Why `text` is not a value of a stated type.
-std::string describe_misfit(std::string_view text, const std::string& name, const Type& type);
+std::string describe_misfit(std::string_view text, const std::string& name, const Type& type,
+                            bool joins_table);
 
 }  // namespace optcol::csv

@@ -44,6 +44,9 @@ struct CsvOptions {
   std::function<void(const std::string&)> on_note{};
   // Called for about every megabyte, and several times a second while a pipe is silent.
   std::function<void(const CsvProgress&)> on_progress{};
+
+  // Of a table that the rows are to join. Its types hold where no other option gives one.
+  Schema table{};
 };
 
 struct CsvResult {

@@ -18,6 +18,7 @@ struct JsonOptions {
   // As in CsvOptions.
   std::function<void(const std::string&)> on_note{};
   std::function<void(const CsvProgress&)> on_progress{};
+  Schema table{};
 };
 
 // Reads objects that follow each other, as in JSON Lines, or one array of them. Otherwise as convert_csv.

@@ -42,7 +42,7 @@ class OPTCOL_API Table : public Reader {
 
 // Moves a finished file into a folder, under a name that comes after all of its table's. Others may be doing
 // the same. The folder is made if need be; the file must be on its file system. Returns the new path. Throws
-// Error::Kind::input if a column has another type than in the table.
+// Error::Kind::input if the table could then not be opened, or the one that the folder is a partition of.
 OPTCOL_API std::string add_to_folder(const std::string& file, const std::string& folder);
 
 }  // namespace optcol

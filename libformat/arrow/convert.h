@@ -1,0 +1,21 @@
+// Gives imported columns the types of the table that they join. Pure functions.
+//
+// Python finds a batch's types from its own values, so 2 is an integer and None has no type at all. What
+// counts is therefore whether each value fits, not whether its type does.
+#pragma once
+
+#include "arrow/format.h"
+#include "optcol/batch.h"
+
+namespace optcol::arrow {
+
+// The metadata and the names of items may differ.
+bool are_alike(const Type& first, const Type& later);
+
+// What to store `own` as, in a table that has `known`. A struct gets the fields of both.
+Field fitted(const Field& own, const ArrayFormat& format, const Field& known);
+
+// Appends all rows. Throws Error::Kind::input for a value that would change, but rounds one float to another.
+void convert(const Column& values, const Type& from, const Type& to, Column& out);
+
+}  // namespace optcol::arrow

@@ -234,7 +234,7 @@ def test_write_csv_reports_guesses_and_faults(tmp_path):
     with pytest.raises(optcol.UsageError, match="delimiter"):
         optcol.write_csv(source, target, delimiter="::")
     with pytest.raises(optcol.UsageError, match="local paths"):
-        optcol.write_csv(source, "memory://t.ocol")
+        optcol.write_csv("memory://in.csv", target)
 
 
 def test_where_is_only_text(log_path):

@@ -20,7 +20,7 @@ def sizes(folder):
     return [len(optcol.open(file.place)) for file in in_folder(folder)]
 
 
-@pytest.mark.parametrize(("overwrite", "expected"), [(False, [2, 1]), (True, [2])])
+@pytest.mark.parametrize(("overwrite", "expected"), [(False, [1, 2]), (True, [2])])
 def test_only_accepted_attempts_are_published(folder, overwrite, expected):
     job = Job(folder, overwrite)
     optcol.write(log_table(2), job.stage("accepted.ocol"))
@@ -29,7 +29,25 @@ def test_only_accepted_attempts_are_published(folder, overwrite, expected):
     job.publish(["accepted.ocol"])
     assert sizes(folder) == expected
     others = {path.rpartition("/")[2] for path in folder.filesystem.find(folder.path)} - {"old.ocol"}
-    assert others == {"accepted.ocol", "notes.txt", "_SUCCESS"}
+    assert others == {
+        "accepted.ocol" if overwrite else "part-00000000.accepted.ocol",
+        "notes.txt",
+        "_SUCCESS",
+    }
+
+
+@pytest.mark.parametrize("scheme", ["file://", "memory:/"])
+def test_appends_keep_earlier_rows_in_place(tmp_path, scheme):
+    folder = Remote.from_url(f"{scheme}{tmp_path}/t", None)
+    for rows in range(1, 12, 3):
+        job = Job(folder, overwrite=False)
+        names = [f"part-{task:05}-{20 - rows}.ocol" for task in range(2)]
+        for task, name in enumerate(names):
+            optcol.write(log_table(rows + task), job.stage(name))
+        job.publish(names)
+        optcol.write(log_table(rows + 2), folder, append=True)
+    assert sizes(folder) == list(range(1, 13))
+    assert len({len(file.place.path) for file in in_folder(folder)[2::3]}) == 1
 
 
 def test_a_failed_commit_is_taken_back(folder):
@@ -77,7 +95,7 @@ def test_no_part_of_a_folder_is_passed_over(folder, monkeypatch, tmp_path):
 
 
 def test_a_task_that_outlives_its_job_leaves_nothing(tmp_path):
-    job = Job(Remote.from_url(str(tmp_path), None), overwrite=True)
+    job = Job(Remote.from_url(f"{tmp_path}/new/t", None), overwrite=True)
     job.discard()
     with pytest.raises(FileNotFoundError):
         optcol.write(log_table(1), job.stage("late.ocol"))

@@ -68,6 +68,14 @@ def test_rules(root, paths, rows, partitions):
     assert [optcol.open(name)[0]["id"] for name in file.files] == rows
 
 
+def test_names_that_look_hidden_or_foreign(root):
+    for number, name in enumerate(["X.OCOL", "_k=1/p.ocol", "_old/p.ocol", ".p.ocol"]):
+        put(root, f"t/{name}", ids(number))
+    assert optcol.open(f"{root}/t")[:] == [{"id": 0, "_k": None}, {"id": 1, "_k": 1}]
+    for pattern, rows in ("_k=*", [1]), ("_*", [1, 2]), (".*", [3]), ("*", [0, 1]), ("*.OCOL", [0]):
+        assert ids_of(optcol.open(f"{root}/t/{pattern}")) == rows
+
+
 def test_mistakes(root):
     put(root, "empty/notes.txt", ids(1))
     for name, message in ("empty", "has no .ocol"), ("*.ocol", "matches"), ("absent", "absent"):
@@ -180,7 +188,7 @@ def test_appending_text_and_what_is_refused(root, tmp_path):
     (tmp_path / "in.jsonl").write_text('{"id": 2}\n')
     optcol.write_csv(tmp_path / "in.csv", folder := f"{root}/t", append=True)
     optcol.write_json(tmp_path / "in.jsonl", folder, append=True)
-    with pytest.raises(optcol.InputError, match="the new rows"):
+    with pytest.raises(optcol.InputError, match='column "id"'):
         optcol.write(pa.table({"id": ["x"]}), folder, append=True)
     with pytest.raises(KeyError), optcol.Writer(folder, append=True) as writer:
         writer.write(ids(3))

@@ -3,12 +3,14 @@
 import contextlib
 import os
 import pickle
+import time
 import uuid
 
 import fsspec
 import optcol
 import pytest
-from http_server import Server
+from http_server import Server, make_certificate
+from optcol import _stores
 from optcol._io import Remote
 from test_python_stores import failing_stream
 from test_python_urls import DATA, OTHER, TABLE
@@ -27,7 +29,7 @@ def options_for(endpoint):
 
 @pytest.fixture(autouse=True)
 def no_other_settings(monkeypatch):
-    for name in [name for name in os.environ if name.startswith("AWS_")]:
+    for name in [name for name in os.environ if name.startswith(("AWS_", "HTTP_PROXY"))]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("AWS_CONFIG_FILE", os.devnull)
     monkeypatch.setenv("AWS_SHARED_CREDENTIALS_FILE", os.devnull)
@@ -99,15 +101,88 @@ def test_versions(s3, bucket, options):
         optcol.open(url, storage_options=options)
 
 
-def test_rounds_and_faults():
+@pytest.mark.parametrize("more", [{}, {"requester_pays": True}], ids=["presigned", "client"])
+def test_rounds_and_faults(more):
     with Server(DATA) as server:
-        source = Remote.from_url("s3://bucket/t.ocol", options_for(server.origin)).open()
+        source = Remote.from_url("s3://bucket/t.ocol", options_for(server.origin) | more).open()
         server.latency = 1
         source.read_many([(position * 1000, 10) for position in range(50)])
         assert server.rounds == 2
         server.latency = 0
         server.script.extend([503, "cut", "drop", "short"])
         assert source(100, 50_000) == DATA[100:50_100]
+
+
+def clients(server):
+    """Who has asked since the last call."""
+    seen, server.seen = server.seen, []
+    return {"libcurl" if each.headers["User-Agent"] == "optcol" else "s3fs" for each in seen}
+
+
+def opened(server, **more):
+    source = Remote.from_url("s3://bucket/t.ocol", options_for(server.origin) | more).open()
+    assert clients(server) == {"s3fs"}
+    return source
+
+
+@pytest.mark.parametrize("anon", [False, True])
+def test_libcurl_reads_a_presigned_url(anon):
+    with Server(DATA) as server:
+        source = opened(server, anon=anon)
+        assert source.read_many([(5, 10), (9000, 3)]) == [DATA[5:15], DATA[9000:9003]]
+        assert {"X-Amz-Signature=" in each.path for each in server.seen} == {not anon}
+        assert {each.headers["If-Match"] for each in server.seen} == {server.version(DATA)["ETag"]}
+        assert clients(server) == {"libcurl"}
+        server.data = OTHER
+        with pytest.raises(OSError, match="^s3://bucket/t.ocol: the file has been replaced"):
+            source(0, 10)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"requester_pays": True},
+        {"config_kwargs": {"max_pool_connections": 4}},
+    ],
+    ids=str,
+)
+def test_settings_that_only_the_client_follows(more):
+    with Server(DATA) as server:
+        assert opened(server, **more)(5, 10) == DATA[5:15]
+        assert clients(server) == {"s3fs"}
+
+
+@pytest.mark.parametrize("is_verified", [True, False])
+def test_the_clients_certificates_count(tmp_path, is_verified):
+    certificate = make_certificate(tmp_path)
+    with Server(DATA, certificate) as server:
+        own = {"region_name": "us-east-1", "verify": is_verified and str(certificate)}
+        assert opened(server, client_kwargs=own)(5, 10) == DATA[5:15]
+        assert clients(server) == {"libcurl" if is_verified else "s3fs"}
+
+
+def test_a_refused_url_leaves_it_to_the_client_and_is_signed_anew(monkeypatch):
+    with Server(DATA) as server:
+        source = opened(server)
+        server.script.append(403)
+        for expected in {"libcurl", "s3fs"}, {"s3fs"}:
+            assert source(5, 10) == DATA[5:15]
+            assert clients(server) == expected
+        now = time.monotonic
+        monkeypatch.setattr(time, "monotonic", lambda: now() + _stores.RENEWAL)
+        monkeypatch.setattr(_stores, "RENEWAL", 301)
+        assert source(5, 10) == DATA[5:15]
+        assert ["X-Amz-Expires=903" in each.path for each in server.seen] == [True]
+
+
+def test_text_goes_to_a_url(s3, bucket, options, tmp_path):
+    (tmp_path / "in.csv").write_text("x\n1.5\n")
+    (tmp_path / "in.jsonl").write_text('{"x": 2}')
+    url = f"s3://{bucket}/a::b"
+    optcol.write_csv(tmp_path / "in.csv", f"{url}/day=1/p.ocol", storage_options=options)
+    optcol.write_json(tmp_path / "in.jsonl", f"{url}/day=2", append=True, storage_options=options)
+    assert optcol.open(url, storage_options=options)[:] == [{"x": 1.5, "day": 1}, {"x": 2.0, "day": 2}]
+    assert len(history(s3, bucket)) == 2
 
 
 def test_folders_and_patterns(s3, bucket, options):

@@ -1,11 +1,13 @@
 """Reading over HTTP, from a server on loopback that misbehaves on demand."""
 
+import gc
 import io
 import pickle
 import subprocess
 import sys
 import textwrap
 import traceback
+from pathlib import Path
 
 import fsspec
 import optcol
@@ -110,19 +112,71 @@ def test_faults_that_stay(server, fault, kind, message, requests):
     assert "secret" not in "".join(traceback.format_exception(caught.value))
 
 
-def test_no_message_has_a_query_or_a_password(server, options):
-    url = server.url.replace("://", "://me:secret@") + "?secret"
-    assert "secret" not in repr(optcol.open(url, storage_options=options))
+@pytest.mark.parametrize("user", ["me:secret", "secret", "secret:p%40secret"])
+def test_no_message_has_a_query_or_a_password(server, options, user, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    url = server.url.replace("://", f"://{user}@") + "?secret'secret"
+    file = optcol.open(url, storage_options=options)
+    assert "secret" not in repr([file, file.files])
     server.always = 403
-    for work in (
-        lambda: optcol.open(url, storage_options=options),
-        lambda: optcol.open(f"zip://t.ocol::{url}"),
-        lambda: optcol.write(TABLE, url),
-        lambda: optcol.write_csv(url, "never.ocol"),
+    for given in (
+        url,
+        Path(url),
+        Path(url).absolute(),
+        f" {url}",
+        url.encode(),
+        url.replace(user, "127.0.0.1:b/secret"),
     ):
-        with pytest.raises((OSError, optcol.Error, NotImplementedError)) as caught:
-            work()
-        assert "secret" not in "".join(traceback.format_exception(caught.value))
+        for work in (
+            lambda given: optcol.open(given, storage_options=options),
+            lambda given: optcol.open([given, given], storage_options=options),
+            lambda given: optcol.open(f"zip://t.ocol::{given}"),
+            lambda given: optcol.write(TABLE, given),
+            lambda given: optcol.write(TABLE, given, append=True),
+            lambda given: optcol.write_csv(given, "never.ocol"),
+        ):
+            with pytest.raises((OSError, optcol.Error, ValueError)) as caught:
+                work(given)
+            assert "secret" not in "".join(traceback.format_exception(caught.value))
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_url_is_sent_as_it_is_given(server, options):
+    path = "/a::b/%7Et%2B.ocol?credential=k%2Fs3%3A&sig=a%3D%3D::"
+    server.redirects["/old"] = path
+    for given in path, "/old":
+        assert optcol.open(server.origin + given, storage_options=options)[7]["id"] == 7
+    assert {seen.path for seen in server.seen} == {path, "/old"}
+
+
+def test_a_url_in_a_chain_is_sent_as_it_is_given(server):
+    server.always = 403
+    with pytest.raises(OSError):
+        optcol.open(f"zip://t.ocol::{server.url}?k=a%2Fb")
+    assert {seen.path for seen in server.seen} == {"/t.ocol?k=a%2Fb"}
+
+
+def test_a_url_is_only_read(server):
+    with pytest.raises(optcol.UnsupportedError, match="t.ocol: .*only be read"):
+        optcol.write(TABLE, server.url)
+    assert not server.seen
+
+
+@pytest.mark.parametrize("validator", ["etag", None])
+def test_an_old_handle_is_not_blamed_for_a_new_one(server, options, validator):
+    server.validator = validator
+    old = optcol.open(server.url, storage_options=options)
+    server.data = OTHER[:-1]
+    with pytest.raises(optcol.CorruptError):
+        optcol.open(server.url, storage_options=options)
+    server.data = bytes(1000) + OTHER[1000:]
+    with pytest.raises(optcol.CorruptError):
+        optcol.open(server.url, storage_options=options).to_arrow()
+    server.data = OTHER
+    assert optcol.open(server.url, storage_options=options)[7]["id"] == 7
+    gc.collect()
+    with pytest.raises(OSError, match="replaced"):
+        old[7]
 
 
 @pytest.mark.parametrize("fault", ["silent", "stall"])

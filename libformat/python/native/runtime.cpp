@@ -1,5 +1,6 @@
 #include "python/native/runtime.h"
 
+#include <nanobind/stl/string.h>
 #include <pthread.h>
 #include <unistd.h>
 
@@ -10,8 +11,11 @@
 #include <exception>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "base/fail.h"
+#include "io/http/url.h"
+#include "io/posix.h"
 
 namespace optcol::python {
 namespace {
@@ -153,6 +157,11 @@ class InterruptibleUrl final : public ByteSource {
     begin();
     source_ = open_url(url, {.check_interrupt = check});
   }
+  // It gives up early, since the store's own client will then try.
+  InterruptibleUrl(const std::string& url, const std::string& ca_file, std::uint64_t size,
+                   const std::string& etag)
+      : source_(
+            open_known_url(url, size, etag, {.retries = 2, .ca_file = ca_file, .check_interrupt = check})) {}
 
   std::uint64_t size() const override { return source_->size(); }
   std::string name() const override { return source_->name(); }
@@ -191,6 +200,30 @@ class InterruptibleUrl final : public ByteSource {
 
   std::shared_ptr<const ByteSource> source_;
 };
+
+// Each range is (position, size). Gives None if the read fails, and raises only for a signal.
+nb::object read_signed(const std::string& url, const nb::bytes& ca_file, std::uint64_t size,
+                       const std::string& etag, const nb::list& ranges) {
+  const std::string trusted = path_of(ca_file);
+  nb::list replies;
+  std::vector<ReadRequest> requests;
+  for (const nb::handle range : ranges) {
+    const auto count = nb::cast<std::size_t>(range[1]);
+    const nb::object reply = nb::steal(PyBytes_FromStringAndSize(nullptr, static_cast<Py_ssize_t>(count)));
+    if (!reply.is_valid()) throw nb::python_error();
+    replies.append(reply);
+    requests.push_back({nb::cast<std::uint64_t>(range[0]),
+                        {reinterpret_cast<std::uint8_t*>(PyBytes_AsString(reply.ptr())), count}});
+  }
+  try {
+    const Unlocked unlocked;
+    InterruptibleUrl(url, trusted, size, etag).read_many(requests);
+  } catch (const Error& error) {
+    if (error.system_code() == EINTR) throw;
+    return nb::none();
+  }
+  return nb::object(std::move(replies));
+}
 
 class CallbackSink final : public ByteSink {
  public:
@@ -287,6 +320,11 @@ nb::str message_of(std::string_view text) {
 }
 
 void start_runtime(nb::module_& module) {
+  module.def("read_signed", read_signed);
+  module.def("without_secrets", [](const nb::bytes& url) {
+    return message_of(without_secrets({url.c_str(), url.size()}));
+  });
+  module.def("check_path", [](const nb::bytes& path) { checked_path(path_of(path)); });
   module.def("begin_wait", begin_wait);
   module.def("is_interrupted", is_interrupted);
   nb::register_exception_translator(translate);

@@ -5,12 +5,14 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
 #include <tuple>
 
 #include "arrow/categories.h"
 #include "base/fail.h"
 #include "optcol/csv.h"
 #include "optcol/json.h"
+#include "optcol/table.h"
 #include "optcol/writer.h"
 #include "python/native/bindings.h"
 #include "table/append.h"
@@ -22,7 +24,8 @@ namespace {
 class StreamWriter {
  public:
   // `target` is a path as bytes, or a function that takes the file's bytes.
-  StreamWriter(const nb::object& target, WriterOptions options) : options_(std::move(options)) {
+  StreamWriter(const nb::object& target, WriterOptions options, Schema table)
+      : options_(std::move(options)), table_(std::move(table)) {
     if (nb::isinstance<nb::bytes>(target)) {
       path_ = path_of(nb::borrow<nb::bytes>(target));
     } else {
@@ -66,7 +69,7 @@ class StreamWriter {
  private:
   struct Begun {
     Begun(ArrowArrayStream* stream, const StreamWriter& owner)
-        : importer(stream),
+        : importer(stream, owner.table_),
           categories(importer),
           writer(owner.sink_ ? owner.sink_ : create_file(owner.path_), importer.schema(), owner.options_) {}
 
@@ -77,6 +80,7 @@ class StreamWriter {
   };
 
   WriterOptions options_;
+  Schema table_;  // That the rows are to join.
   std::string path_;
   std::shared_ptr<ByteSink> sink_;
   std::unique_ptr<Begun> begun_;
@@ -94,10 +98,23 @@ nb::tuple write_text(const nb::bytes& input, const nb::bytes& output, CsvOptions
   CsvResult result;
   {
     const Unlocked unlocked;
-    result = kJson ? convert_json(from, to, {csv.encoding, csv.types, csv.on_note, csv.on_progress}, options)
+    result = kJson ? convert_json(from, to,
+                                  {csv.encoding, csv.types, csv.on_note, csv.on_progress, csv.table}, options)
                    : convert_csv(from, to, csv, options);
   }
   return nb::make_tuple(result.rows, result.columns, result.output_bytes, result.input_bytes);
+}
+
+// Of the table that these Sources make.
+Schema stored_schema(const nb::list& sources) {
+  std::vector<TableFile> files;
+  for (const nb::handle source : sources) {
+    const nb::bytes name(source.attr("name").attr("encode")("utf-8", "backslashreplace"));
+    files.push_back({callback_source(nb::borrow<nb::callable>(source),
+                                     nb::cast<std::uint64_t>(source.attr("size")), name.c_str())});
+  }
+  const Unlocked unlocked;
+  return files.empty() ? Schema{} : Table(std::move(files), "").schema();
 }
 
 }  // namespace
@@ -124,6 +141,11 @@ void bind_writers(nb::module_& module) {
       .def_rw("bloom", &WriterOptions::bloom_columns)
       .def_rw("index", &WriterOptions::index_columns)
       .def_rw("threads", &WriterOptions::threads);
+  nb::class_<Schema>(module, "Schema")
+      .def(nb::init<>())
+      .def("__contains__", [](const Schema& self, std::string_view name) {
+        return std::ranges::find(self.fields, name, &Field::name) != self.fields.end();
+      });
   nb::class_<CsvOptions>(module, "CsvOptions")
       .def(nb::init<>())
       .def_rw("delimiter", &CsvOptions::delimiter)
@@ -136,11 +158,12 @@ void bind_writers(nb::module_& module) {
       .def_rw("null", &CsvOptions::nulls)
       .def_rw("decimal", &CsvOptions::decimal)
       .def_rw("date_format", &CsvOptions::date_format)
+      .def_rw("table", &CsvOptions::table)
       .def("force_type", [](CsvOptions& self, std::string column, std::string_view type) {
         self.types.emplace_back(std::move(column), Type::parse(type));
       });
   nb::class_<StreamWriter>(module, "StreamWriter")
-      .def(nb::init<nb::object, const WriterOptions&>())
+      .def(nb::init<nb::object, const WriterOptions&, const Schema&>())
       .def("write", &StreamWriter::write)
       .def("finish", &StreamWriter::finish)
       .def("discard", &StreamWriter::discard);
@@ -148,11 +171,18 @@ void bind_writers(nb::module_& module) {
       .def("__init__",
            [](NewMember* self, const nb::bytes& folder) { new (self) NewMember(path_of(folder)); })
       .def_prop_ro("path", [](const NewMember& self) { return nb::bytes(self.path().c_str()); })
+      .def("table",
+           [](const NewMember& self) {
+             const Unlocked unlocked;
+             return self.table();
+           })
       .def("add", [](const NewMember& self) {
         const Unlocked unlocked;
         self.add();
       });
-  module.def("name_after", name_after);
+  module.def("name_after",
+             [](const nb::bytes& last) { return nb::bytes(name_after(path_of(last)).c_str()); });
+  module.def("stored_schema", stored_schema);
   module.def("write_csv", write_text<false>);
   module.def("write_json", write_text<true>);
 }

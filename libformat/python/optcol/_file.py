@@ -79,16 +79,15 @@ class File(Table):
 
     def _open_table(self, members: Members, memory_map: bool, cache_bytes: int | None, threads: int) -> None:
         name = members.name.encode(errors="backslashreplace").decode()
+        urls = {
+            i: NativeUrl(file.place) for i, file in enumerate(members.files) if isinstance(file.place, str)
+        }
         super().__init__(members.opened(), name, memory_map, cache_bytes, threads)
         self._source = Members(name, [file.portable() for file in members.files])
-        if any(isinstance(file.place, str) for file in members.files):
-            self._suspects = [
-                NativeUrl(file.place, own_name, fingerprint)
-                for file, own_name, fingerprint in zip(
-                    members.files, self.files, self._fingerprints(), strict=True
-                )
-                if isinstance(file.place, str)
-            ]
+        self._suspects = urls
+        fingerprints = self._fingerprints() if urls else []
+        for i, url in urls.items():
+            url.fingerprint = fingerprints[i]
 
     def _members(self) -> list[Member]:
         return self._source.files if isinstance(self._source, Members) else [Member(self._source)]

@@ -14,7 +14,8 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
-from optcol._errors import UsageError, require
+from optcol import _core
+from optcol._errors import UnsupportedError, UsageError, require
 from optcol._requests import Reply, quotes_secrets, reported, without_secrets
 from optcol._sources import BlockingSource, Connection, LoopSource, Source
 from optcol._stores import is_object_store
@@ -26,6 +27,8 @@ Write = Callable[[bytes], None]
 # How file objects say that they have no descriptor, or cannot tell or truncate.
 _CANNOT = (AttributeError, NotImplementedError, OSError, TypeError, ValueError)
 _FSSPEC_HTTP = "fsspec.implementations.http"
+# The last link of a chain such as zip://t.ocol::https://host/t.zip, in which "::" is only text.
+_LAST_LINK = re.compile(r"(?i)(?:^|(?<=::))(https?|s3a?|gc?s|az|abfss?|memory|file)://.*", re.DOTALL)
 # By their exact types, since a subclass may do anything.
 _NEAR_FILES = (
     "BufferReader", "BytesIO", "LocalFileOpener", "MemoryFile", "MemoryMappedFile", "OSFile",
@@ -56,8 +59,18 @@ class Remote:
     def from_url(cls, url: str, storage_options: Mapping[str, Any] | None) -> Remote:
         fsspec = require("fsspec")
         _revive_loop()
+        options, last = dict(storage_options or {}), _LAST_LINK.search(url)
         try:
-            return cls(*fsspec.core.url_to_fs(url, **(storage_options or {})))
+            if last and (scheme := last[1].lower()).startswith("http"):
+                url = url[: last.start()] + scheme + _quoted(url[last.end(1) :])
+                if fsspec.get_filesystem_class(scheme).__module__ == _FSSPEC_HTTP:
+                    # Or aiohttp would spell it anew, and a signature would no longer match.
+                    options[scheme] = {"encoded": True, **options.get(scheme, {})}
+            if last and last.start() == 0:
+                own = options.pop(scheme, {})
+                filesystem, path = fsspec.core.url_to_fs(url.partition("::")[0], **{**own, **options})
+                return cls(filesystem, filesystem._strip_protocol(url) if "::" in url else path)
+            return cls(*fsspec.core.url_to_fs(url, **options))
         except Exception as error:  # An archive is opened here, and may be behind a signed URL.
             if (name := without_secrets(url)) == url or isinstance(error, ImportError):
                 raise
@@ -146,6 +159,10 @@ class Remote:
             self.in_turn(lambda filesystem: filesystem.rm(self.path, recursive=True))
 
 
+def _quoted(url: str) -> str:
+    return re.sub(r"[^!-~]+", lambda odd: "".join(f"%{byte:02X}" for byte in os.fsencode(odd[0])), url)
+
+
 def _revive_loop() -> None:
     """Old versions of fsspec leave a forked child with an event loop that no thread runs."""
     asyn: Any = sys.modules.get("fsspec.asyn")
@@ -191,19 +208,18 @@ def plain_url(given: Any, storage_options: Mapping[str, Any] | None) -> str | No
     if isinstance(given, Remote):
         if not given.is_http:
             return None
-        given, storage_options = given.path, given.filesystem.storage_options
-    if storage_options or not isinstance(given, str) or "::" in given:
+        options = given.filesystem.storage_options
+        given, storage_options = given.path, {k: v for k, v in options.items() if (k, v) != ("encoded", True)}
+    if storage_options or not isinstance(given, str):
         return None
-    scheme, found, _ = given.partition("://")
+    scheme, found, _ = given.lower().partition("://")
     if not found or scheme not in ("http", "https"):
         return None
     if fsspec := sys.modules.get("fsspec"):
         registered = fsspec.registry.get(scheme)
         if registered and registered.__module__ != _FSSPEC_HTTP:
             return None
-    if _has_fsspec_settings():
-        return None
-    return re.sub(r"[^!-~]+", lambda odd: "".join(f"%{byte:02X}" for byte in os.fsencode(odd[0])), given)
+    return None if _has_fsspec_settings() else _quoted(given)
 
 
 def _has_fsspec_settings() -> bool:
@@ -223,13 +239,15 @@ def absolute(path: bytes) -> bytes:
 
 def locate(given: Any, storage_options: Mapping[str, Any] | None) -> Any:
     """A local path as bytes, a Remote, or else what was given."""
-    if isinstance(given, str) and "://" in given and "/" not in given.partition("://")[0]:
+    if isinstance(given, str) and re.match(r"(?!\s)[^/]*://", given):
         given = Remote.from_url(given, storage_options)
     if isinstance(given, Remote):
         return os.fsencode(given.path) if given.is_local else given
     # Some file objects have __fspath__ too, but may hold other bytes.
     is_path = isinstance(given, str | bytes) or (hasattr(given, "__fspath__") and not hasattr(given, "seek"))
-    return os.fsencode(given) if is_path else given
+    if is_path:
+        _core.check_path(given := os.fsencode(given))
+    return given
 
 
 class FileReads(Source):
@@ -332,6 +350,12 @@ def upload(target: Remote, mode: str = "wb", **options: Any) -> Iterator[Write]:
         raise
 
 
+def _read_only(target: Remote) -> UnsupportedError:
+    return UnsupportedError(
+        f"{target.name}: such a URL can only be read; write to a path, or to an object store such as s3://"
+    )
+
+
 @contextlib.contextmanager
 def _renaming_sink(target: Remote) -> Iterator[Write]:
     """For file systems that cannot take back a write."""
@@ -339,7 +363,10 @@ def _renaming_sink(target: Remote) -> Iterator[Write]:
     folder, slash, name = target.path.rpartition("/")
     hidden = f"{folder}{slash}.{name}.{os.urandom(8).hex()}"
     try:
-        file = in_turn(lambda filesystem: filesystem.open(hidden, "wb"))
+        try:
+            file = in_turn(lambda filesystem: filesystem.open(hidden, "wb"))
+        except NotImplementedError:
+            raise _read_only(target) from None
         try:
             yield lambda data: in_turn(lambda _: _write_all(file, data))
         finally:
@@ -352,6 +379,8 @@ def _renaming_sink(target: Remote) -> Iterator[Write]:
 
 
 def _remote_sink(target: Remote) -> contextlib.AbstractContextManager[Write]:
+    if target.is_http:
+        raise _read_only(target)
     if target.in_turn(lambda filesystem: filesystem.isdir(target.path)):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target.name)
     return upload(target) if is_object_store(target.filesystem) else _renaming_sink(target)

@@ -16,7 +16,7 @@ from typing import Any
 from optcol import _core, _io
 from optcol._errors import UsageError
 from optcol._io import Remote
-from optcol._requests import Reply, without_secrets
+from optcol._requests import Reply
 from optcol._sources import Source
 from optcol._stores import described, is_object_store
 from optcol._turns import Result
@@ -85,6 +85,14 @@ def _below(folder: str, name: str) -> str:
     return f"{folder}{'' if not folder or folder.endswith('/') else '/'}{name}"
 
 
+def _is_hidden(name: str) -> bool:
+    return name[:1] in ("", ".") or (name[0] == "_" and "=" not in name)
+
+
+def is_partition(name: str) -> bool:
+    return "=" in name[1:] and not _is_hidden(name)
+
+
 class _Tree:
     """The visible names below a folder. An object store gives them all in one listing, if `is_deep`."""
 
@@ -120,15 +128,12 @@ class _Tree:
             self._folders[folder] = {path.rpartition("/")[2]: entry for path, entry in paths.items()}
         return self._folders.get(folder, {})
 
-    def visible(self, folder: str) -> Iterator[tuple[str, Entry]]:
-        return (each for each in self.entries(folder).items() if each[0][:1] not in ("", "_", "."))
-
     def _leads_to_folder(self, path: str, entry: Entry) -> bool:
         is_link = entry.get("islink") or entry["type"] == "link"
         return bool(is_link and self._top.in_turn(lambda filesystem: filesystem.isdir(path)))
 
     def _is_inner_folder(self, path: str, entry: Entry) -> bool:
-        if self._leads_to_folder(path, entry):
+        if self._leads_to_folder(path, entry):  # fsspec cannot say where to, so it might be a circle.
             raise UsageError(f"{self._top.at(path).name} is a link to a folder; give that folder's own path")
         return bool(entry["type"] == "directory")
 
@@ -137,22 +142,22 @@ class _Tree:
         if not parts or parts[0] == "**":
             if parts[1:]:
                 yield from self.matches(folder, parts[1:])
-            for name, entry in self.visible(folder):
+            for name, entry in self.entries(folder).items():
+                if _is_hidden(name):
+                    continue
                 if self._is_inner_folder(path := _below(folder, name), entry):
                     yield from self.matches(path, parts)
-                elif not parts[1:] and name.endswith(".ocol"):
+                elif not parts[1:] and name.lower().endswith(".ocol"):
                     yield path, entry
             return
         pattern = parts[0].replace("[^", "[!")  # As the C library reads it.
-        for name, entry in (
-            self.visible(folder) if _WILDCARD.search(pattern) else self.entries(folder).items()
-        ):
-            if not fnmatch.fnmatchcase(name, pattern):
+        for name, entry in self.entries(folder).items():
+            if (_is_hidden(name) and name[:1] != pattern[0]) or not fnmatch.fnmatchcase(name, pattern):
                 continue
             path = _below(folder, name)
             if entry["type"] == "directory" or self._leads_to_folder(path, entry):
                 yield from self.matches(path, parts[1:])
-            elif not parts[1:] and name.endswith(".ocol"):
+            elif not parts[1:] and name.lower().endswith(".ocol"):
                 yield path, entry
 
 
@@ -171,6 +176,15 @@ def _listed(top: Remote, parts: Sequence[str]) -> list[Member]:
 def in_folder(folder: Remote) -> list[Member]:
     """There may be none."""
     return _listed(folder.at(folder.path.rstrip("/") or folder.path), [])
+
+
+def next_name(files: Sequence[Member]) -> str:
+    """For a file that is to come after all those of a folder."""
+    if not files:
+        return os.fsdecode(_core.name_after(b""))
+    last = files[-1]
+    name = os.fsencode(getattr(last.place, "path", last.place)).rpartition(b"/")[2]
+    return os.fsdecode(_core.name_after(last.folders.partition(b"/")[0] or name))
 
 
 def _remote_files(place: Remote) -> list[Member]:
@@ -214,7 +228,11 @@ def files_at(place: Any) -> list[Member]:
 
 def name_of(place: Any) -> str:
     if isinstance(place, bytes | str):
-        return without_secrets(place) if isinstance(place, str) else place.decode(errors="backslashreplace")
+        return (
+            _core.without_secrets(os.fsencode(place))
+            if isinstance(place, str)
+            else place.decode(errors="backslashreplace")
+        )
     return place.name if isinstance(place, Remote) else _io.name_of(place)
 
 

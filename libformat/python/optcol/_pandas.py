@@ -37,15 +37,24 @@ def _common(described: Sequence[dict[str, Any]]) -> dict[str, Any]:
             if _kind(columns.setdefault(name, column)) != _kind(column):
                 dropped.add(name)
     kept = [column for name, column in columns.items() if name not in dropped]
-    return {"index_columns": [name for name in index if name not in dropped], "columns": kept} if kept else {}
+    index = [name for name in index if name in columns and name not in dropped]
+    return {"index_columns": index, "columns": kept} if kept else {}
+
+
+def _still_true(metadata: dict[str, Any]) -> dict[str, Any]:
+    """Without the columns that an append gave the table's type."""
+    converted = metadata.get("optcol_converted", [])
+    columns = [each for each in metadata.get("columns", []) if each.get("field_name") not in converted]
+    return {**metadata, "columns": columns} if converted else metadata
 
 
 def _metadata(file: Table) -> dict[str, Any]:
     metadata: dict[str, Any] = file.schema.pandas_metadata or {}
+    if "optcol_converted" in metadata:
+        return _common([_still_true(metadata)]) or {"index_columns": [], "columns": []}
     if not metadata and len(file.files) > 1:  # Frames of two lengths are enough to make it differ.
-        return _common(
-            [json.loads(text or "{}") for text in dict.fromkeys(file._metadata_of_files("pandas"))]
-        )
+        texts = dict.fromkeys(file._metadata_of_files("pandas"))
+        return _common([_still_true(json.loads(text or "{}")) for text in texts])
     # The range of one file or batch must not label as many rows from elsewhere.
     for level in metadata.get("index_columns", []):
         if isinstance(level, dict) and len(range(level["start"], level["stop"], level["step"])) != len(file):

@@ -57,9 +57,13 @@ class Refused(Exception):
 
 
 def without_secrets(text: str) -> str:
-    """With no query and no password in any URL within it."""
-    text = re.sub(r"(://[^/:\s]*):[^/\s]*@", r"\1@", text)
-    text = re.sub(r"(\bhttps?://[^\s?]*)\?[^\s'\"]*", r"\1", text)
+    """With no query, user or password in any URL within it. Other schemes keep a lone name, as Azure's do."""
+    text = re.sub(
+        r"(?i)\bhttps?:/\S*[^\s'\",)]",
+        lambda url: _core.without_secrets(url[0].encode(errors="backslashreplace")),
+        text,
+    )
+    text = re.sub(r"://[^/:\s]*:[^/\s]*@", "://", text)
     return re.sub(r"\?[\w.%-]+=[^\s'\"]*", "", text)
 
 
@@ -84,7 +88,9 @@ def status_of(error: BaseException) -> int | None:
         return None
     for cause in _causes(error):
         response = getattr(cause, "response", None)
-        found = [getattr(cause, name, None) for name in ("status", "status_code", "code")]
+        found = [
+            getattr(cause, "status", None) or getattr(cause, name, None) for name in ("status_code", "code")
+        ]
         found.append(getattr(response, "status_code", None))
         if isinstance(response, dict):
             found.append(response.get("ResponseMetadata", {}).get("HTTPStatusCode"))

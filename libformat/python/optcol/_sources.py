@@ -11,11 +11,12 @@ import contextlib
 import errno
 import os
 import threading
+import time
 import weakref
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Any, NamedTuple
 
-from optcol import _core, _requests
+from optcol import _core, _requests, _stores
 from optcol._errors import Error
 from optcol._requests import Attempts, RangeIgnored, Reply, Wait, status_of
 from optcol._stores import NO_SIZE, TAIL, Store, described, store_of, unwrapped
@@ -38,29 +39,34 @@ _blaming = threading.local()
 
 
 class Suspect:
-    """A file that may be replaced without its replies showing that."""
+    """An open remote file, which may be replaced without its replies showing that."""
 
     name: str
+    used = 0.0  # When it was last opened or read, as far as Python sees that.
 
     def has_changed(self) -> bool:
         raise NotImplementedError
 
     def watch(self) -> None:
+        self.used = time.monotonic()
         _suspects.add(weakref.ref(self, _suspects.discard))
 
 
 class NativeUrl(Suspect):
     """libcurl's source compares the versions itself, but a server may give none."""
 
-    def __init__(self, url: str, name: str, fingerprint: bytes) -> None:
-        self.name = name
+    fingerprint: bytes | None = None  # Once it is open.
+
+    def __init__(self, url: str) -> None:
+        self.name = _core.without_secrets(url.encode())
         self._url = url
-        self._fingerprint = fingerprint
         self.watch()
 
     def has_changed(self) -> bool:
         try:
-            return _core.Reader(self._url, 0, 1)._fingerprints() != [self._fingerprint]
+            return bool(self.fingerprint) and _core.Reader(self._url, 0, 1)._fingerprints() != [
+                self.fingerprint
+            ]
         except Error:  # It could be opened before.
             return True
 
@@ -105,6 +111,7 @@ class _RemoteSource(Source, Suspect):
         if tail:
             _recent_tails.append(view)
         self._tail = weakref.ref(view)
+        self.watch()
 
     def _first(self) -> Reply:
         raise NotImplementedError
@@ -117,6 +124,7 @@ class _RemoteSource(Source, Suspect):
         raise NotImplementedError
 
     def _known(self, position: int, size: int) -> bytes | None:
+        self.used = time.monotonic()
         end = self._tail() or self._seal
         start = position - (self.size - len(end))
         return bytes(end[start : start + size]) if start >= 0 else None
@@ -154,11 +162,11 @@ def blame(message: str) -> str | None:
         return None
     _blaming.is_under_way = True
     try:
-        for reference in _suspects.copy():
-            if (source := reference()) and message.startswith(source.name):
-                with contextlib.suppress(OSError, Error):
-                    if source.has_changed():
-                        return f"{source.name}: {_REPLACED}"
+        # A message gives only a name, which an older handle may have too.
+        named = [each for ref in _suspects.copy() if (each := ref()) and message.startswith(f"{each.name}:")]
+        with contextlib.suppress(OSError, Error):
+            if named and (source := max(named, key=lambda each: each.used)).has_changed():
+                return f"{source.name}: {_REPLACED}"
         return None
     finally:
         _blaming.is_under_way = False
@@ -168,11 +176,13 @@ class LoopSource(_RemoteSource):
     """On an asynchronous file system. Its event loop makes the requests, and the calling thread waits."""
 
     is_far = True
+    _signed: tuple[tuple[str, bytes] | None, float] = (
+        None,
+        0,
+    )  # What the store gave, and until when to use it.
 
-    def __init__(self, connection: Connection, name: str, listed: Reply | None = None) -> None:
-        super().__init__(connection, name, listed)
-        if self._version is None or not self._store()[0].tells_version:
-            self.watch()
+    def has_changed(self) -> bool:
+        return (self._version is None or not self._store()[0].tells_version) and super().has_changed()
 
     def _from_listing(self, listed: Reply) -> Reply:
         return listed if self._store()[0].tells_version else super()._from_listing(listed)
@@ -186,15 +196,28 @@ class LoopSource(_RemoteSource):
         return _run(store, self._request(store, 0, lambda: store.first(path)))
 
     def _read(self, position: int, size: int) -> bytes:
-        store, path = self._store()
-        return _run(store, self._range(store, path, size, position, size))
+        return self._fetch([(position, size)])[0]
 
     def read_many(self, ranges: Sequence[Range]) -> list[bytes]:
-        store, path = self._store()
         known = [self._known(*each) for each in ranges]
         wanted = [each for each, data in zip(ranges, known, strict=True) if data is None]
-        fetched = iter(_run(store, self._round(store, path, wanted)))
+        fetched = iter(self._fetch(wanted) if wanted else ())
         return [next(fetched) if data is None else data for data in known]
+
+    def _fetch(self, ranges: list[Range]) -> list[bytes]:
+        """Whatever goes wrong with a presigned URL, the client has the last word."""
+        store: Any
+        store, path = self._store()
+        if not self._version or not store.signs(path):
+            return _run(store, self._round(store, path, ranges))
+        if time.monotonic() >= self._signed[1]:
+            self._signed = _run(store, store.sign(path)), time.monotonic() + _stores.RENEWAL
+        signed, etag = self._signed[0], '"' + self._version.strip('"') + '"'
+        if signed and (replies := _core.read_signed(*signed, self.size, etag, ranges)):
+            return replies
+        replies = _run(store, self._round(store, path, ranges))
+        store.pause_signing(path)  # Only now is it sure that the file was not at fault.
+        return replies
 
     async def _round(self, store: Store, path: str, ranges: Sequence[Range]) -> list[bytes]:
         import asyncio
@@ -281,7 +304,6 @@ class BlockingSource(_RemoteSource):
         self._reads_ahead = owner in ("AbstractFileSystem", "FTPFileSystem") and not is_cache
         self._files: dict[int, Any] = {}  # By process.
         super().__init__(connection, name, listed)
-        self.watch()
 
     def _request(self, request: Callable[[Any, str], Result]) -> Result:
         """Gives request(filesystem, path)."""

@@ -6,9 +6,11 @@ would, and keep the size and the version that come with each reply. Credentials 
 
 from __future__ import annotations
 
+import contextlib
 import os
 import re
 import resource
+import time
 import weakref
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
@@ -19,6 +21,8 @@ from optcol._requests import RangeIgnored, Refused, Reply, Unfit, status_of
 # The most that a reader asks for first.
 TAIL = 128 << 10
 NO_SIZE = "the server gives no size for the file, so its footer cannot be found; download the file"
+# For how many seconds a signed URL is used. Clients renew their credentials well before so little is left.
+RENEWAL = 300
 
 _VERSION_KEYS = (
     "generation", "ETag", "etag", "VersionId", "version_id", "blob_id", "sha", "md5", "mtime", "LastModified",
@@ -77,7 +81,7 @@ def _whole_size(content_range: str | None, start: int | None, size: int) -> int 
 
 
 class Store:
-    """Any asynchronous file system. All methods run on its event loop."""
+    """Any asynchronous file system. All coroutines run on its event loop."""
 
     # Whether each reply says which version it is from.
     tells_version = False
@@ -93,6 +97,10 @@ class Store:
     def most_in_flight(self) -> int:
         """Those beyond the client's pool would wait there, with their time running. This is aiohttp's."""
         return min(100, _most_connections())
+
+    def signs(self, path: str) -> bool:
+        """Whether libcurl is to read the file from a presigned URL, for a fraction of the client's CPU time."""
+        return False
 
     async def first(self, path: str) -> Reply:
         """The size and the version, and the last TAIL bytes or their beginning if those cost no more."""
@@ -154,6 +162,7 @@ class _Http(_RangeStore):
             return await filesystem.set_session()
         silence = _requests.SILENCE
         options.setdefault("timeout", aiohttp.ClientTimeout(sock_connect=silence, sock_read=silence))
+        options.setdefault("requote_redirect_url", False)  # It may be signed.
         session = aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0), **options)
         weakref.finalize(
             self, _close_session, os.getpid(), filesystem.loop, session, filesystem.close_session
@@ -192,13 +201,27 @@ def version_of(headers: Mapping[str, str]) -> str | None:
     return version and version.removeprefix("W/")
 
 
+def _choose_version_4(signature_version: str, **_: object) -> str | None:
+    """botocore would presign with version 2, which newer buckets refuse."""
+    return "s3v4-query" if signature_version in ("v4-query", "s3v4-query") else None
+
+
 class _S3(_RangeStore):
     has_timeout = True
+    # Settings of the connection or of each request, which libcurl would not follow.
+    _CLIENTS_OWN = (
+        "proxies", "client_cert", "connector_args", "http_session_cls", "max_pool_connections", "read_timeout",
+        "RequestPayer", "SSECustomerKey", "ExpectedBucketOwner",
+    )  # fmt: skip
 
     def __init__(self, filesystem: Any) -> None:
         options = filesystem.storage_options
         config = options.get("config_kwargs") or {}
         self._pool = int(config.get("max_pool_connections") or _most_connections())
+        settings = {*config, *filesystem.req_kw, *filesystem.s3_additional_kwargs}
+        has_other_proxy = "HTTP_PROXY" in os.environ and "http_proxy" not in os.environ
+        self._may_sign = settings.isdisjoint(self._CLIENTS_OWN) and not has_other_proxy
+        self._unsigned_until: dict[str, float] = {}  # By bucket.
         if "max_pool_connections" not in config:  # It would be 10.
             options = {**options, "config_kwargs": {**config, "max_pool_connections": self._pool}}
             filesystem = type(filesystem)(*filesystem.storage_args, **options, skip_instance_cache=True)
@@ -207,10 +230,33 @@ class _S3(_RangeStore):
     def most_in_flight(self) -> int:
         return self._pool
 
-    async def fetch(self, path: str, start: int | None, size: int) -> Reply:
-        filesystem = self.filesystem
+    def signs(self, path: str) -> bool:
+        return self._may_sign and time.monotonic() >= self._unsigned_until.get(path.partition("/")[0], 0)
+
+    def pause_signing(self, path: str) -> None:
+        self._unsigned_until[path.partition("/")[0]] = time.monotonic() + RENEWAL
+
+    async def sign(self, path: str) -> tuple[str, bytes] | None:
+        """A URL, and the file of the certificates to trust if the client has been given one."""
+        with contextlib.suppress(Exception):  # If it matters, a request will meet it too.
+            filesystem = await self._connected()
+            trusted = filesystem.client_kwargs.get("verify")
+            if isinstance(trusted, bool | None):
+                trusted = filesystem.session.get_config_variable("ca_bundle") or os.getenv(
+                    "REQUESTS_CA_BUNDLE"
+                )
+            client = await filesystem.get_s3(filesystem.split_path(path)[0])
+            client.meta.events.register_first("choose-signer.s3", _choose_version_4, unique_id=__name__)
+            return await filesystem._url(path, expires=3 * RENEWAL), os.fsencode(trusted or "")
+        return None
+
+    async def _connected(self) -> Any:
         async with self._connecting:  # Or each request of a first round would make a client.
-            await filesystem.set_session()
+            await self.filesystem.set_session()
+        return self.filesystem
+
+    async def fetch(self, path: str, start: int | None, size: int) -> Reply:
+        filesystem = await self._connected()
         bucket, key, version = filesystem.split_path(path)
         options = {**filesystem.req_kw, **({"VersionId": version} if version else {})}
         got = await filesystem._call_s3(

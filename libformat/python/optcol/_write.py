@@ -8,6 +8,7 @@ import importlib.util
 import os
 import re
 import sys
+import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -15,7 +16,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from optcol import _core, _io
-from optcol._append import new_member
+from optcol._append import new_rows
 from optcol._errors import CsvWarning, UsageError, require
 from optcol._names import check_names
 
@@ -90,11 +91,15 @@ def _with_duckdb_types(relation: Any) -> Any:
     return pa.RecordBatchReader.from_batches(schema, (batch.cast(schema) for batch in reader))
 
 
-def _stream(data: Any) -> ArrowStream:
+def _stream(data: Any, joined: _core.Schema | None = None) -> ArrowStream:
+    """`joined` is the table, perhaps still without columns, of which the data is only a part."""
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.DataFrame):  # Which has no __arrow_c_stream__ before pandas 2.2.
         # pandas may keep consecutive keys as a range, which pyarrow would store as metadata alone.
-        data = require("pyarrow").Table.from_pandas(data, preserve_index=data.index.name is not None or None)
+        keeps_index = data.index.name is not None or None
+        if joined is not None and not keeps_index and data.index.dtype.kind in "iu":
+            keeps_index = "__index_level_0__" in joined  # Else they are row numbers, which a filter has left.
+        data = require("pyarrow").Table.from_pandas(data, preserve_index=keeps_index)
     pa = sys.modules.get("pyarrow")
     if pa and isinstance(data, pa.Table) and not len(data) and data.num_columns:
         # It would give no batch, and so none of its dictionaries.
@@ -115,23 +120,36 @@ def _stream(data: Any) -> ArrowStream:
     return stream
 
 
-def _local_path(given: _io.Path) -> bytes:
-    path = _io.locate(given, None)
-    if not isinstance(path, bytes):
-        raise UsageError(f"write_csv and write_json take local paths, not {getattr(path, 'name', given)!r}")
-    return path
-
-
 def _convert(
     convert: Callable[..., tuple[int, int, int, int]],
     source: _io.Path,
     target: _io.Path,
     append: bool,
-    *options: object,
+    storage_options: Mapping[str, Any] | None,
+    text: _core.CsvOptions,
+    options: _core.WriterOptions,
 ) -> CsvResult:
-    origin, place = _local_path(source), _io.locate(target, None) if append else _local_path(target)
-    with new_member(place) if append else contextlib.nullcontext(place) as path:
-        return CsvResult(*convert(origin, path, *options, _warn))
+    origin, place = _io.locate(source, None), _io.locate(target, storage_options)
+    if not isinstance(origin, bytes):
+        raise UsageError(f"write_csv and write_json read local paths, not {_io.name_of(origin)!r}")
+    if append:
+        with new_rows(place) as (path, text.table):
+            return CsvResult(*convert(origin, path, text, options, _warn))
+    if isinstance(place, bytes):
+        return CsvResult(*convert(origin, place, text, options, _warn))
+    if not isinstance(place, _io.Remote):
+        raise UsageError(
+            f"write_csv and write_json write to local paths and URLs, not {_io.name_of(place)!r}"
+        )
+    # A conversion may have to start again, which an upload cannot.
+    with _io.sink(place) as upload, tempfile.TemporaryDirectory() as scratch:
+        assert callable(upload)
+        path = os.fsencode(os.path.join(scratch, "rows.ocol"))
+        result = CsvResult(*convert(origin, path, text, options, _warn))
+        with open(path, "rb") as rows:
+            while block := rows.read(1 << 20):
+                upload(block)
+        return result
 
 
 class Writer:
@@ -176,8 +194,12 @@ class Writer:
         self._lock = threading.RLock()
         self._pid = os.getpid()
         self._exits = contextlib.ExitStack()
-        sink = self._exits.enter_context(new_member(place) if append else _io.sink(place))
-        self._native: _core.StreamWriter | None = _core.StreamWriter(sink, options)
+        if append:
+            sink: bytes | _io.Write
+            sink, self._table = self._exits.enter_context(new_rows(place))
+        else:
+            sink, self._table = self._exits.enter_context(_io.sink(place)), _core.Schema()
+        self._native: _core.StreamWriter | None = _core.StreamWriter(sink, options, self._table)
         self._exits.callback(self._native.discard)
 
     def _open(self) -> _core.StreamWriter:
@@ -197,7 +219,7 @@ class Writer:
         with self._lock:
             native = self._open()
             try:
-                native.write(_stream(data).__arrow_c_stream__())
+                native.write(_stream(data, self._table).__arrow_c_stream__())
             except BaseException as error:
                 self._abandon(error)  # Some of its rows may have been written.
                 # Ctrl-C inside a stream's own Python code crosses Arrow's C interface as text.
@@ -250,10 +272,10 @@ def write(
 
     `target` is a path, an fsspec URL or a binary file object. A path or URL changes only if the
     whole write succeeds. The data is streamed, so it need not fit in memory. With `append`, the target
-    is a folder, which gets the rows as one more file.
+    is a folder, which gets the rows as one more file, in the types that its table has.
     """
     given: Any = data
-    batches = given if _is_batches(data) else [_stream(data)]
+    batches = given if _is_batches(data) else [data if append else _stream(data)]
     with Writer(
         target,
         append=append,
@@ -294,6 +316,7 @@ def write_csv(
     bloom: str | Sequence[str] = (),
     index: str | Sequence[str] = (),
     threads: int | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> CsvResult:
     """Converts a CSV file as `optcol write` does; each keyword is the option of the same name.
 
@@ -316,7 +339,7 @@ def write_csv(
         row_group_bytes=row_group_bytes,
         threads=threads,
     )
-    return _convert(_core.write_csv, source, target, append, csv, options)
+    return _convert(_core.write_csv, source, target, append, storage_options, csv, options)
 
 
 def write_json(
@@ -333,6 +356,7 @@ def write_json(
     bloom: str | Sequence[str] = (),
     index: str | Sequence[str] = (),
     threads: int | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> CsvResult:
     """Converts JSON Lines, or one array of objects, as `optcol write` does.
 
@@ -351,7 +375,7 @@ def write_json(
         row_group_bytes=row_group_bytes,
         threads=threads,
     )
-    return _convert(_core.write_json, source, target, append, text, options)
+    return _convert(_core.write_json, source, target, append, storage_options, text, options)
 
 
 def _warn(note: str) -> None:

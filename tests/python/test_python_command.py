@@ -55,6 +55,12 @@ def test_a_frame_keeps_its_categories(rows):
     assert got.shape == frame.shape and (not rows or got["c"].dtype == frame["c"].dtype)
 
 
+def test_an_append_takes_the_tables_types():
+    for value in 1.5, 2, None:
+        assert write(encoded("parquet", pa.table({"x": [value]})), "--append")[0] == 0
+    assert optcol.open("t.ocol").to_arrow() == pa.table({"x": [1.5, 2, None]})
+
+
 def damaged_page():
     data = bytearray(encoded("parquet"))
     data[100] ^= 1

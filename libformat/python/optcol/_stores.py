@@ -99,7 +99,7 @@ class Store:
         return min(100, _most_connections())
 
     def signs(self, path: str) -> bool:
-        """Whether libcurl is to read the file from a presigned URL, for a fraction of the client's CPU time."""
+        """Whether libcurl is to read it from a presigned URL, for a fraction of the CPU time."""
         return False
 
     async def first(self, path: str) -> Reply:
@@ -210,8 +210,8 @@ class _S3(_RangeStore):
     has_timeout = True
     # Settings of the connection or of each request, which libcurl would not follow.
     _CLIENTS_OWN = (
-        "proxies", "client_cert", "connector_args", "http_session_cls", "max_pool_connections", "read_timeout",
-        "RequestPayer", "SSECustomerKey", "ExpectedBucketOwner",
+        "proxies", "client_cert", "connector_args", "http_session_cls", "max_pool_connections",
+        "read_timeout", "RequestPayer", "SSECustomerKey", "ExpectedBucketOwner",
     )  # fmt: skip
 
     def __init__(self, filesystem: Any) -> None:

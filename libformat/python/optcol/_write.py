@@ -96,7 +96,7 @@ def _stream(data: Any, joined: _core.Schema | None = None) -> ArrowStream:
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.DataFrame):  # Which has no __arrow_c_stream__ before pandas 2.2.
         # pandas may keep consecutive keys as a range, which pyarrow would store as metadata alone.
-        keeps_index = data.index.name is not None or None
+        keeps_index: bool | None = data.index.name is not None or None
         if joined is not None and not keeps_index and data.index.dtype.kind in "iu":
             keeps_index = "__index_level_0__" in joined  # Else they are row numbers, which a filter has left.
         data = require("pyarrow").Table.from_pandas(data, preserve_index=keeps_index)
@@ -275,7 +275,7 @@ def write(
     is a folder, which gets the rows as one more file, in the types that its table has.
     """
     given: Any = data
-    batches = given if _is_batches(data) else [data if append else _stream(data)]
+    batches = given if _is_batches(data) else [given if append else _stream(data)]
     with Writer(
         target,
         append=append,

@@ -12,6 +12,11 @@ def test_examples(tmp_path, monkeypatch, capsys):
     run_examples((ROOT / "docs/python.md").read_text().split("\n## Spark\n")[0], {}, capsys)
 
 
+def test_keys(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    run_examples((ROOT / "docs/keys.md").read_text(), {}, capsys)
+
+
 def test_the_readme(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     optcol.write_csv(ROOT / "tests/data/example.csv", "example.ocol")

@@ -46,7 +46,7 @@ hide_archives = cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL')
 subdir('libformat')
 subdir('tools')
 subdir('tools/bench/codec')
-subdir('tools/bench/files')
+subdir('tools/bench/programs')
 if get_option('python') != ''
   subdir('libformat/python')
 endif

@@ -18,7 +18,7 @@ import publish  # noqa: E402
 @pytest.mark.slow
 @pytest.mark.skipif(not all(map(find_spec, ["vortex", "lance", "lmdb"])), reason="needs tools/setup bench")
 def test_a_small_run_is_published(tmp_path):
-    subprocess.run(["ninja", "-C", ROOT / "build", "tools/bench/files/find"], check=True)
+    subprocess.run(["ninja", "-C", ROOT / "build", "tools/bench/programs/find"], check=True)
     scripts = shutil.copytree(ROOT / "tools/bench/files", tmp_path / "tools/bench/files")
     (tmp_path / "contents.csv").write_text(
         "path,package\n" + "".join(f"a/{i**3:x}x,p{i}\n" for i in range(2000))

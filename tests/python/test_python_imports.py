@@ -5,6 +5,13 @@ import graphlib
 
 from samples import ROOT
 
+PACKAGE = ROOT / "libformat/python/optcol"
+MODULES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
+    for pattern in ("*.py", "*.pyi")
+    for path in PACKAGE.rglob(pattern)
+}
+
 
 def imported(path):
     """The package's modules that it names anywhere, even within a function or only for types."""
@@ -14,10 +21,10 @@ def imported(path):
             for alias in node.names:
                 package, *rest = ".".join(filter(None, [*prefix, alias.name])).split(".")
                 if package == "optcol":
-                    yield rest[0] if rest and any(path.parent.glob(f"{rest[0]}.py*")) else "__init__"
+                    yield next(filter(MODULES.get, (".".join(rest[:n]) for n in (2, 1))), "__init__")
 
 
 def test_no_modules_import_each_other():
-    graph = {path.stem: set(imported(path)) for path in (ROOT / "libformat/python/optcol").glob("*.py*")}
-    assert {"_core", "_io", "_polars"} <= graph["_file"]
+    graph = {name: set(imported(path)) for name, path in MODULES.items()}
+    assert {"_core", "_io", "_polars", "_remote.sources"} <= graph["_file"]
     graphlib.TopologicalSorter(graph).prepare()  # Raises, with the cycle.

@@ -10,8 +10,8 @@ import fsspec
 import optcol
 import pytest
 from http_server import Server, make_certificate
-from optcol import _stores
 from optcol._io import Remote
+from optcol._remote import stores
 from test_python_stores import failing_stream
 from test_python_urls import DATA, OTHER, TABLE
 
@@ -169,8 +169,8 @@ def test_a_refused_url_leaves_it_to_the_client_and_is_signed_anew(monkeypatch):
             assert source(5, 10) == DATA[5:15]
             assert clients(server) == expected
         now = time.monotonic
-        monkeypatch.setattr(time, "monotonic", lambda: now() + _stores.RENEWAL)
-        monkeypatch.setattr(_stores, "RENEWAL", 301)
+        monkeypatch.setattr(time, "monotonic", lambda: now() + stores.RENEWAL)
+        monkeypatch.setattr(stores, "RENEWAL", 301)
         assert source(5, 10) == DATA[5:15]
         assert ["X-Amz-Expires=903" in each.path for each in server.seen] == [True]
 

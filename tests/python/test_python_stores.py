@@ -12,8 +12,8 @@ from fsspec.asyn import AsyncFileSystem
 from fsspec.implementations.dirfs import DirFileSystem
 from fsspec.implementations.memory import MemoryFileSystem
 from fsspec.spec import AbstractBufferedFile, AbstractFileSystem
-from optcol import _requests
 from optcol._io import FileReads, Remote
+from optcol._remote import requests
 from test_python_urls import DATA, OTHER, READS, TABLE
 
 
@@ -132,7 +132,7 @@ class Azure(Bucket, AsyncFileSystem):
 
 @pytest.fixture(params=[Blocking, Unversioned, Asynchronous, Google, Zonal, Azure])
 def store(request, monkeypatch):
-    monkeypatch.setattr(_requests, "FIRST_PAUSE", 0.001)
+    monkeypatch.setattr(requests, "FIRST_PAUSE", 0.001)
     return request.param()
 
 

@@ -15,8 +15,8 @@ import pyarrow as pa
 import pyarrow.compute
 import pytest
 from http_server import Server
-from optcol import _requests
 from optcol._io import Remote
+from optcol._remote import requests
 from samples import log_table
 
 TABLE = log_table(20_000)
@@ -40,7 +40,7 @@ READS = {
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(_requests, "FIRST_PAUSE", 0.001)
+    monkeypatch.setattr(requests, "FIRST_PAUSE", 0.001)
     monkeypatch.setenv("no_proxy", "*")
     with Server(DATA) as server:
         yield server
@@ -181,7 +181,7 @@ def test_an_old_handle_is_not_blamed_for_a_new_one(server, options, validator):
 
 @pytest.mark.parametrize("fault", ["silent", "stall"])
 def test_silence_times_out(server, monkeypatch, fault):
-    monkeypatch.setattr(_requests, "SILENCE", 0.05)
+    monkeypatch.setattr(requests, "SILENCE", 0.05)
     server.always = fault
     with pytest.raises(TimeoutError, match="timed out"):
         optcol.open(server.url, storage_options={"skip_instance_cache": True})

@@ -191,7 +191,7 @@ class InterruptibleUrl final : public ByteSource {
     check_signals();
     if (!is_interrupted(began)) return;
     if (const Visit visit;
-        !visit || nb::bool_(nb::module_::import_("optcol._requests").attr("ctrl_c_raises")()))
+        !visit || nb::bool_(nb::module_::import_("optcol._remote.requests").attr("ctrl_c_raises")()))
       throw Error(Error::Kind::io, "interrupted", EINTR);
   }
 
@@ -280,7 +280,8 @@ Error explained(const Error& error) {
   if (error.kind() != Error::Kind::corrupt) return error;
   const Visit visit;
   if (!visit) return error;
-  const nb::object cause = nb::module_::import_("optcol._sources").attr("blame")(message_of(error.what()));
+  const nb::object cause =
+      nb::module_::import_("optcol._remote.sources").attr("blame")(message_of(error.what()));
   return cause.is_none() ? error : Error(Error::Kind::io, nb::str(cause).c_str());
 }
 

@@ -43,7 +43,7 @@ void check_signals();
 // Gives an I/O error in place of a corrupt one, if its source has been replaced since it was opened.
 Error explained(const Error& error);
 
-// `read` is a Source, as optcol/_sources.py describes.
+// `read` is a Source, as optcol/_remote/sources.py describes.
 std::shared_ptr<const ByteSource> callback_source(nb::callable read, std::uint64_t size, std::string name);
 // As open_url, but Ctrl-C ends its waits.
 std::shared_ptr<const ByteSource> url_source(const std::string& url);

@@ -13,8 +13,8 @@ from optcol import _core, _io
 from optcol._errors import Error, UnsupportedError, UsageError, is_older
 from optcol._io import Remote
 from optcol._members import Member, Members, in_folder, is_partition, next_name
-from optcol._stores import unwrapped
-from optcol._turns import Turns
+from optcol._remote.stores import unwrapped
+from optcol._remote.turns import Turns
 
 _MARK = "optcolappend"  # Each store allows other characters in a key.
 # The first releases whose mode "xb" is safe beside another writer.

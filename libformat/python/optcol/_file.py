@@ -10,7 +10,7 @@ from optcol import _core, _io
 from optcol._errors import UnsupportedError, UsageError, require
 from optcol._lookup import Lookup
 from optcol._members import Member, Members, find
-from optcol._sources import NativeUrl
+from optcol._remote.sources import NativeUrl
 from optcol._table import Table, as_reader
 
 if TYPE_CHECKING:

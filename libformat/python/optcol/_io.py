@@ -16,10 +16,10 @@ from typing import Any, Protocol
 
 from optcol import _core
 from optcol._errors import UnsupportedError, UsageError, require
-from optcol._requests import Reply, quotes_secrets, reported, without_secrets
-from optcol._sources import BlockingSource, Connection, LoopSource, Source
-from optcol._stores import is_object_store
-from optcol._turns import Result, Turns
+from optcol._remote.requests import Reply, quotes_secrets, reported, without_secrets
+from optcol._remote.sources import BlockingSource, Connection, LoopSource, Source
+from optcol._remote.stores import is_object_store
+from optcol._remote.turns import Result, Turns
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Write = Callable[[bytes], None]

@@ -16,10 +16,10 @@ from typing import Any
 from optcol import _core, _io
 from optcol._errors import UsageError
 from optcol._io import Remote
-from optcol._requests import Reply
-from optcol._sources import Source
-from optcol._stores import described, is_object_store
-from optcol._turns import Result
+from optcol._remote.requests import Reply
+from optcol._remote.sources import Source
+from optcol._remote.stores import described, is_object_store
+from optcol._remote.turns import Result
 
 _WILDCARD = re.compile(r"[*?[]")
 _SIDE_BY_SIDE = 64

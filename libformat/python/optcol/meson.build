@@ -23,7 +23,7 @@ endif
 package_sources = '''
   __init__.py __main__.py _append.py _categories.py _core.pyi _dataset.py _errors.py _expressions.py _fields.py
   _file.py _filters.py _folder.py _formats.py _io.py _lookup.py _members.py _names.py _pandas.py _polars.py
-  _requests.py _sources.py _stores.py _table.py _time.py _turns.py _write.py py.typed spark.py
+  _table.py _time.py _write.py py.typed spark.py
 '''.split()
 foreach source : package_sources
   python_files += fs.copyfile(source)
@@ -31,3 +31,4 @@ endforeach
 if for_wheel
   python.install_sources(package_sources, subdir: 'optcol')
 endif
+subdir('_remote')

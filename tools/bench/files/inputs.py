@@ -25,10 +25,12 @@ def is_stale(made: Path, source: Path) -> bool:
 
 def large_csv(megabytes: int) -> Path:
     path = WORK / f"weblog-{megabytes}.csv"
-    if is_stale(path, Path(__file__).with_name("weblog.cpp")):
+    if is_stale(path, Path(__file__).parents[1] / "programs/weblog.cpp"):
         say(f"making {path.name}")
         with (WORK / "partial").open("wb") as out:
-            subprocess.run([OWN_BUILD / "tools/bench/files/weblog", str(megabytes)], stdout=out, check=True)
+            subprocess.run(
+                [OWN_BUILD / "tools/bench/programs/weblog", str(megabytes)], stdout=out, check=True
+            )
         (WORK / "partial").rename(path)
     return path
 

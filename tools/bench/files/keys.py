@@ -156,7 +156,7 @@ def race(table: Path, names: list[str], rounds: int, index_start: int) -> dict[s
         "rows": len(values),
         "seconds": seconds,
         "cpp_seconds": json.loads(
-            subprocess.check_output([inputs.PROGRAM.parent / "bench/files/find", ours])
+            subprocess.check_output([inputs.PROGRAM.parent / "bench/programs/find", ours])
         ),
         "cold_blocks": cold_blocks(ours, index_start, draw("hits", 200) + draw("misses", 200)),
     }

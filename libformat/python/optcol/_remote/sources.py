@@ -16,11 +16,12 @@ import weakref
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Any, NamedTuple
 
-from optcol import _core, _requests, _stores
+from optcol import _core
 from optcol._errors import Error
-from optcol._requests import Attempts, RangeIgnored, Reply, Wait, status_of
-from optcol._stores import NO_SIZE, TAIL, Store, described, store_of, unwrapped
-from optcol._turns import Result, Turns
+from optcol._remote import requests, stores
+from optcol._remote.requests import Attempts, RangeIgnored, Reply, Wait, status_of
+from optcol._remote.stores import NO_SIZE, TAIL, Store, described, store_of, unwrapped
+from optcol._remote.turns import Result, Turns
 
 Range = tuple[int, int]  # A position and a size.
 
@@ -211,7 +212,7 @@ class LoopSource(_RemoteSource):
         if not self._version or not store.signs(path):
             return _run(store, self._round(store, path, ranges))
         if time.monotonic() >= self._signed[1]:
-            self._signed = _run(store, store.sign(path)), time.monotonic() + _stores.RENEWAL
+            self._signed = _run(store, store.sign(path)), time.monotonic() + stores.RENEWAL
         signed, etag = self._signed[0], '"' + self._version.strip('"') + '"'
         if signed and (replies := _core.read_signed(*signed, self.size, etag, ranges)):
             return replies
@@ -267,7 +268,7 @@ class LoopSource(_RemoteSource):
         while True:
             try:
                 async with store.slots:
-                    limit = None if store.has_timeout else _requests.SILENCE + load / _SLOWEST
+                    limit = None if store.has_timeout else requests.SILENCE + load / _SLOWEST
                     return await asyncio.wait_for(request(), limit)
             except Exception as error:
                 attempts = attempts or Attempts(self.name)

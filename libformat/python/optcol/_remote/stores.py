@@ -15,8 +15,8 @@ import weakref
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
-from optcol import _requests
-from optcol._requests import RangeIgnored, Refused, Reply, Unfit, status_of
+from optcol._remote import requests
+from optcol._remote.requests import RangeIgnored, Refused, Reply, Unfit, status_of
 
 # The most that a reader asks for first.
 TAIL = 128 << 10
@@ -160,7 +160,7 @@ class _Http(_RangeStore):
         if "connector" in options or filesystem.get_client.__module__ != "fsspec.implementations.http":
             self.has_timeout = False
             return await filesystem.set_session()
-        silence = _requests.SILENCE
+        silence = requests.SILENCE
         options.setdefault("timeout", aiohttp.ClientTimeout(sock_connect=silence, sock_read=silence))
         options.setdefault("requote_redirect_url", False)  # It may be signed.
         session = aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0), **options)

@@ -1,0 +1,1 @@
+"""Reading through fsspec and file objects: sources, their requests, and what each store's client needs."""

@@ -31,7 +31,7 @@ folders = {
   'filter/match': 'bloom bounds like number_set string_set value_set',
   'layout': 'bloom_section chunk footer_read footer_write key_index schema_rules sorted_section',
   'write': 'check_batch chunk_writer group_builder index_writer writer',
-  'read': 'assemble cache chunk_reader column_reader file_state inspect loader point reader '
+  'read': 'assemble cache chunk_reader column_reader file_state hot_pages inspect loader point reader '
   + 'runs stream_reader summary take verify',
   'read/far': 'plan prefetch',
   'read/keys': 'key_map key_search verify_keys',

@@ -35,6 +35,9 @@ class PageDecoder {
   // One value of a page that has passed check(). A string is appended to `bytes`, and viewed there.
   virtual Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const = 0;
 
+  // Whether that takes several times as long as copying the value.
+  virtual bool is_slow_to_get() const noexcept { return false; }
+
   // Checks the page and appends all its values to `out`, whose validity it leaves alone.
   virtual void decode(PageValues page, Column& out) const = 0;
 

@@ -15,6 +15,7 @@ PageList::PageList(ByteReader& in, const ValueRules& rules, bool nullable, bool 
   const std::size_t count = in.varint("the number of pages", 1, in.left() / 2);
   std::vector<std::uint64_t> starts(count + 1);
   places_ = std::make_unique<Place[]>(count + 1);
+  if (decoder_->is_slow_to_get()) heats_ = std::make_unique<Heat[]>(count);
   for (std::size_t page = 0; page < count; ++page) {
     starts[page + 1] = starts[page] + in.varint("a page's row count", 1, kMaxPageRows);
     places_[page].position = position;
@@ -54,8 +55,8 @@ void PageList::decode(std::size_t page, const PageParts& parts, std::uint32_t fi
 }
 
 std::size_t PageList::memory_bytes() const noexcept {
-  return sizeof *this + index_.memory_bytes() + sizeof(Place) * (index_.size() + 1) +
-         decoder_->memory_bytes();
+  return sizeof *this + index_.memory_bytes() +
+         (sizeof(Place) + (heats_ ? sizeof(Heat) : 0)) * (index_.size() + 1) + decoder_->memory_bytes();
 }
 
 std::unique_ptr<Chunk> Chunk::parse(Bytes header, const ChunkEntry& entry, const Type& type) {

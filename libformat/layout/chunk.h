@@ -32,9 +32,10 @@ class PageList {
   // As RowIndex::fetch_ahead, for all that finding the row's page needs.
   void fetch_directory(std::uint64_t row) const noexcept {
     __builtin_prefetch(decoder_.get());
-    const Place* guess = &places_[index_.fetch_ahead(row)];
-    __builtin_prefetch(guess);
-    __builtin_prefetch(guess + 1);
+    const std::size_t guess = index_.fetch_ahead(row);
+    __builtin_prefetch(&places_[guess]);
+    __builtin_prefetch(&places_[guess + 1]);
+    if (heats_) __builtin_prefetch(&heats_[guess]);
   }
 
   std::uint32_t rows(std::size_t page) const noexcept {
@@ -48,6 +49,15 @@ class PageList {
 
   // The page's body, once it has been checked and stays in memory for as long as this object; else null.
   std::atomic<const std::uint8_t*>& checked(std::size_t page) const noexcept { return places_[page].checked; }
+
+  // What read/hot_pages.h knows of a page.
+  struct Heat {
+    std::atomic<const std::uint8_t*> decoded = nullptr;
+    std::atomic<std::uint32_t> reads = 0;
+    std::atomic<std::uint32_t> value_bytes = 0;
+  };
+  // Null unless the encoding is slow to read.
+  Heat* heat(std::size_t page) const noexcept { return heats_ ? &heats_[page] : nullptr; }
 
   // Checks the page's structure, without decoding its values.
   void check(const PageParts& parts) const;
@@ -74,6 +84,7 @@ class PageList {
 
   RowIndex index_;
   std::unique_ptr<Place[]> places_;
+  std::unique_ptr<Heat[]> heats_;
   std::unique_ptr<PageDecoder> decoder_;
   bool nullable_;
   bool holds_entries_;

@@ -37,7 +37,10 @@ const std::uint8_t* Cache::admit(std::atomic<const std::uint8_t*>& slot, Bytes p
   if (slabs_.empty() || slab_used_ + bytes > slabs_.back().size()) {
     const std::size_t usual = slabs_.empty() ? kFirstSlab : std::min(4 * slabs_.back().size(), kLargestSlab);
     const std::size_t size = std::min(std::max(usual, bytes), page_room_);
-    if (size < bytes) return nullptr;
+    if (size < bytes) {
+      is_full_ = true;
+      return nullptr;
+    }
     slabs_.emplace_back(size);
     page_room_ -= size;
     slab_used_ = 0;

@@ -26,6 +26,15 @@ class Cache {
   const Chunk* admit(std::atomic<const Chunk*>& slot, std::unique_ptr<const Chunk>& header);
   const std::uint8_t* admit(std::atomic<const std::uint8_t*>& slot, Bytes page);
 
+  // False once a page has been turned away.
+  bool has_room_for_pages() const noexcept { return !is_full_.load(std::memory_order_relaxed); }
+
+  // See hot_pages.h.
+  bool keeps_hot_pages() const noexcept { return keeps_hot_pages_.load(std::memory_order_relaxed); }
+  void keep_hot_pages() noexcept {
+    if (!keeps_hot_pages()) keeps_hot_pages_ = true;
+  }
+
   // The rest is known by its position in the file.
   std::shared_ptr<const void> find(std::uint64_t position);
   void insert(std::uint64_t position, std::shared_ptr<const void> item, std::size_t bytes);
@@ -37,6 +46,8 @@ class Cache {
     std::shared_ptr<const void> item;
   };
 
+  std::atomic<bool> is_full_ = false;
+  std::atomic<bool> keeps_hot_pages_ = false;
   std::mutex& mutex_;
   std::size_t header_room_;
   std::size_t page_room_;

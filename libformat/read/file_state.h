@@ -123,6 +123,11 @@ class FileState {
   const Chunk* resident_chunk(ChunkId id) const noexcept {
     return resident_[id.group * part_count_ + id.column].load(std::memory_order_acquire);
   }
+  // Whether these pages of the chunk last as long as the file.
+  bool is_resident(ChunkId id, const PageList& pages) const noexcept {
+    const Chunk* chunk = resident_chunk(id);
+    return chunk != nullptr && (&pages == &chunk->rows || &pages == chunk->entries.get());
+  }
   // Null if its header would have to be read.
   std::shared_ptr<const Chunk> cached_chunk(ChunkId id) const;
   // A chunk that has pages. What reads it only once passes keep = false.

@@ -11,9 +11,7 @@ Bytes PageLoader::kept(Wanted wanted) {
   const std::size_t size = pages_.body_size(page);
   std::atomic<const std::uint8_t*>& slot = pages_.checked(page);
   if (const std::uint8_t* body = slot.load(std::memory_order_acquire)) return {body, size};
-  const Chunk* resident = file_.resident_chunk(id_);
-  const bool lasts =
-      resident != nullptr && (&pages_ == &resident->rows || &pages_ == resident->entries.get());
+  const bool lasts = file_.is_resident(id_, pages_);
   return keep_block(file_, pages_.position(page), size, slot, lasts, recent_, [&](bool alone) {
     // No request reaches over a page that is resident.
     std::size_t missing = 1;

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "read/far/plan.h"
+#include "read/hot_pages.h"
 
 namespace optcol {
 namespace {
@@ -29,11 +30,13 @@ template <class Object>
 
 void fetch_page(const PageList& pages, std::uint64_t row) {
   const std::size_t page = pages.index().find(row);
+  const auto index = static_cast<std::uint32_t>(row - pages.index().start(page));
+  if (fetch_hot_value(pages, page, index)) return;
   const std::uint8_t* body = pages.checked(page).load(std::memory_order_relaxed);
   if (body == nullptr) return;
   __builtin_prefetch(body);
   __builtin_prefetch(body + 64);
-  fetch_guess(pages, page, body, static_cast<std::uint32_t>(row - pages.index().start(page)));
+  fetch_guess(pages, page, body, index);
 }
 
 // Each loop asks for the memory that the next one needs. A chunk that is not resident is null.
@@ -80,6 +83,8 @@ class PointRead {
   [[gnu::always_inline]] Value from(const PageList& pages, std::uint64_t row, Buffer& bytes) const {
     const std::size_t page = pages.index().find(row);
     const auto index = static_cast<std::uint32_t>(row - pages.index().start(page));
+    if (const std::uint8_t* decoded = hot_page(file_, id_, pages, page))
+      return hot_value(decoded, index, bytes);
     const std::uint8_t* body = pages.checked(page).load(std::memory_order_acquire);
     if (body == nullptr) [[unlikely]]
       return fetch(pages, page, index, bytes);

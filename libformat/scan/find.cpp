@@ -165,6 +165,7 @@ class KeyBatch {
 RowList Reader::find(std::size_t column, const Value& key, const FindOptions& options) const {
   const FileState& file = *state_;
   file.check_flat(column);
+  file.cache().keep_hot_pages();
   KeySearch search(file, column);
   if (file.is_far() || search.map().needs_scans()) return std::move(find(column, {&key, 1}, options)[0]);
   const std::optional<KeyView> wanted = key_for(key, file, column);

@@ -83,6 +83,9 @@ void check_find(const Reader& reader, std::size_t column, const Column* values, 
     const Value keys[] = {key, {}, key};
     const std::vector<std::uint64_t> rows = reader.find(column, key, {.threads = 1});
     const auto firsts = reader.find(column, keys, {.limit = 1, .read_next = {0}, .threads = 1});
+    // So often that its page is kept decoded.
+    for (int i = 0; i < 20 && reader.rows() < 1000; ++i)
+      expect(reader.find(column, key, {.threads = 1}) == rows, "find is steady");
     if (values == nullptr) return;
     std::vector<std::uint64_t> wanted;
     for (std::size_t row = 0; row < values->rows; ++row) {

@@ -217,6 +217,32 @@ TEST_CASE("a cold look-up reads one block, and a page to check a hit") {
   }
 }
 
+TEST_CASE("after a look-up, pages that are read often are kept decoded, as far as the cache has room") {
+  Random random(3);
+  const Batch table = batch_of({make_prose(random, 200'000, 12)});
+  const Column& values = table.columns[0];
+  for (const Codec codec : {Codec::automatic, Codec::phrases, Codec::zstd}) {
+    for (const std::size_t cache_bytes : {300'000, 1 << 24}) {
+      const auto source = std::make_shared<CountingSource>(
+          write_file(table, {.codec = codec, .index_columns = {"c0"}}), true);
+      const Reader reader(source, {cache_bytes});
+      const auto rows_right = [&](std::size_t first, std::size_t count) {
+        Buffer scratch;
+        std::size_t right = 0;
+        for (std::size_t row = first; row < first + count; ++row)
+          right += reader.get(row, 0, scratch) == values.value(row) ? 1 : 0;
+        return right;
+      };
+      CHECK(reader.find(0, "absent").empty());
+      CHECK(rows_right(0, values.rows) == values.rows);
+      CHECK(rows_right(0, values.rows) == values.rows);
+      if (codec != Codec::zstd || cache_bytes < 1 << 24) continue;
+      std::ranges::fill(source->bytes, 0);  // What has been decoded needs the file no more.
+      CHECK(rows_right(0, 20) == 20);
+    }
+  }
+}
+
 TEST_CASE("a sorted column is bisected") {
   const Column keys = in_order(people().columns[0], false);
   const std::string bytes = write_file(batch_of({keys}), {.effort = Effort::fast, .row_group_rows = 100'000});

@@ -66,6 +66,8 @@ class CompressedDecoder final : public StringDecoder {
 
   void check(PageValues page) const override { Lengths(page).total(); }
 
+  bool is_slow_to_get() const noexcept override { return true; }
+
   Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     const Lengths lengths(page);
     const std::size_t start = bytes.size();

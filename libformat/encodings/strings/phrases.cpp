@@ -47,6 +47,8 @@ class PhraseDecoder final : public StringDecoder {
     checked_body(lengths, lengths.total());
   }
 
+  bool is_slow_to_get() const noexcept override { return true; }
+
   Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     const Lengths lengths(page);
     fetch_codes(lengths.body(), index, page.count);

@@ -32,6 +32,8 @@ class SharedDecoder final : public StringDecoder {
 
   void check(PageValues page) const override { pieces_->check(checked_pieces(page)); }
 
+  bool is_slow_to_get() const noexcept override { return true; }
+
   Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {
     ByteReader in(page.bytes);
     const std::uint32_t anchors = anchor_count(in, page);

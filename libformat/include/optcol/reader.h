@@ -63,7 +63,7 @@ class OPTCOL_API Reader {
   Field field(std::size_t column) const;
 
   // One value of a column that is not nested. A string lives in `scratch`, until its next use. Nothing is
-  // allocated once the page is cached and `scratch` has grown.
+  // allocated once the page is cached and `scratch` has grown, unless find() has been used.
   Value get(std::uint64_t row, std::size_t column, Buffer& scratch) const;
   // The same for several columns of a row, into as many `values`. In a large file this is faster than a
   // call for each, since their waits for memory overlap.
@@ -79,7 +79,7 @@ class OPTCOL_API Reader {
 
   // The rows, in rising order, in which a column that is not nested equals `key`. The key means what it does
   // in Predicate::compare, so a null finds nothing. Uses an index where a file has one, bisects sorted
-  // chunks, and scans the rest.
+  // chunks, and scans the rest. From then on, the cache keeps pages decoded that are read often.
   std::vector<std::uint64_t> find(std::size_t column, const Value& key,
                                   const FindOptions& options = {}) const;
   // The same for each of many keys, with the round trips and the scans of one.

@@ -141,7 +141,7 @@ def race(table: Path, names: list[str], rounds: int, index_start: int) -> dict[s
         for key, text in samples.items():
             check(store.hits([key]) == text, f"{name} finds {key!r}")
         check(all(store.misses([key]) is None for key in draw("misses", 20)), f"{name} finds no absent key")
-        for _ in range(max(1, min(30, len(values) // 500_000))):  # Nearly every page is used once.
+        for _ in range(min(30, 2 + len(values) // 200_000)):  # Every page is used again and again.
             store.hits(draw("hits", store.turn_keys))
 
     seconds: dict[str, dict[str, list[float]]] = {}

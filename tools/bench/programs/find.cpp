@@ -45,10 +45,11 @@ double look_up(const optcol::Reader& reader, bool hits, std::mt19937_64& random)
   return spent.count() / kKeys;
 }
 
-// The median of the last rounds. Those before them use nearly every page once.
+// The median of the last rounds. Those before them use every page again and again.
 double seconds_of(const optcol::Reader& reader, bool hits) {
   std::mt19937_64 random(hits ? 1 : 2);
-  for (std::uint64_t rows = 0; rows < reader.rows(); rows += 20 * kKeys) look_up(reader, hits, random);
+  for (std::uint64_t turns = std::min<std::uint64_t>(30, 2 + reader.rows() / 200'000); turns != 0; --turns)
+    look_up(reader, hits, random);
   std::vector<double> seconds(5);
   for (double& each : seconds) each = look_up(reader, hits, random);
   std::ranges::sort(seconds);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <deque>
 #include <numeric>
 #include <utility>
 
@@ -164,6 +165,14 @@ IndexWriter::IndexWriter(const Parts& parts, std::size_t part)
        in_quotes(parts.path(part)), type_id_name(parts.type(part)));
 }
 
+void IndexWriter::Pile::push(Record record) {
+  if (const std::size_t size = filling.size(); size == filling.capacity()) [[unlikely]] {
+    full.push_back(std::exchange(filling, {}));
+    filling.reserve(std::clamp<std::size_t>(2 * size, 16, 8192));
+  }
+  filling.push_back(record);
+}
+
 void IndexWriter::add(const HashedKeys& keys) {
   if (rows_ + keys.rows > kMostIndexedRows) {
     fail(Error::Kind::input, "a file with an index holds at most {} rows; divide the table among files",
@@ -177,9 +186,9 @@ void IndexWriter::add(const HashedKeys& keys) {
     while (has_nulls && !get_bit(keys.validity.data(), row - first)) ++row;
     Pile& pile = piles_[hash >> (64 - kPileBits)];
     std::uint64_t step = row - std::exchange(pile.last_row, row);
-    for (; step >= kLongestStep; step -= kLongestStep) pile.records.push_back({0, 0, kLongestStep});
-    pile.records.push_back({static_cast<std::uint16_t>(hash >> 40), static_cast<std::uint16_t>(hash >> 24),
-                            static_cast<std::uint16_t>(step)});
+    for (; step >= kLongestStep; step -= kLongestStep) pile.push({0, 0, kLongestStep});
+    pile.push({static_cast<std::uint16_t>(hash >> 40), static_cast<std::uint16_t>(hash >> 24),
+               static_cast<std::uint16_t>(step)});
     digest = (digest + hash + row++) * 0x9E3779B97F4A7C15;
   }
   digest_ = digest;
@@ -188,16 +197,21 @@ void IndexWriter::add(const HashedKeys& keys) {
 }
 
 // Each key as a uint64_t: the top `bits` of its record's hash, and its row in the lower half.
-Buffer IndexWriter::sorted(std::deque<Record> records, unsigned bits) {
-  Buffer keys(records.size() * sizeof(std::uint64_t));
+Buffer IndexWriter::sorted(Pile pile, unsigned bits) {
+  pile.full.push_back(std::move(pile.filling));
+  std::size_t records = 0;
+  for (const std::vector<Record>& slab : pile.full) records += slab.size();
+  Buffer keys(records * sizeof(std::uint64_t));
   std::uint64_t* out = keys.as<std::uint64_t>().data();
   const std::uint64_t mask = ~low_bits(64 - bits);
   std::size_t count = 0;
-  for (std::uint64_t row = 0; !records.empty(); records.pop_front()) {
-    const Record record = records.front();
-    row += record.step;
-    out[count] = ((std::uint64_t{record.high} << 48 | std::uint64_t{record.low} << 32) & mask) | row;
-    count += record.step != kLongestStep ? 1 : 0;
+  std::uint64_t row = 0;
+  for (std::vector<Record>& slab : pile.full) {
+    for (const Record record : std::exchange(slab, {})) {
+      row += record.step;
+      out[count] = ((std::uint64_t{record.high} << 48 | std::uint64_t{record.low} << 32) & mask) | row;
+      count += record.step != kLongestStep ? 1 : 0;
+    }
   }
   keys.resize(count * sizeof(std::uint64_t));
   sort_by_top_bits(keys, bits);
@@ -218,9 +232,8 @@ Section IndexWriter::finish(std::uint64_t& position, ByteSink& sink, Executor& e
   std::deque<std::future<Buffer>> sorting;
   for (std::uint64_t pile = 0, next = 0; pile < piles_.size(); ++pile, sorting.pop_front()) {
     for (; next < std::min<std::uint64_t>(pile + ahead + 1, piles_.size()); ++next) {
-      sorting.push_back(sorter.submit([records = std::move(piles_[next].records), bits]() mutable {
-        return sorted(std::move(records), bits);
-      }));
+      sorting.push_back(sorter.submit(
+          [own = std::move(piles_[next]), bits]() mutable { return sorted(std::move(own), bits); }));
     }
     const Buffer keys = sorting.front().get();
     for (const std::uint64_t key : keys.as<std::uint64_t>())

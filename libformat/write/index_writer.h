@@ -2,7 +2,6 @@
 // the last. Belongs to one thread.
 #pragma once
 
-#include <deque>
 #include <vector>
 
 #include "base/executor.h"
@@ -38,12 +37,16 @@ class IndexWriter {
     std::uint16_t step;  // From the row of the record before it. kLongestStep is a step alone, with no key.
   };
   struct Pile {
-    std::deque<Record> records;
+    void push(Record record);
+
+    // In slabs, which are never copied or much too large.
+    std::vector<std::vector<Record>> full;
+    std::vector<Record> filling;
     std::uint64_t last_row = 0;
   };
   static constexpr std::uint16_t kLongestStep = 0xFFFF;
 
-  static Buffer sorted(std::deque<Record> records, unsigned bits);
+  static Buffer sorted(Pile pile, unsigned bits);
 
   const Parts& parts_;
   std::size_t part_;

@@ -69,7 +69,12 @@ class Verifier {
       }
       for (Section section : member.sections) {
         section.position += member.base;
-        check_blocks(section, 0);
+        try {
+          check_blocks(section, 0);
+        } catch (const Error& error) {
+          throw Error(error.kind(), fmt::format("section {}: {}", in_quotes(section.name), error.what()),
+                      error.system_code());
+        }
       }
     } catch (const Error& error) {
       throw Error(error.kind(),

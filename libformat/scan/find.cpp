@@ -2,6 +2,7 @@
 // has neither is scanned.
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "filter/language/literal.h"
 #include "read/keys/key_search.h"
@@ -31,6 +32,20 @@ std::optional<KeyView> key_for(const Value& value, const FileState& file, std::s
 // A key with too few rows among as many candidates as it asked for may have more among the next.
 std::uint64_t more_candidates(std::uint64_t most) { return most > UINT64_MAX / 16 ? UINT64_MAX : most * 16; }
 
+// No row from here on can be among the first `limit` of a key, of which these have been found.
+std::uint64_t end_of_need(const RowList& found, std::uint64_t limit) {
+  return found.size() < limit ? UINT64_MAX : limit == 0 ? 0 : found[limit - 1];
+}
+
+void check_key_column(const FileState& file, std::size_t column) {
+  file.check_column(column);
+  const TypeId type = file.parts().type(column);
+  if (!is_nested(type)) return;
+  fail(Error::Kind::usage, "{}: column {} is a {}, which is no key; {}", file.name(),
+       in_quotes(file.parts().path(column)), type_id_name(type),
+       type == TypeId::structure ? "name a field of it after a dot" : "filter it with \"contains\"");
+}
+
 class KeyBatch {
  public:
   KeyBatch(const Reader& reader, const FileState& file, std::size_t column, const FindOptions& options)
@@ -50,8 +65,11 @@ class KeyBatch {
       values_.push_back(values[i]);
     }
     found_.resize(keys_.size());
+    std::vector<bool> searched;
+    for (const KeyPiece& piece : search_.map().pieces()) searched.push_back(piece.is_worth_searching(keys_));
+    search_.restrict_to(searched);
     search();
-    if (search_.map().needs_scans()) scan();
+    scan(searched);
 
     std::vector<RowList> result(values.size());
     for (std::size_t i = 0, key = 0; i < asked.size(); ++i) {
@@ -76,6 +94,7 @@ class KeyBatch {
         if (rows.size() - owners.size() == most) cut_short.push_back(open[i]);
         owners.resize(rows.size(), open[i]);
         found_[open[i]].clear();
+        if (i % 1024 == 1023 && options_.on_progress) options_.on_progress();
         return true;
       });
       confirm(rows, owners);
@@ -92,6 +111,7 @@ class KeyBatch {
     if (file_.is_far() && rows.size() * options_.read_next.size() <= kMostEarlyValues)
       columns.insert(columns.end(), options_.read_next.begin(), options_.read_next.end());
     for (std::size_t done = 0; done < rows.size();) {
+      if (done != 0 && options_.on_progress) options_.on_progress();
       const auto some = rows.subspan(done, std::min(kTogether, rows.size() - done));
       for (const Batch& batch : reader_.take(some, columns, options_.threads)) {
         for (std::size_t i = 0; i < batch.rows; ++i, ++done) {
@@ -107,22 +127,28 @@ class KeyBatch {
     return filter::stored_key(values.value(row), values.type);
   }
 
-  // One scan for each run of pieces that need it.
-  void scan() {
+  // One scan for each run of pieces that have not been searched, as far as they can add to what has.
+  void scan(const std::vector<bool>& searched) {
+    std::uint64_t end = 0;
+    for (const RowList& rows : found_) end = std::max(end, end_of_need(rows, options_.limit));
     const std::span<const KeyPiece> pieces = search_.map().pieces();
-    const std::vector<RowList> searched = std::exchange(found_, std::vector<RowList>(keys_.size()));
+    std::vector<RowRange> runs;
+    bool goes_on = false;
+    for (std::size_t i = 0; i < pieces.size() && pieces[i].rows.begin < end; ++i) {
+      goes_on = goes_on && !searched[i];
+      if (searched[i] || pieces[i].count_allowed(keys_) == 0) continue;
+      if (!std::exchange(goes_on, true)) runs.push_back(pieces[i].rows);
+      runs.back().end = pieces[i].rows.end;
+    }
+    if (runs.empty()) return;
+
+    const std::vector<RowList> earlier = std::exchange(found_, std::vector<RowList>(keys_.size()));
     const Predicate wanted = Predicate::in(file_.parts().path(column_), values_);
     unfilled_ = keys_.size();
-    for (auto first = pieces.begin(); unfilled_ != 0;) {
-      first = std::find_if_not(first, pieces.end(), std::mem_fn(&KeyPiece::is_searchable));
-      if (first == pieces.end()) break;
-      const auto end = std::find_if(first, pieces.end(), std::mem_fn(&KeyPiece::is_searchable));
-      scan_rows({first->rows.begin, end[-1].rows.end}, wanted);
-      first = end;
-    }
+    for (const RowRange run : runs) scan_rows(run, wanted);
     for (std::size_t key = 0; key < keys_.size(); ++key) {
       RowList& rows = found_[key];
-      const auto middle = rows.insert(rows.end(), searched[key].begin(), searched[key].end());
+      const auto middle = rows.insert(rows.end(), earlier[key].begin(), earlier[key].end());
       std::inplace_merge(rows.begin(), middle, rows.end());
       if (rows.size() > options_.limit) rows.resize(options_.limit);
     }
@@ -164,10 +190,11 @@ class KeyBatch {
 
 RowList Reader::find(std::size_t column, const Value& key, const FindOptions& options) const {
   const FileState& file = *state_;
-  file.check_flat(column);
+  check_key_column(file, column);
   file.cache().keep_hot_pages();
   KeySearch search(file, column);
-  if (file.is_far() || search.map().needs_scans()) return std::move(find(column, {&key, 1}, options)[0]);
+  const auto as_a_batch = [&] { return std::move(find(column, {&key, 1}, options)[0]); };
+  if (file.is_far()) return as_a_batch();
   const std::optional<KeyView> wanted = key_for(key, file, column);
   RowList rows;
   for (std::uint64_t most = options.limit; wanted; most = more_candidates(most)) {
@@ -183,12 +210,18 @@ RowList Reader::find(std::size_t column, const Value& key, const FindOptions& op
     rows.clear();
   }
   if (rows.size() > options.limit) rows.resize(options.limit);
-  return rows;
+  if (!wanted || !search.map().needs_scans()) return rows;
+  bool needs_scan = false;
+  search.map().for_each_piece(*wanted, [&](const KeyPiece& piece) {
+    needs_scan = !piece.is_searchable() && piece.rows.begin < end_of_need(rows, options.limit);
+    return !needs_scan;
+  });
+  return needs_scan ? as_a_batch() : rows;
 }
 
 std::vector<RowList> Reader::find(std::size_t column, std::span<const Value> keys,
                                   const FindOptions& options) const {
-  state_->check_flat(column);
+  check_key_column(*state_, column);
   return KeyBatch(*this, *state_, column, options).find(keys);
 }
 

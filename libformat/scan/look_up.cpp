@@ -53,18 +53,23 @@ class KeyLookUp {
   // A look-up takes about as long as testing some hundred rows, and a candidate some ten.
   void look_up(Condition& test) const {
     KeySearch search(file_, test.column);
-    std::vector<RowRange> within;
+    const std::span<const KeyPiece> pieces = search.map().pieces();
     std::vector<bool> chosen;
     std::uint64_t count = 0;
-    for (const KeyPiece& piece : search.map().pieces()) {
+    for (const KeyPiece& piece : pieces) {
       const std::uint64_t own = piece.is_searchable() ? rows_to_test(piece) : 0;
       count += own;
       chosen.push_back(own != 0);
-      if (!piece.is_searchable()) within.push_back(piece.rows);
     }
     const auto keys = count == 0 ? std::nullopt : test.values->keys(16 + count / 256);
     if (!keys) return;
 
+    std::vector<RowRange> within;
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+      if (pieces[i].is_worth_searching(*keys)) continue;
+      chosen[i] = false;
+      within.push_back(pieces[i].rows);
+    }
     search.restrict_to(std::move(chosen));
     const std::uint64_t most = 1024 + count / 64;
     std::vector<std::uint64_t> rows;

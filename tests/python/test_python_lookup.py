@@ -67,7 +67,7 @@ def test_columns_and_fields_may_be_chosen(opened):
         "user.tags": ["c"],
     }
     assert f.by("n", "id").take([2]).to_pylist() == [{"id": "é"}]
-    with pytest.raises(optcol.UsageError, match="struct"):
+    with pytest.raises(optcol.UsageError, match="struct, which is no key; name a field"):
         f.by("user")
     with pytest.raises(optcol.UsageError, match='"id"'):
         f.by("di")
@@ -120,6 +120,30 @@ def test_keys_are_python_values(opened, values, same, different):
     assert rows[same] == f[1] and type(rows[same]["key"]) is type(f[1]["key"])
     assert different not in rows
     assert rows.take(values)["n"].to_pylist() == [0, 1]
+
+
+@pytest.mark.parametrize(
+    "kind", [pa.timestamp("ns"), pa.timestamp("ns", "UTC"), pa.duration("ns"), pa.time64("ns")]
+)
+def test_nanoseconds_are_never_cut(opened, kind):
+    import polars as pl
+
+    keys = pa.array([1000, 1001, 2001]).cast(kind)
+    rows = opened(pa.table({"key": keys, "n": [0, 1, 2]}), "key").by("key", ["n"])
+    for given in keys, pa.chunked_array([keys]), keys.dictionary_encode(), pl.from_arrow(keys), list(rows):
+        assert rows.take(given)["n"].to_pylist() == [0, 1, 2]
+    assert rows[keys[1]] == {"n": 1}
+
+
+def test_mistakes_are_named(opened):
+    f = opened(PEOPLE, "n")
+    assert np.timedelta64(1, "Y") not in f.by("n") and np.datetime64(1, "ps") not in f.by("n")
+    with pytest.raises(TypeError, match="not reversible"):
+        reversed(f.by("n"))
+    with pytest.raises(TypeError, match="one column"):
+        f.by(["id", "n"])
+    with pytest.raises(TypeError, match="reset_index"):
+        optcol.write(PEOPLE, io.BytesIO(), index=False)
 
 
 def test_floats_and_booleans_are_found_without_an_index(opened):

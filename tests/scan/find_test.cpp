@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <stdexcept>
 
 #include "filter/match/bloom.h"
 #include "filter/match/keys.h"
@@ -254,6 +255,34 @@ TEST_CASE("a sorted column is bisected") {
   CHECK(std::max(found.source->bytes_read.load(), scanned.source->bytes_read.load()) < bytes.size() / 20);
 }
 
+TEST_CASE("very many keys are found by a scan, which can be interrupted as a search can") {
+  const Column& stored = people().columns[0];
+  const std::string bytes = write_file(batch_of({stored}), with_index());
+  for (const std::size_t count : {5000, 100'000}) {
+    std::vector<Value> keys;
+    while (keys.size() < count) keys.push_back(stored.value(keys.size() * 2));
+    const WatchedFile file(bytes);
+    const std::vector<RowNumbers> found = file.reader.find(0, keys);
+    CHECK(std::ranges::all_of(
+        found, [&](const RowNumbers& rows) { return rows == RowNumbers(1, (&rows - found.data()) * 2); }));
+    const bool read_the_index = file.source->bytes_read > bytes.size() - 200'000;
+    CHECK(read_the_index == (count == 5000));
+    CHECK_THROWS_AS(file.reader.find(0, keys, {.on_progress = [] { throw std::range_error("stop"); }}),
+                    std::range_error);
+  }
+}
+
+TEST_CASE("a file without an index is not scanned for a first row that lies before it") {
+  const auto later = std::make_shared<CountingSource>(write_file(people(), {.effort = Effort::fast}));
+  const Table table({{std::make_shared<CountingSource>(people_file())}, {later}}, "table");
+  const Value keys[] = {scattered_key(7), scattered_key(8)};
+  later->reads = 0;
+  CHECK(table.find(0, keys[0], {.limit = 1}) == RowNumbers{7});
+  CHECK(table.find(0, keys, {.limit = 1})[1] == RowNumbers{8});
+  CHECK(later->reads == 0);
+  CHECK(table.find(0, keys[0]) == RowNumbers{7, 200'007});
+}
+
 TEST_CASE("from a far source, an index adds one round trip to reading the rows") {
   std::vector<Value> keys;
   RowNumbers rows;
@@ -280,7 +309,7 @@ TEST_CASE("a damaged index gives an error, and never misses a row") {
   const std::size_t end = intact.size() - 24 - load<std::uint64_t>(&intact[intact.size() - 24]);
   const auto check = [&](const std::string& bytes, const char* cause) {
     const Reader reader = read_file(bytes);
-    CHECK_THROWS_WITH_AS(reader.verify(), doctest::Contains("corrupt"), Error);
+    CHECK_THROWS_WITH_AS(reader.verify(), doctest::Contains("index"), Error);
     std::size_t refused = 0;
     for (std::uint64_t row = 0; row < 3000; row += 50) {
       const Predicate where = Predicate::compare("c0", Predicate::Op::equal, scattered_key(row));

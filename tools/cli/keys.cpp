@@ -1,6 +1,8 @@
 #include "cli/keys.h"
 
 #include <algorithm>
+#include <deque>
+#include <unordered_map>
 
 #include "cli/internals.h"
 #include "cli/terminal.h"
@@ -37,17 +39,24 @@ void KeyList::find(const FindOptions& options,
   constexpr std::size_t kTogether = 1 << 18;  // A column without an index is scanned once for so many.
   for (std::size_t first = 0; first < texts_.size(); first += kTogether) {
     const auto texts = std::span(texts_).subspan(first, std::min(kTogether, texts_.size() - first));
-    std::vector<std::string> stored(texts.begin(), texts.end());
+    // A key that is given again and again must not hold its rows as often.
+    std::unordered_map<std::string_view, std::size_t> places;
+    std::deque<std::string> decoded;
     std::vector<Value> keys;
-    for (std::string& key : stored) {
-      if (field_.type.id == TypeId::binary)
-        key = filter::bytes_for({.kind = filter::Literal::Kind::quoted, .text = key}, field_);
-      keys.emplace_back(key);
+    for (const std::string& text : texts) {
+      if (!places.try_emplace(text, keys.size()).second) continue;
+      if (field_.type.id != TypeId::binary) {
+        keys.emplace_back(text);
+      } else {
+        keys.emplace_back(decoded.emplace_back(
+            filter::bytes_for({.kind = filter::Literal::Kind::quoted, .text = text}, field_)));
+      }
     }
     const std::vector<std::vector<std::uint64_t>> found = reader_.find(column_, keys, options);
-    for (std::size_t i = 0; i < found.size(); ++i) {
-      if (found[i].empty()) absent_.push_back(first + i);
-      use(found[i]);
+    for (std::size_t i = 0; i < texts.size(); ++i) {
+      const std::vector<std::uint64_t>& rows = found[places.at(texts[i])];
+      if (rows.empty()) absent_.push_back(first + i);
+      use(rows);
     }
   }
 }

@@ -33,7 +33,7 @@ class ValueSet {
   virtual std::span<const std::uint64_t> hashes() const noexcept { return {}; }
 
   // Keys among which are all of the set's, if about `most` look-ups would find them sooner than a scan.
-  // They last as long as the set.
+  // They rise, and last as long as the set.
   virtual std::optional<std::vector<KeyView>> keys(std::size_t /*most*/) const { return std::nullopt; }
 
   // The same set as a test that can run on codes, if there is one.

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from optcol import _core
 from optcol._errors import require
-from optcol._filters import Date, Instant, Span, stored_value
+from optcol._filters import NANOS, Date, Instant, Span, stored_value
 
 if TYPE_CHECKING:
     import pyarrow
@@ -40,18 +40,39 @@ def _nanos(span: timedelta, owner: Any) -> int:
     return ((span.days * 86_400 + span.seconds) * 10**6 + span.microseconds) * 1000 + rest
 
 
+def _from_arrow(scalar: Any) -> object:
+    """as_py would cut a time to microseconds."""
+    if scalar.is_valid and hasattr(scalar.type, "index_type"):
+        scalar = scalar.value
+    kind = str(scalar.type)
+    if not scalar.is_valid or not hasattr(scalar.type, "unit"):
+        return scalar.as_py()
+    nanos = scalar.value * NANOS[scalar.type.unit]
+    if kind.startswith("timestamp"):
+        return Instant(nanos, scalar.type.tz is not None)
+    return Span("duration" if kind.startswith("duration") else "time", nanos)
+
+
+def _from_numpy(scalar: Any, zoned: bool) -> object:
+    """Its times have no zone, and count in UTC. Those that Python lacks come out as integers."""
+    value, kind = scalar.item(), scalar.dtype.kind
+    if isinstance(value, datetime) and zoned:
+        return value.replace(tzinfo=timezone.utc)
+    if kind not in "mM" or not isinstance(value, int):
+        return value
+    if scalar.dtype.name.endswith("[ns]"):
+        return Instant(value, zoned) if kind == "M" else Span("duration", value)
+    raise TypeError(f"{scalar!r} is no key; give it in nanoseconds, or as a datetime or a timedelta")
+
+
 def _plain(key: Any, zoned: bool) -> object:
     """The key as a value of a Test."""
     if hasattr(key, "as_py"):
-        key = key.as_py()
+        key = _from_arrow(key)
+    elif (numpy := sys.modules.get("numpy")) and isinstance(key, numpy.generic):
+        key = _from_numpy(key, zoned)
     if key is None or type(key).__name__ in ("NaTType", "NAType"):
         return None
-    if (numpy := sys.modules.get("numpy")) and isinstance(key, numpy.generic):
-        if key.dtype.kind in "mM" and numpy.datetime_data(key.dtype)[0] == "ns" and not numpy.isnat(key):
-            nanos = int(key.astype("int64"))
-            return Instant(nanos, zoned) if key.dtype.kind == "M" else Span("duration", nanos)
-        if isinstance(key := key.item(), datetime) and zoned:
-            key = key.replace(tzinfo=timezone.utc)  # NumPy has no zones, and counts in UTC.
     if isinstance(key, datetime):
         wall = datetime.combine(key.date(), key.time()) - _EPOCH
         return Instant(_nanos(wall - (key.utcoffset() or timedelta()), key), key.utcoffset() is not None)
@@ -89,6 +110,16 @@ def _to_stored(column: str, type_name: str, key: object) -> object:
     return stored_value(value, type_name)
 
 
+def _each_of(keys: Any) -> Iterable[object]:
+    """Arrays turn into Python's values quickly, but their times might lose nanoseconds."""
+    if hasattr(keys, "to_arrow"):
+        keys = keys.to_arrow()
+    if hasattr(keys, "to_pylist"):
+        return iter(keys if "[ns" in str(keys.type) else keys.to_pylist())
+    holds_times = getattr(getattr(keys, "dtype", None), "kind", "") in ("m", "M")
+    return iter(keys.tolist() if hasattr(keys, "tolist") and not holds_times else keys)
+
+
 class Lookup(_core.Lookup):
     """Made by File.by. `users[key]` is the first row with that key, as a dict.
 
@@ -96,6 +127,8 @@ class Lookup(_core.Lookup):
     """
 
     def __init__(self, file: Table, column: str, columns: Sequence[str] | None = None) -> None:
+        if not isinstance(column, str):
+            raise TypeError(f"the keys lie in one column, which is given by its name, not as {column!r}")
         self._file, self._column = file, column
         self._columns = columns if columns is None or isinstance(columns, str) else list(columns)
         super().__init__(file, column, self._columns, partial(_to_stored, column, file._type_of(column)))
@@ -104,15 +137,8 @@ class Lookup(_core.Lookup):
         """One row for each key: the first that has it, or else nulls."""
         if isinstance(keys, str | bytes):
             raise TypeError("take needs many keys, such as a list of them")
-        given: Any = keys
-        # NumPy would turn its finest times into integers.
-        holds_times = getattr(getattr(given, "dtype", None), "kind", "") in ("m", "M")
-        if hasattr(given, "to_pylist"):
-            given = given.to_pylist()
-        elif hasattr(given, "tolist") and not holds_times:
-            given = given.tolist()
         chosen = self._columns if columns is None else columns if isinstance(columns, str) else list(columns)
-        rows = self._first_rows(tuple(given), chosen)
+        rows = self._first_rows(tuple(_each_of(keys)), chosen)
         found = self._file.take([row for row in rows if row is not None], chosen)
         if len(found) == len(rows):
             return found
@@ -135,6 +161,8 @@ class Lookup(_core.Lookup):
 
     def __iter__(self) -> Iterator[Any]:
         return (row[self._column] for row in self._dicts([self._column]))
+
+    __reversed__ = None  # Or Python would take it for a sequence.
 
     def keys(self) -> KeysView[Any]:
         return KeysView(self)

@@ -67,6 +67,10 @@ def _listed(texts: str | Sequence[str]) -> list[str]:
 def _writer_options(
     codec: str, effort: str, bloom: str | Sequence[str], index: str | Sequence[str], **rest: object
 ) -> _core.WriterOptions:
+    if isinstance(index, bool):  # As pandas' own writers take it.
+        raise TypeError(
+            "index names the columns to index; to leave out a frame's index, use reset_index(drop=True)"
+        )
     options = _core.WriterOptions()
     _fill(options, codec=_choice("codec", _core.Codec, codec), effort=_choice("effort", _core.Effort, effort))
     _fill(options, bloom=_listed(bloom), index=_listed(index), **rest)

@@ -12,6 +12,16 @@ namespace optcol {
 // A file with an index of the column, or else a row group. It is not all null.
 struct KeyPiece {
   bool is_searchable() const noexcept { return index || order; }
+  // How many of the keys, which rise, its bounds allow.
+  std::size_t count_allowed(std::span<const filter::KeyView> keys) const noexcept {
+    return std::ranges::upper_bound(keys, bounds.greatest_key()) -
+           std::ranges::lower_bound(keys, bounds.least_key());
+  }
+  // Whether searching for each of them is quicker than one scan for them all.
+  bool is_worth_searching(std::span<const filter::KeyView> keys) const noexcept {
+    const std::uint64_t rows_for_a_key = index ? 4 : 32;
+    return is_searchable() && count_allowed(keys) <= 16 + (rows.end - rows.begin) / rows_for_a_key;
+  }
 
   RowRange rows;
   RowRange groups;

@@ -161,6 +161,7 @@ std::uint64_t KeySearch::want_blocks(const filter::KeyView& key, std::uint64_t m
 
 void KeySearch::candidates(std::span<const filter::KeyView> keys, std::uint64_t most,
                            std::vector<std::uint64_t>& rows, const std::function<bool(std::size_t)>& done) {
+  if (!chosen_.empty() && std::ranges::count(chosen_, true) == 0) return;
   Prefetch prefetch(file_);
   for (std::size_t i = 0, planned = 0; i < keys.size(); ++i) {
     if (i == planned && file_.is_far()) {

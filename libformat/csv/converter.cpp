@@ -1,137 +1,117 @@
 #include "csv/converter.h"
 
-#include <algorithm>
-#include <string_view>
-#include <unordered_map>
+#include <fmt/format.h>
 
-#include "base/fail.h"
-#include "csv/sniff/header.h"
+#include <algorithm>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "csv/advice.h"
+#include "csv/options.h"
+#include "csv/source.h"
 #include "csv/values/column_reader.h"
 #include "csv/values/report.h"
-#include "input/json_text.h"
+#include "csv/values/totals.h"
 #include "types/types.h"
 
 namespace optcol::csv {
 namespace {
 
-void check_options(const CsvOptions& options) {
-  const auto check = [](std::optional<char> c, std::string_view role) {
-    if (c && (*c == '\n' || *c == '\r' || (*c & 128) != 0 || (*c == '\0' && role != "quote"))) {
-      fail(Error::Kind::usage, "the {} must be an ASCII character other than NUL and the line ends", role);
-    }
-  };
-  check(options.delimiter, "delimiter");
-  check(options.quote, "quote");
-  check(options.escape, "escape");
-  if (options.delimiter && (options.delimiter == options.quote || options.delimiter == options.escape)) {
-    fail(Error::Kind::usage, "the delimiter must differ from the quote and the escape");
-  }
-  if (options.decimal && options.decimal != '.' && options.decimal != ',') {
-    fail(Error::Kind::usage, "the decimal mark must be a point or a comma");
-  }
-  for (const auto& [name, type] : options.types) {
-    if (!is_valid_type(type)) fail(Error::Kind::usage, "the type for column {} is not valid", excerpt(name));
-    if (is_nested(type.id)) {
-      fail(Error::Kind::usage, "column {} cannot be a {}, since cells of CSV are not nested; JSON Lines are",
-           excerpt(name), type_id_name(type.id));
-    }
-  }
-}
+constexpr std::size_t kNotWritten = SIZE_MAX;
 
-// One reading of the input from its start.
-struct Pass {
-  Pass(Input& input, const CsvOptions& options, const TableShape& shape, const Limits& limits, Notes& notes)
-      : window(input, options.encoding, notes), records(window, shape, limits, notes) {
-    window.skip_lines(shape.lines_above);
-    first_row = records.first_row();
-  }
+// A source, and which column of the table each of its own is.
+struct Member : Source {
+  using Source::Source;
 
-  Window window;
-  Records records;
-  std::vector<Cell> first_row;  // Valid until the first batch.
+  std::vector<std::size_t> columns;
 };
 
 class Converter {
  public:
-  Converter(Input& input, const SinkMaker& make_sink, const CsvOptions& options,
-            const WriterOptions& writer_options, const Limits& limits)
-      : input_(input),
+  Converter(Inputs inputs, const SinkMaker& make_sink, const SinkMaker& make_bad_rows,
+            const CsvOptions& options, const WriterOptions& writer_options, const Limits& limits)
+      : inputs_(inputs),
         make_sink_(make_sink),
+        make_bad_rows_(make_bad_rows),
         options_(options),
         writer_options_(writer_options),
         limits_(limits),
-        notes_(input.name(), options.on_note),
-        progress_(input, options.on_progress) {
-    rules_.nulls = options.nulls;
+        progress_(inputs, options.on_progress) {
+    rules_.nulls = StatedNulls(options.nulls);
     rules_.decimal = options.decimal;
     if (!options.date_format.empty()) rules_.date_format.emplace(options.date_format);
   }
 
   CsvResult run() {
     std::shared_ptr<ByteSink> sink = make_sink_();  // A bad output path is better known before any reading.
-    guess_from_head();
+    for (const auto& input : inputs_) leave(members_.emplace_back(*input, options_, limits_));
+    join_columns();
+    for (Member& member : members_)
+      learn_from(member, std::max<std::size_t>(limits_.head_bytes / members_.size(), 1));
     if (const std::optional<CsvResult> result = attempt(std::move(sink))) return *result;
-    for (std::size_t i = 0; i < columns_.size(); ++i) refuse_doubt(columns_[i], names_[i], notes_);
+    for (std::size_t i = 0; i < columns_.size(); ++i) refuse_doubt(columns_[i], names_[i], options_);
     progress_.start_second_pass();
     if (const std::optional<CsvResult> result = attempt(make_sink_())) return *result;
-    refuse_changed(input_);
+    refuse_changed(inputs_);
   }
 
  private:
-  void make_columns(std::span<const Cell> first_row) {
-    if (first_row.empty()) {
-      fail(Error::Kind::input, "{}: there is no table: {}", input_.name(),
-           input_.position() == 0 ? "the input is empty"
-           : options_.skip        ? "nothing follows the skipped lines"
-                                  : "the input has no rows");
+  void join_columns() {
+    std::unordered_map<std::string_view, std::size_t> known;
+    Schema all;
+    for (Member& member : members_) {
+      for (std::size_t i = 0; i < member.names.size(); ++i) {
+        const auto [entry, is_new] = known.try_emplace(member.names[i], names_.size());
+        if (is_new) names_.push_back(all.fields.emplace_back(Field{member.names[i]}).name);
+        member.columns.push_back(entry->second);
+        is_named_.resize(names_.size());
+        if (i < member.named) is_named_[entry->second] = true;
+      }
+      delimiters_.semicolons = delimiters_.semicolons || member.shape.dialect.delimiter == ';';
+      delimiters_.commas = delimiters_.commas || member.shape.dialect.delimiter == ',';
     }
-    const std::size_t width = std::max(first_row.size(), shape_.least_width);
-
-    // A delimiter at the end of each line makes a column without a name or values.
-    named_ = width;
-    while (named_ > 1 && named_ <= first_row.size() && first_row[named_ - 1].size == 0 &&
-           (shape_.header || named_ == width))
-      --named_;
-    names_ = name_columns(shape_.header ? first_row : std::span<const Cell>(), width, named_,
-                          options_.all_text, shape_.lines_above + 1, notes_);
-
-    std::vector<std::optional<Type>> stated(width, options_.all_text ? std::optional(Type{}) : std::nullopt);
-    const Schema all = schema_of(width);
+    std::vector<std::optional<Type>> stated(names_.size(),
+                                            options_.all_text ? std::optional(Type{}) : std::nullopt);
+    for (const Field& field : options_.table.fields) {
+      const auto found = known.find(field.name);
+      if (found != known.end() && !options_.all_text && !is_nested(field.type.id) && is_valid_type(field.type))
+        stated[found->second] = field.type;
+    }
     for (const auto& [name, type] : options_.types) {
-      const std::size_t index = all.index_of(name);
-      stated[index] = type;
-      named_ = std::max(named_, index + 1);
+      stated[all.index_of(name)] = type;
+      is_named_[all.index_of(name)] = true;
     }
-    std::unordered_map<std::string_view, const Type*> known;
-    for (const Field& field : options_.table.fields) known.emplace(field.name, &field.type);
-    for (std::size_t i = 0; i < width; ++i) {
-      const auto found = stated[i] ? known.end() : known.find(names_[i]);
-      if (found != known.end() && !is_nested(found->second->id) && is_valid_type(*found->second))
-        stated[i] = *found->second;
-    }
-    columns_.reserve(width);
-    for (std::size_t i = 0; i < width; ++i) columns_.emplace_back(rules_, std::move(stated[i]), names_[i]);
+    columns_.reserve(names_.size());
+    for (std::size_t i = 0; i < names_.size(); ++i)
+      columns_.emplace_back(rules_, std::move(stated[i]), names_[i]);
     update_readings();
   }
 
-  Schema schema_of(std::size_t width) const {
-    Schema schema;
-    for (std::size_t i = 0; i < width; ++i)
-      schema.fields.push_back({names_[i], i < columns_.size() ? columns_[i].reading().type : Type{}});
-    return schema;
-  }
-
-  // Returns whether all of them still give the same values.
+  // Returns whether the schema and the values stay the same.
   bool update_readings() {
-    const auto has_commas = [](const ColumnReader& column) { return column.guess().has_decimal_commas(); };
-    const char delimiter = shape_.dialect.delimiter;
-    const bool comma_locale =
-        delimiter == ';' || (delimiter != ',' && std::ranges::any_of(columns_, has_commas));
+    MarkVotes marks = delimiters_;
+    for (const ColumnReader& column : columns_) column.guess().vote(marks);
     bool agree = true;
-    for (ColumnReader& column : columns_) agree = column.update(comma_locale) && agree;
-    std::size_t width = columns_.size();
-    while (width > named_ && columns_[width - 1].all_missing()) --width;
-    return std::exchange(width_, width) == width && agree;
+    for (ColumnReader& column : columns_) agree = column.update(marks) && agree;
+
+    // Columns at the end of a file are dropped while they have neither a name nor a value.
+    std::vector<bool> kept(columns_.size());
+    for (const Member& member : members_) {
+      bool inside = false;
+      for (std::size_t i = member.columns.size(); i-- != 0;) {
+        const std::size_t column = member.columns[i];
+        inside = inside || is_named_[column] || !columns_[column].all_missing();
+        if (inside) kept[column] = true;
+      }
+    }
+    const std::size_t old_width = std::exchange(width_, 0);
+    places_.clear();
+    for (const bool is_kept : kept) places_.push_back(is_kept ? width_++ : kNotWritten);
+    return agree && width_ == old_width;
   }
 
   // Whether no further row can change the schema.
@@ -139,148 +119,230 @@ class Converter {
     return width_ == columns_.size() && std::ranges::all_of(columns_, &Guess::settled, &ColumnReader::guess);
   }
 
+  void enter(const Member& member) {
+    rules_.quoting = member.shape.quoting;
+    rules_.delimiter = member.shape.dialect.delimiter;
+  }
+  void leave(Member& member) const {
+    if (inputs_.size() > 1) member.input.rest();
+  }
+
+  // Takes rows that do not fit the stated types out of the batch, if bad rows have a place. Returns false if
+  // the batch changes how those types are read.
+  bool set_misfits_aside(const Member& member, Records& records) {
+    if (options_.bad_rows.empty()) return true;
+    const auto find = [&] {
+      std::vector<std::size_t> rows;
+      for (std::size_t i = 0; i < member.columns.size(); ++i) {
+        ColumnReader& column = columns_[member.columns[i]];
+        if (!column.guess().is_stated() || is_bytes(column.reading().type.id)) continue;
+        for (const std::size_t row : column.find_misfits(records, i)) rows.push_back(row);
+      }
+      std::ranges::sort(rows);
+      rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+      return rows;
+    };
+    const std::vector<std::size_t> rows = find();
+    const bool agree = update_readings();
+    records.set_aside(agree ? rows : find());
+    return agree;
+  }
+
   // Takes the current batch into the guesses, and nothing else.
-  void learn(Records& records) {
+  void learn(const Member& member, Records& records) {
     Column unused;
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (!columns_[i].guess().settled() || i >= width_) columns_[i].read(records, i, unused);
+    for (std::size_t i = 0; i < member.columns.size(); ++i) {
+      const std::size_t column = member.columns[i];
+      if (!columns_[column].guess().settled() || places_[column] == kNotWritten)
+        columns_[column].read(records, i, unused);
     }
     update_readings();
   }
 
-  void guess_from_head() {
-    {
-      Window window(input_, options_.encoding, notes_);
-      window.grow();
-      const bool guessing = !options_.delimiter && !options_.quote && !options_.header;
-      if (guessing && looks_like_json(window.text())) {
-        notes_.say(1, "read the input as CSV, although it looks like JSON");
-      } else if (guessing && has_json_below(window.text())) {
-        notes_.say(1,
-                   "took this line for the header of a column of JSON; if it is not, remove it, or else pass "
-                   "--header");
-      }
-      shape_ = find_shape(window, options_, notes_);
-    }
-    rules_.quoting = shape_.quoting;
-    rules_.delimiter = shape_.dialect.delimiter;
-    Pass pass(input_, options_, shape_, limits_, notes_);
-    make_columns(pass.first_row);
-    pass.records.set_columns(names_, named_, shape_.header);
-    while (!settled() && pass.records.bytes_consumed() < limits_.head_bytes && pass.records.next()) {
-      learn(pass.records);
+  // Goes on to about `bytes` from the start of the table.
+  void learn_until(const Member& member, Records& records, std::size_t bytes, bool counts) {
+    while (!settled() && records.bytes_consumed() < bytes && records.next()) {
+      set_misfits_aside(member, records);
+      learn(member, records);
+      if (counts) progress_.add_rows(records.rows());
     }
   }
 
+  void learn_from(Member& member, std::size_t bytes, bool counts = false) {
+    if (settled()) return;
+    enter(member);
+    Pass pass(member, options_, limits_);
+    learn_until(member, pass.records, bytes, counts);
+    leave(member);
+  }
+
   // Returns false if the batch contradicts a reading.
-  bool convert_batch(Records& records, Batch& batch) {
+  bool convert_batch(const Member& member, Records& records, Batch& batch) {
     batch.rows = records.rows();
     batch.columns.resize(width_);
+    for (Column& column : batch.columns) column.rows = 0;
     std::optional<std::pair<std::size_t, std::size_t>> misfit;  // The first, as row and column.
     Column unused;
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
+    for (std::size_t i = 0; i < member.columns.size(); ++i) {
+      const std::size_t place = places_[member.columns[i]];
       const std::optional<std::size_t> row =
-          columns_[i].read(records, i, i < width_ ? batch.columns[i] : unused);
+          columns_[member.columns[i]].read(records, i, place == kNotWritten ? unused : batch.columns[place]);
       if (row && (!misfit || *row < misfit->first)) misfit = {*row, i};
     }
     if (!update_readings()) return false;
     if (misfit) {
-      const auto [row, column] = *misfit;
-      notes_.refuse(records.line(row),
-                    describe_misfit(records.column(column)[row].text(), names_[column],
-                                    columns_[column].reading().type, !options_.table.fields.empty()));
+      const auto [row, i] = *misfit;
+      member.notes.refuse(records.line(row),
+                          describe_misfit(records.column(i)[row].text(), member.names[i],
+                                          columns_[member.columns[i]].reading().type, options_));
+    }
+    for (std::size_t i = 0; i < columns_.size() && member.columns.size() < columns_.size(); ++i) {
+      if (places_[i] == kNotWritten || batch.columns[places_[i]].rows != 0) continue;
+      Column& absent = batch.columns[places_[i]];
+      for (absent.reset(columns_[i].reading().type.id); absent.rows < batch.rows;) absent.append(Value{});
+    }
+    return true;
+  }
+
+  // Returns false at the first batch that contradicts a reading.
+  bool write_rows(Member& member, Records& records, Writer& writer) {
+    Totals totals;
+    std::uint64_t total_line = 0;
+    for (Batch batch; records.next();) {
+      if (!set_misfits_aside(member, records)) return learn(member, records), false;
+      if (!convert_batch(member, records, batch)) return false;
+      if (batch.rows == 0) continue;
+      total_line = totals.add(batch) ? records.line(batch.rows - 1) : 0;
+      writer.write(batch);
+      progress_.add_rows(batch.rows);
+    }
+    // A later member may yet end this attempt.
+    member.notes.hold();
+    report(member, records);
+    if (total_line != 0) {
+      member.notes.say(total_line, "kept the last row, which totals the others; to drop it, " +
+                                       advise_skip_footer(records.lines_from(total_line), options_));
     }
     return true;
   }
 
   // Writes the file under the current readings. If they fail, learns from the rest of the input instead.
   std::optional<CsvResult> attempt(std::shared_ptr<ByteSink> sink) {
-    if (progress_.pass() == 2 || settled()) input_.last_pass();
-    Pass pass(input_, options_, shape_, limits_, notes_);
-    Records& records = pass.records;
-    records.set_columns(names_, named_, shape_.header);
+    const bool is_last = progress_.pass() == 2 || settled();
+    for (Member& member : members_) {
+      member.notes.drop_held();
+      member.input.rewind();
+      if (is_last) member.input.last_pass();
+    }
     const bool undecided = std::ranges::any_of(columns_, [](const ColumnReader& column) {
       return column.guess().is_stated() && column.reading().doubt != Reading::Doubt::none;
     });
-    if (!undecided) {
-      Writer writer(std::move(sink), schema_of(width_), writer_options_);
-      for (Batch batch;;) {
-        if (!records.next()) return finish(writer, records);
-        if (!convert_batch(records, batch)) break;
-        writer.write(batch);
-        progress_.add_rows(batch.rows);
-      }
-    }
+    std::optional<Writer> writer;
+    if (!undecided) writer.emplace(std::move(sink), schema(), writer_options_);
     sink.reset();
-    while (progress_.pass() == 1 && !settled() && records.next()) {
-      learn(records);
-      progress_.add_rows(records.rows());
+    const std::shared_ptr<ByteSink> bad_rows = writer && make_bad_rows_ ? make_bad_rows_() : nullptr;
+    for (Member& member : members_) {
+      if (!writer && (is_last || settled())) break;
+      enter(member);
+      Pass pass(member, options_, limits_, bad_rows.get());
+      if (writer && !write_rows(member, pass.records, *writer)) writer.reset();
+      if (!writer && !is_last) learn_until(member, pass.records, SIZE_MAX, true);
+      leave(member);
     }
-    return std::nullopt;
+    if (!writer) return std::nullopt;
+    return finish(*writer, bad_rows.get());
   }
 
-  CsvResult finish(Writer& writer, const Records& records) {
-    for (std::size_t i = 0; i < width_; ++i) {
+  Schema schema() const {
+    Schema schema;
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      if (places_[i] != kNotWritten) schema.fields.push_back({names_[i], columns_[i].reading().type});
+    }
+    return schema;
+  }
+
+  void report(Member& member, const Records& records) const {
+    const std::uint64_t line = member.shape.lines_above + 1;
+    const auto is_written = [&](std::size_t column) { return places_[column] != kNotWritten; };
+    const auto written = static_cast<std::size_t>(std::ranges::count_if(member.columns, is_written));
+    if (written < member.columns.size()) {
+      member.notes.say(line, fmt::format("dropped {} without a name or values at the end",
+                                         counted(member.columns.size() - written, "column")));
+    }
+    if (written > member.named && member.shape.header_rows != 0 && !is_named_[member.columns[written - 1]]) {
+      member.notes.say(
+          line, fmt::format("the last column has no name, so it is {}", excerpt(member.names[written - 1])));
+    }
+    for (std::size_t i = 0; written < width_; ++i) {
+      if (!is_written(i) || std::ranges::find(member.columns, i) != member.columns.end()) continue;
+      member.notes.say(line, fmt::format("filled {} of the other files with nulls, such as {}",
+                                         counted(width_ - written, "column"), excerpt(names_[i])));
+      break;
+    }
+    records.report();
+    report_columns(columns_, names_, records, options_);
+  }
+
+  CsvResult finish(Writer& writer, ByteSink* bad_rows) {
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
       const Reading& reading = columns_[i].reading();
       const unsigned decimals =
           is_float(reading.type.id) ? columns_[i].guess().fixed_decimals(reading.mark) : 0;
-      if (decimals != 0) writer.set_metadata(i, {{std::string(kDecimalsKey), std::to_string(decimals)}});
+      if (decimals != 0)
+        writer.set_metadata(places_[i], {{std::string(kDecimalsKey), std::to_string(decimals)}});
     }
-    if (width_ < columns_.size()) {
-      notes_.say(shape_.lines_above + 1, fmt::format("dropped {} without a name or values at the end",
-                                                     counted(columns_.size() - width_, "column")));
-    }
-    if (width_ > named_ && shape_.header) {
-      notes_.say(shape_.lines_above + 1,
-                 fmt::format("the last column has no name, so it is {}", excerpt(names_[width_ - 1])));
-    }
-    records.report();
-    report_columns(columns_, names_, notes_);
     const auto holds_dates = [](const ColumnReader& column) {
       return column.reading().type.id == TypeId::date || column.reading().type.id == TypeId::timestamp;
     };
     if (rules_.date_format && std::ranges::none_of(columns_, holds_dates)) {
-      notes_.say(shape_.lines_above + 1,
-                 "no column fits --date-format; to see which value does not, pass --type COLUMN=date");
+      members_[0].notes.say(
+          members_[0].shape.lines_above + 1,
+          "no column fits --date-format; to see which value does not, pass --type COLUMN=date");
     }
+    for (Member& member : members_) member.notes.release();
     progress_.show();
-    return {progress_.rows(), width_, input_.position(), writer.finish()};
+    // A table without its bad rows would have lost them.
+    if (bad_rows != nullptr) bad_rows->commit();
+    return {progress_.rows(), width_, progress_.bytes_read(), writer.finish()};
   }
 
-  Input& input_;
+  Inputs inputs_;
   const SinkMaker& make_sink_;
+  const SinkMaker& make_bad_rows_;
   const CsvOptions& options_;
   const WriterOptions& writer_options_;
   const Limits& limits_;
-  Notes notes_;
   Progress progress_;
 
-  TableShape shape_;
   Rules rules_;
+  MarkVotes delimiters_;  // Without votes.
+  std::deque<Member> members_;
+  // For each column of any member.
   std::vector<std::string> names_;
+  std::vector<bool> is_named_;
   std::vector<ColumnReader> columns_;
-  std::size_t named_ = 0;  // Columns from here on are dropped if they stay empty.
-  std::size_t width_ = 0;  // The columns to write.
+  std::vector<std::size_t> places_;  // In the schema, or kNotWritten.
+  std::size_t width_ = 0;            // Of the schema.
 };
 
 }  // namespace
 
-CsvResult convert(Input& input, const SinkMaker& make_sink, const CsvOptions& options,
-                  const WriterOptions& writer_options, const Limits& limits) {
-  check_options(options);
-  return Converter(input, make_sink, options, writer_options, limits).run();
+CsvResult convert(Inputs inputs, const SinkMaker& make_sink, const CsvOptions& options,
+                  const WriterOptions& writer_options, const Limits& limits, const SinkMaker& make_bad_rows) {
+  const CsvOptions settled = settle_options(options);
+  return Converter(inputs, make_sink, make_bad_rows, settled, writer_options, limits).run();
 }
 
 CsvResult convert(const ConversionFiles& files, const CsvOptions& options,
                   const WriterOptions& writer_options) {
   Limits limits;
   if (files.one_attempt) limits.head_bytes = SIZE_MAX;
-  return convert(*files.input, files.make_sink, options, writer_options, limits);
+  return convert(files.inputs, files.make_sink, options, writer_options, limits, files.make_bad_rows);
 }
 
 }  // namespace optcol::csv
 
 optcol::CsvResult optcol::convert_csv(const std::string& input, const std::string& output,
                                       const CsvOptions& csv, const WriterOptions& writer) {
-  return csv::convert(ConversionFiles(input, output), csv, writer);
+  return csv::convert(ConversionFiles({&input, 1}, output, csv.bad_rows), csv, writer);
 }

@@ -8,8 +8,11 @@
 
 namespace optcol::csv {
 
-CsvResult convert(Input& input, const SinkMaker& make_sink, const CsvOptions& options,
-                  const WriterOptions& writer_options, const Limits& limits = {});
+// The inputs' rows follow each other, and their columns are joined by name. `make_bad_rows` is needed if the
+// options name such a file.
+CsvResult convert(Inputs inputs, const SinkMaker& make_sink, const CsvOptions& options,
+                  const WriterOptions& writer_options, const Limits& limits = {},
+                  const SinkMaker& make_bad_rows = {});
 CsvResult convert(const ConversionFiles& files, const CsvOptions& options,
                   const WriterOptions& writer_options);
 

@@ -8,25 +8,10 @@
 
 #include "base/bytes.h"
 #include "base/utf8.h"
+#include "input/latin.h"
 
 namespace optcol {
 namespace {
-
-// Western words have few accented letters in a row, and no use for the low quotes, daggers and gaps
-// of Windows-1252 that are letters in other code pages.
-bool reads_as_western(Bytes bytes) noexcept {
-  constexpr std::string_view kUnlikely = "\x81\x82\x83\x86\x87\x88\x89\x8D\x8F\x90\x98\x9D";
-  std::size_t high = 0;
-  std::size_t odd = 0;
-  std::size_t run = 0;
-  for (const std::uint8_t byte : bytes) {
-    run = byte < 128 ? 0 : run + 1;
-    if (run == 0) continue;
-    ++high;
-    if (run > 2 || kUnlikely.find(static_cast<char>(byte)) != std::string_view::npos) ++odd;
-  }
-  return odd * 6 <= high;
-}
 
 // Eight letters make over half of Russian text. In other alphabets their codes make about a third.
 bool reads_as_cyrillic(Bytes bytes) noexcept {
@@ -108,11 +93,15 @@ std::string_view unmarked_utf16(std::string_view head) noexcept {
   return side == 1 ? "UTF-16LE" : "UTF-16BE";
 }
 
-std::string_view likely_code_page(std::string_view bytes) noexcept {
+std::string_view likely_code_page(std::string_view bytes) {
   if (const std::string_view page = double_byte_page(bytes_of(bytes)); !page.empty()) return page;
   if (holds_utf8(bytes)) return {};
-  if (reads_as_western(bytes_of(bytes))) return "Windows-1252";
+  if (const std::string_view page = likely_latin_page(bytes); !page.empty()) return page;
   return reads_as_cyrillic(bytes_of(bytes)) ? "Windows-1251" : "";
+}
+
+bool is_single_byte(std::string_view code_page) noexcept {
+  return !code_page.starts_with("CP") && code_page != "EUC-JP" && code_page != "GB18030";
 }
 
 bool holds_utf8(std::string_view bytes) noexcept {

@@ -4,17 +4,21 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <filesystem>
+#include <system_error>
 #include <utility>
 
 #include "base/fail.h"
 #include "io/formats.h"
+#include "io/posix.h"
 #include "io/sink.h"
 
 namespace optcol {
 namespace {
 
 // `optcol write *.csv` in a folder of two, or IN and OUT the wrong way round, would replace the user's data.
-void refuse_other_data(const std::string& path, const Destination& to) {
+// After several inputs, any file that is there may be one more.
+void refuse_other_data(const std::string& path, const Destination& to, bool after_several) {
   if (!S_ISREG(to.status.st_mode) || to.status.st_size == 0 || path.ends_with(".ocol")) return;
   Buffer head;
   if (access(path.c_str(), R_OK) == 0) {
@@ -24,43 +28,81 @@ void refuse_other_data(const std::string& path, const Destination& to) {
   }
   const FileFormat format = format_of(head.view());
   const bool known = format.id != FileFormat::Id::unknown;
-  if (known ? format.id == FileFormat::Id::optcol : !is_named_as_other_data(path)) return;
+  if (known ? format.id == FileFormat::Id::optcol : !after_several && !is_named_as_other_data(path)) return;
   fail(Error::Kind::usage, "{}: the output would replace {}; choose a name that ends in .ocol", path,
-       known ? format.name : "a file that is named as data of another format");
+       known           ? format.name
+       : after_several ? "a file of another format"
+                       : "a file that is named as data of another format");
+}
+
+bool is_written_once(const Destination& to) { return S_ISFIFO(to.status.st_mode) || to.continued >= 0; }
+
+bool is_same_place(const Destination& a, const Destination& b) {
+  if (a.exists() || b.exists()) return same_file(a.status, b.status) && !S_ISCHR(a.status.st_mode);
+  std::error_code unknown;
+  return a.name == b.name && std::filesystem::equivalent(a.folder, b.folder, unknown);
 }
 
 }  // namespace
 
-ConversionFiles::ConversionFiles(const std::string& from, const std::string& to)
+ConversionFiles::ConversionFiles(std::span<const std::string> from, const std::string& to,
+                                 const std::string& bad_rows)
     : make_sink([to] { return create_file(to); }) {
+  if (from.empty()) fail(Error::Kind::usage, "there is no input; give at least one file");
+  if (std::ranges::count(from, "-") > 1) fail(Error::Kind::usage, "standard input can be read only once");
   const Destination target(to);
-  input = open_input(from, target.folder.empty() ? P_tmpdir : target.folder);
-  if (input->is_file(to))
-    fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", to);
+  for (const std::string& path : from) {
+    Input& input = *inputs.emplace_back(open_input(path, target.folder.empty() ? P_tmpdir : target.folder));
+    for (const std::string& output : {to, bad_rows}) {
+      if (input.is_file(output))
+        fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", output);
+    }
+    if (from.size() > 1) input.rest();
+  }
   if (target.continued >= 0) require_start_of_file(*create_file(to));  // Before the input is used up.
-  refuse_other_data(to, target);
-  one_attempt = S_ISFIFO(target.status.st_mode) || target.continued >= 0;
+  refuse_other_data(to, target, from.size() > 1);
+  one_attempt = is_written_once(target);
+  if (bad_rows.empty()) return;
+  const Destination aside(bad_rows);
+  if (is_same_place(aside, target))
+    fail(Error::Kind::usage, "{}: the bad rows and the table would be one file; choose another name",
+         bad_rows);
+  make_bad_rows = [bad_rows] { return create_file(bad_rows); };
+  one_attempt = one_attempt || aside.folder.empty();
 }
 
-Progress::Progress(Input& input, Listener listener) : input_(input), listener_(std::move(listener)) {
-  input_.on_wait = [this] { show(); };
+Progress::Progress(Inputs inputs, Listener listener) : inputs_(inputs), listener_(std::move(listener)) {
+  for (const auto& input : inputs_) {
+    input->on_wait = [this] { show(); };
+    state_.bytes_total += input->size();
+  }
 }
 
 Progress::~Progress() {
-  input_.on_wait = [] {};
+  for (const auto& input : inputs_) input->on_wait = [] {};
+}
+
+void Progress::start_second_pass() noexcept {
+  state_ = {.pass = 2, .bytes_total = state_.bytes_total};
+  for (const auto& input : inputs_) input->rewind();
+}
+
+std::uint64_t Progress::bytes_read() const noexcept {
+  std::uint64_t bytes = 0;
+  for (const auto& input : inputs_) bytes += input->position();
+  return bytes;
 }
 
 void Progress::show() {
   if (!listener_) return;
   // The head is read more than once, but progress does not go back.
-  state_.bytes_read = std::max(state_.bytes_read, input_.position());
-  state_.bytes_total = input_.size();
+  state_.bytes_read = std::max(state_.bytes_read, bytes_read());
   listener_(state_);
 }
 
-void refuse_changed(const Input& input) {
-  fail(Error::Kind::input, "{}: the file changed while it was read; try again when it is complete",
-       input.name());
+void refuse_changed(Inputs inputs) {
+  fail(Error::Kind::input, "{}: the file{} changed while it was read; try again when it is complete",
+       inputs[0]->name(), inputs.size() == 1 ? "" : ", or one after it,");
 }
 
 }  // namespace optcol

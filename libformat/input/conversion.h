@@ -5,7 +5,9 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "input/input.h"
 #include "optcol/csv.h"
@@ -17,20 +19,21 @@ using SinkMaker = std::function<std::shared_ptr<ByteSink>()>;
 
 struct ConversionFiles {
   // Throws Error::Kind::usage if writing `to` would cost the user another file.
-  ConversionFiles(const std::string& from, const std::string& to);
+  ConversionFiles(std::span<const std::string> from, const std::string& to, const std::string& bad_rows = {});
 
-  std::unique_ptr<Input> input;
+  std::vector<std::unique_ptr<Input>> inputs;
   SinkMaker make_sink;
+  SinkMaker make_bad_rows;  // Empty unless they have a path.
   // The output cannot take back a first attempt, so the whole input must decide the types before any is made.
   bool one_attempt;
 };
 
-// Tells the listener how far the input has been read, whenever the input waits.
+// Tells the listener how far the inputs have been read, whenever one waits.
 class Progress {
  public:
   using Listener = std::function<void(const CsvProgress&)>;
 
-  Progress(Input& input, Listener listener);
+  Progress(Inputs inputs, Listener listener);
   Progress(const Progress&) = delete;
   ~Progress();
 
@@ -38,16 +41,17 @@ class Progress {
   std::uint64_t rows() const noexcept { return state_.rows; }
 
   void add_rows(std::uint64_t rows) noexcept { state_.rows += rows; }
-  void start_second_pass() noexcept { state_ = {.pass = 2}; }
+  void start_second_pass() noexcept;
   void show();
+  std::uint64_t bytes_read() const noexcept;
 
  private:
-  Input& input_;
+  Inputs inputs_;
   Listener listener_;
   CsvProgress state_;
 };
 
-// For an input that no longer fits the types that all of it gave.
-[[noreturn]] void refuse_changed(const Input& input);
+// For inputs that no longer fit the types that all of them gave.
+[[noreturn]] void refuse_changed(Inputs inputs);
 
 }  // namespace optcol

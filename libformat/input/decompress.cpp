@@ -6,8 +6,10 @@
 #include <zstd.h>
 #undef ZLIB_CONST
 
-#include <array>
+#include <algorithm>
 #include <new>
+#include <string>
+#include <string_view>
 
 #include "base/bytes.h"
 #include "base/fail.h"
@@ -87,6 +89,9 @@ class ZstdFrames final : public Frames {
  public:
   explicit ZstdFrames(Input& input) : Frames(input, "zstd") {
     if (state_ == nullptr) throw std::bad_alloc();
+    // zstd --long writes windows past the default limit.
+    ZSTD_DCtx_setParameter(state_, ZSTD_d_windowLogMax,
+                           ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
   }
   ~ZstdFrames() override { ZSTD_freeDCtx(state_); }
 
@@ -125,19 +130,58 @@ class Lz4Frames final : public Frames {
   LZ4F_dctx* state_ = nullptr;
 };
 
+std::string read_up_to(ByteStream& stream, std::size_t size) {
+  std::string bytes(size, '\0');
+  bytes.resize(stream.read({reinterpret_cast<std::uint8_t*>(bytes.data()), size}));
+  return bytes;
+}
+
+// zstd and lz4 have the same skippable frames, so the first other frame tells which this is.
+bool is_lz4_after_skippable_frames(Input& input) {
+  constexpr std::size_t kFrameHeader = 8;
+  input.rewind();
+  std::string header = read_up_to(input, kFrameHeader);
+  while (header.size() == kFrameHeader && header.substr(1, 3) == "\x2A\x4D\x18") {
+    for (std::size_t left = load<std::uint32_t>(header.data() + 4), got = 1; left != 0 && got != 0;
+         left -= got)
+      got = read_up_to(input, std::min<std::size_t>(left, 1 << 16)).size();
+    header = read_up_to(input, kFrameHeader);
+  }
+  return format_of(header).id == FileFormat::Id::lz4;
+}
+
+FileFormat format_at_start(ByteStream& stream) {
+  using namespace std::string_view_literals;
+  constexpr std::size_t kTarMagicAt = 257;
+  const std::string head = read_up_to(stream, kTarMagicAt + 8);
+  const std::string_view magic = std::string_view(head).substr(std::min(kTarMagicAt, head.size()));
+  if (magic.starts_with("ustar\0"sv) || magic == "ustar  \0"sv)
+    return {.name = "a tar archive", .advice = "unpack it, or pipe it through tar -xO"};
+  return format_of(head);
+}
+
+// Null unless the format is one of the three.
+std::unique_ptr<ByteStream> open_frames(Input& input, FileFormat::Id id) {
+  if (id == FileFormat::Id::zstd && is_lz4_after_skippable_frames(input)) id = FileFormat::Id::lz4;
+  input.rewind();
+  if (id == FileFormat::Id::gzip) return std::make_unique<GzipFrames>(input);
+  if (id == FileFormat::Id::zstd) return std::make_unique<ZstdFrames>(input);
+  return id == FileFormat::Id::lz4 ? std::make_unique<Lz4Frames>(input) : nullptr;
+}
+
 }  // namespace
 
 std::unique_ptr<ByteStream> decompress(Input& input) {
-  std::array<std::uint8_t, kFormatMagicBytes> head{};
   input.rewind();
-  const FileFormat format = format_of(text_of(Bytes(head).first(input.read(head))));
-  input.rewind();
-  if (format.id == FileFormat::Id::unknown) return nullptr;
-  if (format.id == FileFormat::Id::gzip) return std::make_unique<GzipFrames>(input);
-  if (format.id == FileFormat::Id::zstd) return std::make_unique<ZstdFrames>(input);
-  if (format.id == FileFormat::Id::lz4) return std::make_unique<Lz4Frames>(input);
-  fail(Error::Kind::input, "{}: this is not CSV or JSON but {}; {}", input.name(), format.name,
-       format.advice);
+  const FileFormat outer = format_at_start(input);
+  const std::unique_ptr<ByteStream> frames = open_frames(input, outer.id);
+  const FileFormat inner = frames ? format_at_start(*frames) : outer;
+  if (inner.id == FileFormat::Id::unknown) return open_frames(input, outer.id);
+  if (!frames)
+    fail(Error::Kind::input, "{}: this is not CSV or JSON but {}; {}", input.name(), outer.name,
+         outer.advice);
+  fail(Error::Kind::input, "{}: this is not CSV or JSON but {}, within {}; unpack it", input.name(),
+       inner.name, outer.name);
 }
 
 }  // namespace optcol

@@ -33,17 +33,23 @@ class MemoryInput final : public Input {
 class FileInput final : public Input {
  public:
   // Standard input may stand anywhere in its file.
-  FileInput(Descriptor file, const struct stat& status, std::string name)
+  FileInput(Descriptor file, const struct stat& status, std::string name, bool is_named)
       : Input(std::move(name)),
+        is_named_(is_named),
         file_(std::move(file)),
         status_(status),
         start_(std::max<off_t>(::lseek(file_.get(), 0, SEEK_CUR), 0)) {}
 
   std::size_t read(std::span<std::uint8_t> out) override {
+    if (!file_) file_ = Descriptor(::open(name().c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+    if (!file_) fail_system(name(), "cannot open");
     const ssize_t count = file_.read_at(start_ + position_, out);
     if (count < 0) fail_system(name(), "cannot read");
     position_ += count;
     return count;
+  }
+  void rest() noexcept override {
+    if (is_named_) file_ = Descriptor();
   }
   bool is_file(const std::string& path) const override {
     struct stat other {};
@@ -52,6 +58,7 @@ class FileInput final : public Input {
   std::uint64_t size() const noexcept override { return std::max<off_t>(status_.st_size - start_, 0); }
 
  private:
+  bool is_named_;
   Descriptor file_;
   struct stat status_;
   off_t start_;
@@ -143,7 +150,8 @@ std::unique_ptr<Input> open_input(const std::string& path, std::string spool_fol
   struct stat status {};
   if (!file || ::fstat(file.get(), &status) != 0) fail_system(name, "cannot open");
   if (S_ISDIR(status.st_mode)) fail_system(name, "cannot read", EISDIR);
-  if (S_ISREG(status.st_mode)) return std::make_unique<FileInput>(std::move(file), status, std::move(name));
+  if (S_ISREG(status.st_mode))
+    return std::make_unique<FileInput>(std::move(file), status, std::move(name), path != "-");
   if (const char* chosen = std::getenv("TMPDIR"); chosen != nullptr && *chosen != '\0') spool_folder = chosen;
   return std::make_unique<PipeInput>(std::move(file), std::move(name), std::move(spool_folder));
 }

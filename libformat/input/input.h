@@ -26,6 +26,8 @@ class Input : public ByteStream {
   void rewind() noexcept { position_ = 0; }
   // A promise not to rewind again, which spares a pipe its copy.
   virtual void last_pass() noexcept {}
+  // Lets go of a file's descriptor until the next read, since a process may have only so many.
+  virtual void rest() noexcept {}
   virtual bool is_file(const std::string& /*path*/) const { return false; }
   virtual std::uint64_t size() const noexcept { return 0; }  // 0 if unknown.
 
@@ -40,6 +42,8 @@ class Input : public ByteStream {
  private:
   std::string name_;
 };
+
+using Inputs = std::span<const std::unique_ptr<Input>>;
 
 // "-" is standard input. A long pipe is copied to a nameless file in TMPDIR if that is set, or else
 // in `spool_folder`.

@@ -2,16 +2,28 @@
 
 #include <algorithm>
 
+#include "base/ascii.h"
 #include "base/fail.h"
 #include "base/utf8.h"
 
 namespace optcol {
 
 void Notes::say(std::uint64_t line, std::string_view text) {
+  if (holding_) return void(held_.emplace_back(line, text));
   std::string note = fmt::format("{}:{}: {}", file_, line, text);
   if (!listener_ || std::find(said_.begin(), said_.end(), note) != said_.end()) return;
   listener_(note);
   said_.push_back(std::move(note));
+}
+
+void Notes::release() {
+  holding_ = false;
+  for (const auto& [line, text] : std::exchange(held_, {})) say(line, text);
+}
+
+void Notes::drop_held() noexcept {
+  holding_ = false;
+  held_.clear();
 }
 
 void Notes::refuse(std::uint64_t line, std::string_view text) const {
@@ -35,6 +47,19 @@ std::string excerpt(std::string_view text) {
     }
   }
   return shown + (part.size() < text.size() ? "...\"" : "\"");
+}
+
+std::string shell_word(std::string_view text) {
+  const auto is_safe = [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '=' || c == '.'; };
+  if (!text.empty() && std::ranges::all_of(text, is_safe)) return std::string(text);
+  std::string word = "'";
+  for (const char c : text) {
+    const auto byte = static_cast<std::uint8_t>(c);
+    word += c == '\''                    ? R"('\'')"
+            : byte < ' ' || byte == 0x7F ? fmt::format("\\x{:02x}", byte)
+                                         : std::string{c};
+  }
+  return word + "'";
 }
 
 std::string counted(std::uint64_t count, std::string_view noun) {

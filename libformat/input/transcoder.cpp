@@ -37,7 +37,7 @@ std::size_t cut_character(Bytes bytes) noexcept {
 }  // namespace
 
 Transcoder::Transcoder(ByteStream& stream, const std::string& encoding, CodePages code_pages)
-    : stream_(stream), code_pages_(code_pages), may_guess_(encoding.empty()) {
+    : stream_(stream), code_pages_(code_pages), is_stated_(!encoding.empty()), may_guess_(!is_stated_) {
   const auto is = [&](std::string_view name) { return equals_folded(encoding, name); };
   if (!encoding.empty() && !is("utf-8") && !is("utf8") && !is("utf-8-sig")) {
     start_iconv(is("latin-1") ? "latin1" : std::string_view(encoding));
@@ -99,15 +99,16 @@ std::optional<Transcoder::Remark> Transcoder::check_utf8(Buffer& out, std::size_
     const bool mixed = !may_guess_ || is_utf8(block.substr(valid + 1, whole.size() - valid - 1));
     return Remark{
         start + valid,
-        mixed ? fmt::format("byte 0x{:02X} is not UTF-8, unlike the other text; mend it, or pass --encoding",
-                            byte)
-              : fmt::format("byte 0x{:02X} is not UTF-8; {}", byte, kEncodingAdvice),
+        mixed
+            ? fmt::format("byte 0x{:02X} is not UTF-8, unlike the other text; mend it, or pass {}--encoding",
+                          byte, is_stated_ ? "another " : "")
+            : fmt::format("byte 0x{:02X} is not UTF-8; {}", byte, kEncodingAdvice),
         true};
   }
   const std::size_t ascii = ascii_start(block).size();
   start_iconv(code_page);
   const std::optional<Remark> fault = convert(out, start);
-  guessed_single_bytes_ = code_page.starts_with("Windows-");
+  guessed_single_bytes_ = is_single_byte(code_page);
   return fault.value_or(
       Remark{start + ascii,
              fmt::format("the text is not UTF-8, so it was read as {}; if that is wrong, pass --encoding",

@@ -49,6 +49,7 @@ class Transcoder {
   CodePages code_pages_;
   bool started_ = false;
   bool ended_ = false;
+  bool is_stated_;
   bool may_guess_;  // No encoding is declared, and all text so far is ASCII.
   bool guessed_single_bytes_ = false;
 };

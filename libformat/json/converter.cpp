@@ -108,14 +108,15 @@ void list_text_fields(const Plan& plan, std::vector<std::string_view>& paths) {
 
 class Converter {
  public:
-  Converter(Input& input, const JsonOptions& options, const WriterOptions& writer_options,
+  Converter(Inputs inputs, const JsonOptions& options, const WriterOptions& writer_options,
             const Limits& limits)
-      : input_(input),
+      : inputs_(inputs),
         options_(options),
         writer_options_(writer_options),
         limits_(limits),
-        notes_(input.name(), options.on_note),
-        progress_(input, options.on_progress) {}
+        progress_(inputs, options.on_progress) {
+    for (const auto& input : inputs) notes_.emplace_back(input->name(), options.on_note);
+  }
 
   CsvResult run(const SinkMaker& make_sink, bool one_attempt) {
     std::shared_ptr<ByteSink> sink = make_sink();  // A bad output path is better known before any reading.
@@ -131,17 +132,28 @@ class Converter {
     if (!certain) infer(SIZE_MAX);
     if (const std::string* path = find_unused(plan_, options_.types)) refuse_unused(plan_, *path);
     if (!certain || progress_.rows() != 0) progress_.start_second_pass();
-    input_.last_pass();
+    for (const auto& input : inputs_) input->last_pass();
     if (const std::optional<CsvResult> result = attempt(std::move(sink))) return *result;
-    refuse_changed(input_);
+    refuse_changed(inputs_);
   }
 
  private:
   // Makes the plan from about this many bytes, and returns whether they were all.
   bool infer(std::size_t bytes) {
     Shape record;
-    Pass pass(input_, options_, limits_, notes_, writer_options_.threads, {{limits_.block_bytes}, bytes},
-              [this](Job& job) {
+    bool read_all = true;
+    for (std::size_t i = 0; i < inputs_.size(); ++i)
+      read_all = learn_from(i, std::max<std::size_t>(bytes / inputs_.size(), 1), record) && read_all;
+    if (record.objects == 0)
+      fail(Error::Kind::input, "{}: there is no table: the input has no records", inputs_[0]->name());
+    record.find_maps();
+    plan_ = make_plan(record, options_.types, options_.table);
+    return read_all;
+  }
+
+  bool learn_from(std::size_t input, std::size_t bytes, Shape& record) {
+    Pass pass(*inputs_[input], options_, limits_, notes_[input], writer_options_.threads,
+              {{limits_.block_bytes}, bytes}, [this](Job& job) {
                 job.shape = {};
                 learn(job.block, limits_, job.shape);
               });
@@ -150,12 +162,9 @@ class Converter {
       if (record.count() <= limits_.leaves) continue;
       record.find_maps();
       if (make_plan(record, options_.types, options_.table).leaves() > limits_.leaves)
-        notes_.refuse(job->block.line_of(job->block.records.back().data()), too_many_leaves(limits_));
+        notes_[input].refuse(job->block.line_of(job->block.records.back().data()), too_many_leaves(limits_));
     }
-    if (record.objects == 0)
-      fail(Error::Kind::input, "{}: there is no table: the input has no records", input_.name());
-    record.find_maps();
-    plan_ = make_plan(record, options_.types, options_.table);
+    if (inputs_.size() > 1) inputs_[input]->rest();
     return pass.read_all();
   }
 
@@ -168,12 +177,15 @@ class Converter {
     const BlockSize block{
         std::min(limits_.block_bytes, 3 * kCellsOfItems / (plan_.leaves_in_lists() + 1) + 1),
         kCellsOfRecords / plan_.leaves() + 1};
-    Pass pass(input_, options_, limits_, notes_, writer_options_.threads, {block},
-              [this](Job& job) { job.fits = fill(job.block, plan_, job.records); });
-    while (Job* job = pass.next()) {
-      if (!job->fits) return false;
-      use(job->records);
-      progress_.add_rows(job->records.rows);
+    for (std::size_t i = 0; i < inputs_.size(); ++i) {
+      Pass pass(*inputs_[i], options_, limits_, notes_[i], writer_options_.threads, {block},
+                [this](Job& job) { job.fits = fill(job.block, plan_, job.records); });
+      while (Job* job = pass.next()) {
+        if (!job->fits) return false;
+        use(job->records);
+        progress_.add_rows(job->records.rows);
+      }
+      if (inputs_.size() > 1) inputs_[i]->rest();
     }
     return true;
   }
@@ -189,7 +201,7 @@ class Converter {
     if (!fits) return std::nullopt;
     report_text_fields();
     progress_.show();
-    return CsvResult{progress_.rows(), fields.size(), input_.position(), writer.finish()};
+    return CsvResult{progress_.rows(), fields.size(), progress_.bytes_read(), writer.finish()};
   }
 
   void report_text_fields() {
@@ -200,44 +212,44 @@ class Converter {
     std::string names = excerpt(paths[0]);
     for (std::size_t i = 1; i < std::min(paths.size(), kMostNamed); ++i) names += ", " + excerpt(paths[i]);
     if (paths.size() > kMostNamed) names += " and " + counted(paths.size() - kMostNamed, "other field");
-    notes_.say(
+    notes_[0].say(
         1,
         fmt::format(
             "kept {} as JSON text, since the values are of several kinds, too exact or too deep for one type",
             names));
   }
 
-  Input& input_;
+  Inputs inputs_;
   const JsonOptions& options_;
   const WriterOptions& writer_options_;
   const Limits& limits_;
-  Notes notes_;
+  std::vector<Notes> notes_;  // For each input.
   Progress progress_;
   Plan plan_;
 };
 
 }  // namespace
 
-bool is_json(Input& input, const JsonOptions& options) {
-  Notes unsaid(input.name(), {});  // The conversion makes them again.
-  const Progress progress(input, options.on_progress);
-  Window window(input, options.encoding, unsaid);
+bool is_json(const std::unique_ptr<Input>& input, const JsonOptions& options) {
+  Notes unsaid(input->name(), {});  // The conversion makes them again.
+  const Progress progress({&input, 1}, options.on_progress);
+  Window window(*input, options.encoding, unsaid);
   window.grow();
   return looks_like_json(window.text());
 }
 
-CsvResult convert(Input& input, const SinkMaker& make_sink, bool one_attempt, const JsonOptions& options,
+CsvResult convert(Inputs inputs, const SinkMaker& make_sink, bool one_attempt, const JsonOptions& options,
                   const WriterOptions& writer_options, const Limits& limits) {
   for (const auto& [path, type] : options.types) {
     if (!is_valid_type(type)) fail(Error::Kind::usage, "the type for {} is not valid", excerpt(path));
   }
-  return Converter(input, options, writer_options, limits).run(make_sink, one_attempt);
+  return Converter(inputs, options, writer_options, limits).run(make_sink, one_attempt);
 }
 
 }  // namespace optcol::json
 
 optcol::CsvResult optcol::convert_json(const std::string& input, const std::string& output,
                                        const JsonOptions& json, const WriterOptions& writer) {
-  const ConversionFiles files(input, output);
-  return json::convert(*files.input, files.make_sink, files.one_attempt, json, writer);
+  const ConversionFiles files({&input, 1}, output);
+  return json::convert(files.inputs, files.make_sink, files.one_attempt, json, writer);
 }

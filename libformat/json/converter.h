@@ -9,9 +9,10 @@
 namespace optcol::json {
 
 // Whether the input starts as JSON does, rather than as a table.
-bool is_json(Input& input, const JsonOptions& options);
+bool is_json(const std::unique_ptr<Input>& input, const JsonOptions& options);
 
-CsvResult convert(Input& input, const SinkMaker& make_sink, bool one_attempt, const JsonOptions& options,
+// The records of several inputs follow each other.
+CsvResult convert(Inputs inputs, const SinkMaker& make_sink, bool one_attempt, const JsonOptions& options,
                   const WriterOptions& writer_options, const Limits& limits = {});
 
 }  // namespace optcol::json

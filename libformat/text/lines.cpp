@@ -88,7 +88,8 @@ std::size_t LineFormat::bound(const Batch& batch, std::size_t begin, std::size_t
     };
     // With one column there is no delimiter to show the dialect, and many spreadsheets split at semicolons.
     const auto may_end_cell = [=](Lanes lanes) {
-      return ends_cell(lanes) | (lanes == ',') | (lanes == ';') | (lanes == '|') | (lanes == '\t');
+      return ends_cell(lanes) | (lanes == ',') | (lanes == ';') | (lanes == '|') | (lanes == '\t') |
+             (lanes == '\x01');
     };
     const std::size_t plain = cells_.size() == 1 || format_ == TextFormat::excel
                                   ? copy_until(out, text, may_end_cell)

@@ -68,50 +68,10 @@ def test_csv_spectrum(optcol, path):
 
 # Run by its path, since an import would leave bytecode in ../shared.
 CSV_CASES = runpy.run_path(str(SHARED / "csv_cases.py")) if SHARED.is_dir() else {}
-# The import does not meet these yet. One that starts to pass fails the test until its name is taken out.
-NOT_MET = {
-    "a summary below the table",
-    "a second, wider table",
-    "a header behind a hash",
-    "lists of choices",
-    "lists that look like thousands",
-    "zeros at the end that may matter",
-    "a track line above tabs",
-    "a one-word title above text",
-    "a title padded by a spreadsheet",
-    "500 lines of preamble",
-    "spaces between cells",
-    "Ctrl-A between cells",
-    "aligned columns",
-    "a delimiter of two characters",
-    "a total row",
-    "a total row, skipped",
-    "a row of units",
-    "a row of units, skipped",
-    "a remark among the rows",
-    "a remark, skipped",
-    "files joined end to end",
-    "no header, and prices",
-    "names given",
-    "row names without a heading",
-    "a bad row set aside",
-    "single quotes",
-    "an escaped quote, no flag",
-    "Windows-1250",
-    "a web page",
-    "a tar archive",
-    "money, when asked for",
-    "a null number, spelled twice",
-}
+ALL_CASES = CSV_CASES["CASES"] + CSV_CASES["LAYOUT_CASES"] if CSV_CASES else []
 
 
-def csv_cases():
-    not_met = pytest.mark.xfail(reason="the import does not do this yet", raises=AssertionError, strict=True)
-    for case in CSV_CASES["CASES"] + CSV_CASES["LAYOUT_CASES"] if CSV_CASES else []:
-        yield pytest.param(case, id=case.name, marks=[not_met] if case.name in NOT_MET else [])
-
-
-@pytest.mark.parametrize("case", list(csv_cases()))
+@pytest.mark.parametrize("case", ALL_CASES, ids=lambda case: case.name)
 def test_cases_that_tripped_other_converters(optcol, case, tmp_path):
     (program,) = optcol.command
     assert CSV_CASES["fault"](program, case, tmp_path) is None

@@ -1,27 +1,9 @@
 #include <doctest/doctest.h>
 
-#include "support/import.h"
+#include "csv/expect.h"
 
 namespace optcol::csv {
 namespace {
-
-// The table has these names and rows, and a note that holds `note`; no note at all if that is empty.
-void expect_table(const std::string& text, std::string_view names, std::string_view rows,
-                  std::string_view note = "", const CsvOptions& options = {}) {
-  const Imported imported = import_text(text, options);
-  INFO(text.substr(0, 200), "\nnotes: ", imported.notes);
-  CHECK(imported.names == names);
-  CHECK(imported.rows == rows);
-  CHECK((note.empty() ? imported.notes.empty() : has(imported.notes, note)));
-}
-
-void expect_refusal(const std::string& text, std::string_view words, const CsvOptions& options = {},
-                    const Limits& limits = {}) {
-  const Imported imported = import_text(text, options, limits);
-  INFO(text.substr(0, 200), "\nerror: ", imported.error);
-  CHECK(has(imported.error, words));
-  CHECK(imported.file.empty());
-}
 
 TEST_CASE("the delimiter is found") {
   for (const std::string d : {",", ";", "\t", "|"})
@@ -85,7 +67,7 @@ TEST_CASE("lines above the table are skipped only on evidence") {
   expect_table("#id,b\n1,x\n", "#id|b", "1|'x'");
   expect_table("\"one\ntwo\n" + table, "a|b|c", "1|'x'|2 3|'y'|4", "", {.skip = 2});
   expect_table("k,v\n1,2\n\nx,y\n3,4\n", "k|v", "'1'|'2' 'x'|'y' '3'|'4'", "blank line");
-  expect_refusal("a,b\n1,2,3\n4,5,6\n", "in:2:");
+  expect_refusal("a,b\n1,2,3\n1,5,6\n", "in:2:");
   expect_refusal("name\nAsh, Jo\nElm, Al\n", "in:2:");
   expect_refusal("Report\n" + table, "in:2:", {.skip = 0});
   expect_refusal(table, "skipped", {.skip = 9});
@@ -125,7 +107,7 @@ TEST_CASE("a placeholder makes no header of a row, and a doubtful header gets a 
 
 TEST_CASE("a header as wide as the table is no title, even above a row of words") {
   const std::string rows = "bob,absent\nal,1\ncy,2\n";
-  expect_table("#name,score\n" + rows, "#name|score", "'bob'|'absent' 'al'|'1' 'cy'|'2'");
+  expect_table("#name,score\n" + rows, "#name|score", "'bob'|'absent' 'al'|'1' 'cy'|'2'", "--header-rows 2");
   expect_table(",score\n" + rows, "column1|score", "'bob'|'absent' 'al'|'1' 'cy'|'2'", "renamed 1 column");
 }
 
@@ -183,9 +165,10 @@ TEST_CASE("two stray quotes in one column do not swallow the rows between them")
   expect_table(ditto + "4|\"y\"\"\"\n", "a|b", "1|'x' 2|'\n3|' 4|'y\"'", "--quote none");
 }
 
-TEST_CASE("tab-separated files as R writes them get the right advice") {
+TEST_CASE("tab-separated files as R writes them") {
   expect_refusal("\"a\"\t\"b\"\n1\t\"say \\\"hi\\\"\"\n2\t\"x\"\n", "--escape");
-  expect_refusal("\"a\"\t\"b\"\n\"1\"\t1.5\t\"x\"\n\"2\"\t2.5\t\"y\"\n", "rows start with names");
+  expect_table("\"a\"\t\"b\"\n\"1\"\t1.5\t\"x\"\n\"2\"\t2.5\t\"y\"\n", "row_name|a|b",
+               "'1'|1.5|'x' '2'|2.5|'y'", "one cell short");
 }
 
 TEST_CASE("what follows the table does not change its types") {
@@ -201,7 +184,7 @@ TEST_CASE("limits stop a conversion before the input ends") {
   const std::string head = "a,b\n" + repeat("1,2\n", 10);
   const std::string text = head + "3,\"open\n" + repeat("4,5\n", 2'000'000);
   const auto input = memory_input(text, "in");
-  CHECK(has(import_from(*input, {}, limits).error,
+  CHECK(has(import_from(input, {}, limits).error,
             "in:12: the quote opened in column \"b\" is not closed within 1 MiB"));
   CHECK(input->position() < 2 << 20);
   expect_refusal(head + std::string(3 << 20, 'x'), "in:12: the cell in column \"a\" is longer than 1 MiB", {},

@@ -13,8 +13,8 @@ Reader convert_json_text(std::string_view text, const JsonOptions& options, cons
   std::shared_ptr<MemorySink> sink;
   const auto make_sink = [&] { return sink = std::make_shared<MemorySink>(); };
   try {
-    json::convert(*memory_input(text, "fuzz.jsonl"), make_sink, false, options,
-                  {.codec = Codec::plain, .threads = 1}, limits);
+    const auto input = memory_input(text, "fuzz.jsonl");
+    json::convert({&input, 1}, make_sink, false, options, {.codec = Codec::plain, .threads = 1}, limits);
   } catch (const Error& error) {
     const std::string_view message = error.what();
     expect(!message.ends_with("when it is complete"), "all values fit the types that they gave");

@@ -89,7 +89,7 @@ Imported import_piped(std::string_view text, const std::string& folder, unsigned
   });
   const auto input = open_input(fmt::format("/dev/fd/{}", ends[0]), folder);
   close(ends[0]);
-  return import_from(*input, {}, {.head_bytes = 1}, threads);
+  return import_from(input, {}, {.head_bytes = 1}, threads);
 }
 
 TEST_CASE("Unicode encodings are known by their marks") {
@@ -144,6 +144,25 @@ TEST_CASE("code pages") {
             "--encoding"));
 }
 
+TEST_CASE("the code pages of the Latin alphabet are told apart") {
+  const std::pair<const char*, std::string> sentences[] = {
+      {"Windows-1252", "La città è più bella così però"},
+      {"Windows-1252", "Søren Michèle Nicolò Muñoz João Jürgen"},
+      {"Windows-1252", "Það rignir á morgun í bænum og þú ferð út"},
+      {"Windows-1250", "Vlak odjíždí ve čtvrt na šest z třetího nástupiště"},
+      {"Windows-1250", "Pociąg odjeżdża o piątej z Łodzi do Poznania i wraca późną nocą"},
+      {"ISO-8859-2", "Pociąg odjeżdża o piątej z Łodzi do Poznania i wraca późną nocą"},
+      {"Windows-1254", "Tren sabah altıda İzmir garından kalkış yapar ve öğleden önce varır"},
+      {"Windows-1257", "Traukinys išvyksta šeštą valandą iš stoties į Klaipėdą"},
+      {"Macintosh", "Le train de Genève arrive à midi près du marché"},
+      {"IBM850", "Der Zug fährt früh über Köln zur großen Brücke"}};
+  for (const auto& [encoding, sentence] : sentences) {
+    const Imported guessed = import_text(encode_as("a\n" + sentence + "\n", encoding));
+    CHECK(guessed.rows == "'" + sentence + "'");
+    CHECK_MESSAGE(has(guessed.notes, encoding), guessed.notes);
+  }
+}
+
 TEST_CASE("a mix of UTF-8 and other bytes is refused at its line") {
   const std::string filler = repeat("plain\n", 100'000);
   CHECK(has(import_text("a\n\u00E9\n\xE9x\n").error, "in:3: byte 0xE9"));
@@ -166,6 +185,29 @@ TEST_CASE("compressed input is known by its content") {
     CHECK(has(import_text(packed + "more,rows,follow,here\n").error, "cannot unpack"));
   }
   CHECK(has(import_text("PK\3\4...").error, "spreadsheet"));
+}
+
+TEST_CASE("frames that are skipped, and long windows") {
+  const std::string skipped("\x50\x2A\x4D\x18\3\0\0\0abc", 11);
+  for (const auto pack : {pack_zstd, pack_lz4})
+    CHECK(import_text(skipped + skipped + pack("a\n1\n")).rows == "1");
+  // A window of 1 GiB, and one block that is stored as it is.
+  CHECK(import_text(std::string("\x28\xB5\x2F\xFD\0\xA0\x21\0\0a\n1\n", 13)).rows == "1");
+}
+
+TEST_CASE("web pages and archives are refused by name, also when packed") {
+  std::string archive(512, '\0');
+  archive.replace(0, 5, "t.csv").replace(257, 5, "ustar");
+  const std::pair<std::string, const char*> files[] = {
+      {archive + "a,b\n", "a tar archive"},
+      {"\n<!doctype HTML>\n<p>Sign in", "HTML"},
+      {"<?xml version=\"1.0\"?><!-- x -->\n<html lang=en>", "HTML"},
+      {"PK\3\4...", "zip"}};
+  for (const auto& [bytes, name] : files) {
+    CHECK(has(import_text(bytes).error, name));
+    CHECK(has(import_text(pack_gzip(bytes)).error, name));
+  }
+  CHECK(import_text("<html>,n\nx,1\n", {.header = true}).rows == "'x'|1");
 }
 
 TEST_CASE("a pipe gives the bytes of a file, with any number of threads") {
@@ -193,7 +235,7 @@ TEST_CASE("a silent pipe can be cancelled") {
   const auto cancel = [&](const CsvProgress&) {
     if (++calls == 2) throw std::logic_error("cancelled");
   };
-  CHECK_THROWS_AS(import_from(*input, {.on_progress = cancel}), std::logic_error);
+  CHECK_THROWS_AS(import_from(input, {.on_progress = cancel}), std::logic_error);
   close(ends[0]);
   close(ends[1]);
 }

@@ -223,6 +223,26 @@ def test_write_csv(tmp_path):
     assert (file[1]["price"], file.types["id"], len(file.row_groups)) == (None, "uint8", 2)
 
 
+@pytest.mark.filterwarnings("ignore::optcol.CsvWarning")
+def test_write_csv_takes_layouts_and_several_files(tmp_path):
+    sources = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    sources[0].write_text("p||q\nm||s\n1||x\n# so\n7||8||9\nend\n")
+    sources[1].write_text("p||q\nm||s\n2||y\nend\n")
+    optcol.write_csv(
+        sources, tmp_path / "t.ocol", delimiter="||", comment="#", skip_footer=1, header_rows=2,
+        names=["a", "b"], bad_rows=tmp_path / "bad.csv",
+    )  # fmt: skip
+    assert optcol.open(tmp_path / "t.ocol")[:] == [{"a": 1, "b": "x"}, {"a": 2, "b": "y"}]
+    assert (tmp_path / "bad.csv").read_text() == "7||8||9\n"
+
+
+@pytest.mark.parametrize("encoding", ["latin_1", "mac_roman", "mac_latin2", "utf_8_sig", "utf_16_le", "u32"])
+def test_write_csv_takes_pythons_names_for_encodings(tmp_path, encoding):
+    (tmp_path / "in.csv").write_text("dish\ncafé\n", encoding=encoding)
+    optcol.write_csv(tmp_path / "in.csv", tmp_path / "t.ocol", encoding=encoding)
+    assert optcol.open(tmp_path / "t.ocol")[0] == {"dish": "café"}
+
+
 def test_write_csv_reports_guesses_and_faults(tmp_path):
     source, target = tmp_path / "in.csv", tmp_path / "t.ocol"
     source.write_text("a,b\n1,2\n3\n4,5\n")
@@ -232,7 +252,7 @@ def test_write_csv_reports_guesses_and_faults(tmp_path):
     with pytest.raises(optcol.InputError, match=r"in\.csv:2"):
         optcol.write_csv(source, target, type={"b": "date"})
     with pytest.raises(optcol.UsageError, match="delimiter"):
-        optcol.write_csv(source, target, delimiter="::")
+        optcol.write_csv(source, target, delimiter="\n")
     with pytest.raises(optcol.UsageError, match="local paths"):
         optcol.write_csv("memory://in.csv", target)
 

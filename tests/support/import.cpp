@@ -48,14 +48,15 @@ std::string describe_rows(const Batch& batch) {
   return rows;
 }
 
-Imported import_from(Input& input, CsvOptions options, const Limits& limits, unsigned threads) {
+Imported import_from(Inputs inputs, CsvOptions options, const Limits& limits, unsigned threads) {
   Imported result;
   options.on_note = [&](const std::string& note) { result.notes += note + "\n"; };
   if (!options.on_progress)
     options.on_progress = [&](const CsvProgress& progress) { result.passes = progress.pass; };
   try {
     const auto make_sink = [&] { return std::make_shared<CommittedSink>(result.file); };
-    convert(input, make_sink, options, {.codec = Codec::plain, .threads = threads}, limits);
+    const auto make_bad_rows = [&] { return std::make_shared<CommittedSink>(result.bad_rows); };
+    convert(inputs, make_sink, options, {.codec = Codec::plain, .threads = threads}, limits, make_bad_rows);
   } catch (const Error& error) {
     result.error = result.rows = error.what();
     return result;
@@ -72,7 +73,7 @@ Imported import_from(Input& input, CsvOptions options, const Limits& limits, uns
 }
 
 Imported import_text(std::string_view text, const CsvOptions& options, const Limits& limits) {
-  return import_from(*memory_input(text, "in"), options, limits);
+  return import_from(memory_input(text, "in"), options, limits);
 }
 
 }  // namespace optcol::csv

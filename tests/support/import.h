@@ -18,13 +18,18 @@ struct Imported {
   std::string types;  // "int64|string"
   std::string rows;   // "1|'x' 2|-": strings in quotes, a dash for null, dates and times as numbers.
   std::string notes;  // A line each.
+  std::string bad_rows;
   std::string error;
   unsigned passes = 0;
 };
 
 std::string describe_rows(const Batch& batch);
 
-Imported import_from(Input& input, CsvOptions options = {}, const Limits& limits = {}, unsigned threads = 1);
+Imported import_from(Inputs inputs, CsvOptions options = {}, const Limits& limits = {}, unsigned threads = 1);
+inline Imported import_from(const std::unique_ptr<Input>& input, const CsvOptions& options = {},
+                            const Limits& limits = {}, unsigned threads = 1) {
+  return import_from(Inputs(&input, 1), options, limits, threads);
+}
 // The input is called "in".
 Imported import_text(std::string_view text, const CsvOptions& options = {}, const Limits& limits = {});
 

@@ -33,6 +33,11 @@ class HelpFormatter : public CLI::Formatter {
   std::string make_option_opts(const CLI::Option* option) const override {
     return option->get_positional() ? "" : " " + option->get_type_name();
   }
+  // CLI11 lets only the last argument repeat, so write declares its OUT to.
+  std::string make_option_usage(const CLI::Option* option) const override {
+    const std::string name = option->get_name();
+    return name == "IN" ? "IN..." : name == "OUT" ? name : Formatter::make_option_usage(option);
+  }
 };
 
 // Calls `take` for each use of the option, in order, and names the option in its errors.
@@ -55,6 +60,11 @@ CLI::Option* flag(CLI::App& app, Text name, Text help, const std::function<void(
 std::string local_path(Text text) {
   if (is_url(text)) bad_usage("write takes paths, and {} is a URL", without_secrets(text));
   return checked_path(text);
+}
+
+std::string not_empty(Text text) {
+  if (text.empty()) bad_usage("its value cannot be empty");
+  return text;
 }
 
 CLI::App& command(CLI::App& app, Request& request, int (*run)(const Request&), Text name, Text help,
@@ -113,8 +123,10 @@ void add_storage(CLI::App& app, WriterOptions& writer) {
 
 void add_dialect(CLI::App& app, CsvOptions& csv) {
   app.option_defaults()->group("Dialect of CSV (found from the input unless given)");
-  option(app, "--delimiter", "C", "The character between cells, or tab",
-         [&](Text text) { csv.delimiter = parse_character(text); });
+  option(
+      app, "--delimiter", "TEXT",
+      "What is between cells: characters, tab, an escape\nsuch as \\x01, or whitespace for aligned columns",
+      [&](Text text) { csv.delimiter_text = not_empty(text); });
   option(app, "--quote", "C|none", "The character around cells; none makes it plain text",
          [&](Text text) { csv.quote = text == "none" ? CsvOptions::kNoQuote : parse_character(text); });
   option(app, "--escape", "C", "The character that escapes the next (never guessed)",
@@ -129,6 +141,17 @@ void add_dialect(CLI::App& app, CsvOptions& csv) {
   };
   flag(app, "--header", "The first row names the columns", [=] { set_header(true); });
   flag(app, "--no-header", "The first row is data", [=] { set_header(false); });
+  option(app, "--header-rows", "N", "The header has N rows; the first gives the names",
+         [&](Text text) { csv.header_rows = parse_count(text, 1, kAnyCount); });
+  option(app, "--names", "A,B", "Names the columns", [&](Text text) { csv.names = parse_names(text); });
+  option(app, "--comment", "TEXT", "Skip lines that start so",
+         [&](Text text) { csv.comment = not_empty(text); });
+  option(app, "--skip-footer", "N", "Drop the last N lines that are not blank",
+         [&](Text text) { csv.skip_footer = parse_count(text, 0, kAnyCount); });
+  option(app, "--bad-rows", "FILE", "Put rows that would be errors there, and go on", [&](Text text) {
+    if (text == "-") bad_usage("give the path of a file, or /dev/stderr");
+    csv.bad_rows = local_path(not_empty(text));
+  });
 }
 
 void add_types(CLI::App& app, CsvOptions& csv) {
@@ -156,17 +179,28 @@ void add_write(CLI::App& app, Request& request) {
       command(app, request, write_command, "write", "Convert CSV or JSON Lines to an optcol file",
               "  optcol write orders.csv orders.ocol\n"
               "  optcol write orders.csv.gz orders.ocol --type zip=string --index order_id\n"
+              "  optcol write jan.csv feb.csv sales.ocol --skip-footer 1\n"
               "  optcol write docs.jsonl docs.ocol --type 'tokens[]=int32'");
-  option(write, "IN", "", "CSV or JSON, perhaps compressed, or - for standard input", [&](Text text) {
-    request.file = local_path(text);
-  })->required();
-  option(write, "OUT", "", "The optcol file; it changes only if all goes well", [&](Text text) {
-    request.output = local_path(text);
-  })->required();
+  option(write, "IN", "",
+         "CSV or JSON, perhaps compressed; - is standard input.\nSeveral are joined by the names of "
+         "their columns",
+         [&](Text text) { request.files.push_back(local_path(text)); })
+      ->required();
+  // The last of these is OUT.
+  option(write, "OUT", "", "The optcol file; it changes only if all goes well",
+         [&](Text text) { request.files.push_back(local_path(text)); })
+      ->required()
+      ->expected(1, -1)
+      ->allow_extra_args();
   flag(write, "--append", "OUT is a folder, which gets the rows as one more file",
        [&] { request.append = true; });
   option(write, "--input", "csv|json", "What IN holds (found from its content unless given)",
          [&](Text text) { request.input = static_cast<InputFormat>(parse_choice(text, kInputs)); });
+  write.callback([&request] {
+    request.command = write_command;
+    request.output = request.files.back();
+    request.files.pop_back();
+  });
   add_threads(write, request);
   add_storage(write, request.writer);
   add_dialect(write, request.csv);

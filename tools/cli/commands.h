@@ -26,7 +26,6 @@ struct Request {
   unsigned threads = 0;
   UrlOptions url;
 
-  std::string file;  // IN.
   std::string output;
   bool append = false;
   std::optional<InputFormat> input;

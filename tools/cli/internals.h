@@ -5,6 +5,7 @@
 #include "base/dispatch.h"            // active_kernel
 #include "base/utf8.h"                // is_utf8
 #include "csv/converter.h"            // csv::convert
+#include "csv/options.h"              // csv::named_character
 #include "filter/language/literal.h"  // filter::bytes_for, filter::place_for
 #include "io/formats.h"               // format_of
 #include "io/http/url.h"              // is_url, without_secrets

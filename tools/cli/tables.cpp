@@ -19,10 +19,10 @@ bool holds_table(Input& input) {
 
 CsvResult convert_table(const Request& request, const ConversionFiles& files, const WriterOptions& writer,
                         const Progress::Listener& on_progress) try {
-  Input& input = *files.input;
+  Input& input = *files.inputs[0];
   input.last_pass();
   ArrowArrayStream stream{};
-  request.open_table(request.file, input, &stream);
+  request.open_table(request.files[0], input, &stream);
   CsvResult result =
       arrow::write_stream(&stream, request.csv.table, files.make_sink, writer, [&](std::uint64_t rows) {
         on_progress({.rows = rows, .bytes_read = std::max(input.size(), input.position())});
@@ -32,7 +32,7 @@ CsvResult convert_table(const Request& request, const ConversionFiles& files, co
 } catch (const Error& error) {
   if (error.kind() != Error::Kind::input) throw;
   const std::string_view message = error.what();  // pyarrow ends it with a traceback.
-  throw Error(error.kind(), fmt::format("{}: {}", files.input->name(),
+  throw Error(error.kind(), fmt::format("{}: {}", files.inputs[0]->name(),
                                         message.substr(0, message.find(". Detail: Python exception"))));
 }
 

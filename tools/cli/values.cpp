@@ -43,12 +43,7 @@ std::uint64_t parse_count(std::string_view text, std::uint64_t least, std::uint6
 }
 
 char parse_character(std::string_view text) {
-  constexpr std::pair<std::string_view, char> kNames[] = {{"tab", '\t'},      {"\\t", '\t'}, {"comma", ','},
-                                                          {"semicolon", ';'}, {"pipe", '|'}, {"space", ' '},
-                                                          {"backslash", '\\'}};
-  for (const auto& [name, character] : kNames) {
-    if (text == name) return character;
-  }
+  if (const std::optional<char> named = csv::named_character(text)) return *named;
   if (text.size() != 1 || static_cast<std::uint8_t>(text[0]) > 127) {
     bad_usage("\"{}\" is not one ASCII character, or a name such as tab or semicolon", text);
   }

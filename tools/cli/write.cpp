@@ -60,21 +60,38 @@ void leave_nothing_when_stopped() {
 
 // The first that was given, or null.
 const char* dialect_option(const CsvOptions& csv) {
-  return csv.delimiter ? "--delimiter"
-         : csv.quote   ? "--quote"
-         : csv.escape  ? "--escape"
-         : csv.skip    ? "--skip"
-         : csv.header  ? (*csv.header ? "--header" : "--no-header")
-                       : nullptr;
+  return !csv.delimiter_text.empty() ? "--delimiter"
+         : csv.header_rows != 0      ? "--header-rows"
+         : !csv.names.empty()        ? "--names"
+         : csv.quote                 ? "--quote"
+         : csv.escape                ? "--escape"
+         : csv.skip                  ? "--skip"
+         : csv.header                ? (*csv.header ? "--header" : "--no-header")
+                                     : nullptr;
 }
 
 // The same, of all that are only for CSV.
 const char* csv_option(const CsvOptions& csv) {
   return csv.all_text               ? "--all-text"
          : !csv.nulls.empty()       ? "--null"
+         : !csv.comment.empty()     ? "--comment"
+         : csv.skip_footer != 0     ? "--skip-footer"
+         : !csv.bad_rows.empty()    ? "--bad-rows"
          : csv.decimal              ? "--decimal"
          : !csv.date_format.empty() ? "--date-format"
                                     : dialect_option(csv);
+}
+
+bool are_json(Inputs inputs, const JsonOptions& options) {
+  const bool first = json::is_json(inputs[0], options);
+  for (const auto& input : inputs.subspan(1)) {
+    if (json::is_json(input, options) != first) {
+      bad_usage("{} is {}, unlike {}; convert each kind on its own, or pass --input", input->name(),
+                first ? "not JSON" : "JSON", inputs[0]->name());
+    }
+    input->rest();
+  }
+  return first;
 }
 
 CsvResult convert(const Request& request) {
@@ -86,8 +103,10 @@ CsvResult convert(const Request& request) {
   writer.threads = request.threads;
   const JsonOptions options{csv.encoding, csv.types, csv.on_note, csv.on_progress, csv.table};
   // A pipe can be opened only once, both to see what it holds and to convert it.
-  const ConversionFiles files(request.file, request.output);
-  if (request.open_table != nullptr && !request.input && holds_table(*files.input)) {
+  const ConversionFiles files(request.files, request.output, csv.bad_rows);
+  if (request.open_table != nullptr && !request.input && holds_table(*files.inputs[0])) {
+    if (files.inputs.size() > 1)
+      bad_usage("only CSV and JSON files can be joined; write these one by one, with --append");
     const char* option = !csv.types.empty()      ? "--type"
                          : !csv.encoding.empty() ? "--encoding"
                                                  : csv_option(csv);
@@ -95,11 +114,11 @@ CsvResult convert(const Request& request) {
     return convert_table(request, files, writer, csv.on_progress);
   }
   const bool is_json = request.input ? request.input == InputFormat::json
-                                     : dialect_option(csv) == nullptr && json::is_json(*files.input, options);
+                                     : dialect_option(csv) == nullptr && are_json(files.inputs, options);
   if (!is_json) return csv::convert(files, csv, writer);
   if (const char* option = csv_option(csv))
     bad_usage("{} is only for CSV, but the input is JSON; drop it, or pass --input csv", option);
-  return json::convert(*files.input, files.make_sink, files.one_attempt, options, writer);
+  return json::convert(files.inputs, files.make_sink, files.one_attempt, options, writer);
 }
 
 // Sets the request's output to the file that was added.

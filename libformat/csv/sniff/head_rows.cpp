@@ -1,29 +1,36 @@
 #include "csv/sniff/head_rows.h"
 
+#include <algorithm>
 #include <map>
+#include <utility>
 
 namespace optcol::csv {
 
-HeadRows::HeadRows(std::string_view text, bool whole, const Dialect& dialect) {
-  constexpr std::size_t kRows = 400;
+HeadRows::HeadRows(std::string_view text, bool whole, const Dialect& dialect, std::size_t most) {
   constexpr std::size_t kColumns = 128;
   constexpr std::size_t kCells = 1 << 21;
   constexpr std::size_t kStep = 16 << 10;
   Splitter splitter(dialect);
-  while (splitter.scanned() < text.size() && splitter.rows() < 2 * kRows && splitter.cells() < kCells) {
+  for (std::size_t seen = 0, found = 0;
+       splitter.scanned() < text.size() && found < most && splitter.cells() < kCells;) {
     splitter.scan(text.substr(0, splitter.scanned() + kStep));
+    for (; seen < splitter.rows(); ++seen) {
+      const Row row = splitter.row(seen);
+      found += splitter.raw(row).empty() || splitter.is_comment(row) ? 0 : 1;
+    }
   }
   if (whole && splitter.scanned() == text.size()) splitter.finish();
 
-  std::uint32_t gap = 0;
-  for (std::size_t i = 0; i <= splitter.rows() && rows_.size() < kRows; ++i) {
+  bool gap = false;
+  for (std::size_t i = 0; i <= splitter.rows() && rows_.size() < most; ++i) {
     // The start of a row that is huge, or whose quote is never closed, is better than nothing.
     const bool open = i == splitter.rows();
     if (open && !rows_.empty()) break;
     const Row row = open ? Row{splitter.open_row(), splitter.cells() - splitter.open_row()} : splitter.row(i);
-    if (!open && splitter.is_line_feed(row)) continue;
+    if (!open && (splitter.is_line_feed(row) || splitter.is_comment(row))) continue;
     SampleRow sampled;
-    sampled.start = splitter.start(row.first);
+    sampled.text =
+        open ? text.substr(std::min(splitter.start(row.first), text.size()), 0) : splitter.raw(row);
     sampled.count = row.count;
     for (std::uint32_t j = 0; j < row.count; ++j) {
       const Cell cell = splitter.cell(row.first + j, scratch_);
@@ -42,7 +49,7 @@ HeadRows::HeadRows(std::string_view text, bool whole, const Dialect& dialect) {
       ++sampled.filled;
       sampled.reach = ++sampled.count;
     }
-    sampled.gap = std::exchange(gap, sampled.filled == 0 ? row.count : 0);
+    sampled.after_gap = std::exchange(gap, sampled.filled == 0);
     if (sampled.filled != 0) rows_.push_back(std::move(sampled));
   }
 }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "csv/split/splitter.h"
@@ -15,24 +16,26 @@ struct SampleCell : Cell {
 };
 
 struct SampleRow {
-  std::size_t start = 0;          // In the text.
+  std::string_view text;          // As it is written.
   std::uint32_t count = 0;        // Cells.
   std::uint32_t filled = 0;       // Cells with more than spaces in them.
   std::uint32_t reach = 0;        // Cells up to the last of those.
   std::uint32_t spaced = 0;       // Filled cells that have a space after their delimiter.
   std::uint32_t crowded = 0;      // Filled bare cells that have none.
-  std::uint32_t gap = 0;          // The cells of the row before, if that has nothing in it.
+  bool after_gap = false;         // The row before has nothing in it.
   std::vector<SampleCell> cells;  // The first ones.
 };
 
 using SampleRows = std::span<const SampleRow>;
 
+inline constexpr std::size_t kSampleRows = 400;
+
 class HeadRows {
  public:
   // `text` is padded and outlives the sample. `whole` says that it ends where the input does.
-  HeadRows(std::string_view text, bool whole, const Dialect& dialect);
+  HeadRows(std::string_view text, bool whole, const Dialect& dialect, std::size_t most = kSampleRows);
 
-  // Those with something in them.
+  // Those with something in them, but for the dialect's comments.
   SampleRows rows() const noexcept { return rows_; }
 
  private:

@@ -15,7 +15,7 @@ std::pair<std::uint32_t, bool> usual_width(const Splitter& splitter) {
   std::size_t rows = 0;
   for (std::size_t i = 0; i < splitter.rows(); ++i) {
     const Row row = splitter.row(i);
-    if (row.count == 1 && splitter.raw(row.first).empty()) continue;
+    if (splitter.raw(row).empty() || splitter.is_comment(row)) continue;
     ++rows;
     if (++tally[row.count] > tally[usual]) usual = row.count;
   }
@@ -23,9 +23,8 @@ std::pair<std::uint32_t, bool> usual_width(const Splitter& splitter) {
 }
 
 // Whether the row has several lines, each as wide as the table if its quotes are text.
-bool swallows_rows(std::string_view text, const Splitter& splitter, Row row, std::uint32_t width) {
-  const std::size_t begin = splitter.start(row.first);
-  std::string_view rest = text.substr(begin, splitter.start(row.first + row.count) - 1 - begin);
+bool swallows_rows(const Splitter& splitter, Row row, std::uint32_t width) {
+  std::string_view rest = splitter.raw(row);
   std::size_t lines = 0;
   while (!rest.empty()) {
     const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
@@ -62,7 +61,8 @@ Quotes judge_quotes(std::string_view text, bool whole, Dialect dialect, bool see
   const char specials[] = {dialect.delimiter, '\n', '\r', '\0'};
   for (std::size_t i = 0; i < quoting.rows(); ++i) {
     const Row row = quoting.row(i);
-    const bool swallows = regular && row.count == width && swallows_rows(text, quoting, row, width);
+    if (quoting.is_comment(row)) continue;
+    const bool swallows = regular && row.count == width && swallows_rows(quoting, row, width);
     for (std::uint32_t cell = row.first; cell < row.first + row.count; ++cell) {
       const std::string_view raw = quoting.raw(cell);
       if (!raw.starts_with('"')) {

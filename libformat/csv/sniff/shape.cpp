@@ -3,108 +3,114 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
 
-#include "csv/sniff/head_rows.h"
-#include "csv/sniff/header.h"
+#include "base/fail.h"
+#include "csv/sniff/doubts.h"
+#include "csv/sniff/layout.h"
+#include "csv/sniff/preamble.h"
 #include "csv/sniff/quote_watch.h"
+#include "input/json_text.h"
 
 namespace optcol::csv {
 namespace {
 
-constexpr std::string_view kDelimiters = "\t;,|";  // The rarer in text, the earlier, but for the pipe.
+constexpr std::string_view kDelimiters = "\x01\t;,|";  // The rarer in text, the earlier, but for the pipe.
+constexpr std::size_t kLeastHead = 1 << 20;
+constexpr std::size_t kMostHead = 16 << 20;
 
-// The head of the input read with one delimiter.
-struct Candidate {
-  Candidate(const Window& window, const Dialect& chosen, const CsvOptions& options)
-      : dialect(chosen), sample(window.text(), window.ended(), chosen) {
-    if (!options.skip && options.header.value_or(true)) titles = count_title_rows(sample.rows(), dialect);
+// Takes rows until the table is among them, however long the preamble is.
+HeadRows sample_past_preamble(const Window& window, const Dialect& dialect) {
+  for (std::size_t most = kSampleRows;; most *= 8) {
+    HeadRows sample(window.text(), window.ended(), dialect, most);
+    if (sample.rows().size() < most || holds_table(sample.rows().first(most / 2), dialect)) return sample;
   }
-  SampleRows table() const { return sample.rows().subspan(titles); }
+}
 
-  Dialect dialect;
+// The head of the input read with one dialect.
+struct Candidate {
+  Candidate(const Window& window, const Dialect& dialect, const CsvOptions& options)
+      : sample(sample_past_preamble(window, dialect)), layout(best_layout(sample.rows(), dialect, options)) {}
+
+  // Between dialects, it counts against one that it has to skip lines.
+  std::int64_t score() const {
+    constexpr std::int64_t kSkipping = 500'000;
+    const auto is_comment = [](const SampleRow& row) { return starts_as_comment(row.text); };
+    return layout.score() - (std::ranges::all_of(layout.above, is_comment) ? 0 : kSkipping);
+  }
+
   HeadRows sample;
-  std::size_t titles = 0;
+  Layout layout;
 };
 
-bool is_spaced(const Candidate& candidate, bool all_text) {
+bool is_spaced(SampleRows table, bool all_text) {
   std::size_t spaced = 0;
   std::size_t crowded = 0;
   bool quotes = false;
-  for (const SampleRow& row : candidate.table()) {
+  for (const SampleRow& row : table) {
     spaced += row.spaced;
     crowded += row.crowded;
     for (std::size_t i = 1; i < row.cells.size(); ++i) quotes = quotes || row.cells[i].quoted;
   }
-  const bool header_agrees =
-      spaced != 0 && candidate.table()[0].spaced != 0 && candidate.table()[0].crowded == 0;
+  const bool header_agrees = spaced != 0 && table[0].spaced != 0 && table[0].crowded == 0;
   return header_agrees && crowded * 10 <= spaced && (quotes || !all_text);
 }
 
-bool may_not_quote(char delimiter, const CsvOptions& options) {
-  return !options.quote && (delimiter == '\t' || delimiter == '|');
+bool may_not_quote(const Dialect& dialect, const CsvOptions& options) {
+  return !options.quote && !dialect.has_wide_delimiter() &&
+         (dialect.delimiter == '\t' || dialect.delimiter == '|' || dialect.delimiter == '\x01');
 }
 
 Candidate try_delimiter(const Window& window, char delimiter, const CsvOptions& options) {
   Dialect dialect{delimiter, options.quote.value_or('"'), options.escape};
-  if (dialect.quote == CsvOptions::kNoQuote || dialect.quote == delimiter) dialect.quote.reset();
+  if (!options.delimiter_text.empty()) dialect = with_delimiter(dialect, options.delimiter_text);
+  dialect.comment = options.comment;
+  if (dialect.quote == CsvOptions::kNoQuote || dialect.quote == delimiter ||
+      (dialect.quote && dialect.long_delimiter.find(*dialect.quote) != std::string_view::npos)) {
+    dialect.quote.reset();
+  }
   if (dialect.escape == dialect.quote) dialect.escape.reset();
   const std::string_view text = window.text();
-  if (may_not_quote(delimiter, options) && text.find(delimiter) != std::string_view::npos &&
+  if (may_not_quote(dialect, options) && text.find(delimiter) != std::string_view::npos &&
       text.find('"') != std::string_view::npos && are_text(judge_quotes(text, window.ended(), dialect))) {
     dialect.quote.reset();
   }
-  if (delimiter != '\t' && delimiter != ' ' &&
-      text.find(std::string{delimiter, ' '}) != std::string_view::npos) {
-    Dialect spaced = dialect;
-    spaced.spaced = true;
-    Candidate candidate(window, spaced, options);
-    if (is_spaced(candidate, options.all_text)) return candidate;
+  Candidate plain(window, dialect, options);
+  if (delimiter == '\t' || delimiter == ' ' || dialect.has_wide_delimiter() ||
+      text.find(std::string{delimiter, ' '}) == std::string_view::npos) {
+    return plain;
   }
-  return {window, dialect, options};
+  // The sentences of a preamble have spaces after their commas, whatever the table has.
+  const Layout& layout = plain.layout;
+  if (!layout.above.empty() && is_prose(layout.above[0], dialect) && layout.first.only_names() &&
+      layout.table[0].spaced == 0)
+    return plain;
+  dialect.spaced = true;
+  Candidate spaced(window, dialect, options);
+  return std::move(is_spaced(spaced.layout.table, options.all_text) ? spaced : plain);
 }
 
-// Rewards rows of one width, and cells that show no sign of another delimiter. 0 if there is one column.
-std::size_t score(const Candidate& candidate) {
-  const SampleRows rows = candidate.table();
-  if (rows.empty() || rows[0].count < 2) return 0;
-  const std::uint32_t width = rows[0].count;
-  std::size_t split = 0, fit = 0, cells = 1, clean = 1;
-  for (const SampleRow& row : rows) {
-    split += row.count > 1 ? 1 : 0;
-    fit += row.count == 1 || row.reach > width ? 0 : row.count < width ? 2 : 3;
-  }
-  for (const SampleRow& row : candidate.sample.rows()) {
-    // Text seldom has tabs, and a name hardly ever.
-    const std::size_t tab_weight = &row == rows.data() ? 3 + 2 * rows.size() : 3;
-    for (const SampleCell& cell : row.cells) {
-      const bool suspect = !cell.quoted && cell.look == Look::text &&
-                           cell.text().find_first_of("\t;,|\"") != std::string_view::npos;
-      cells += suspect && cell.text().find('\t') != std::string_view::npos ? tab_weight : 1;
-      clean += suspect ? 0 : 1;
-    }
-  }
-  // A lone semicolon or pipe in the first row is likelier to be text than all those rows to be short.
-  const bool weak = width == 2 && (candidate.dialect.delimiter == ';' || candidate.dialect.delimiter == '|');
-  if (weak && split * 2 <= rows.size()) return 0;
-  // Prose has a space after its commas too.
-  return (candidate.dialect.spaced ? 1 : 100) + 1000 * fit / rows.size() + 1500 * clean / cells +
-         (candidate.titles == 0 ? 500 : 0);
-}
-
+// If no delimiter splits the table, it is read with commas.
 Candidate choose_delimiter(const Window& window, const CsvOptions& options) {
+  const char fallback = options.quote == ',' || options.escape == ',' ? '\t' : ',';
   std::optional<Candidate> best;
-  std::size_t best_score = 0;
+  std::int64_t best_score = -1;
   for (const char delimiter : kDelimiters) {
-    if (delimiter == options.quote || delimiter == options.escape) continue;
-    if (delimiter != ',' && window.text().find(delimiter) == std::string_view::npos) continue;
+    if (delimiter != fallback && (delimiter == options.quote || delimiter == options.escape ||
+                                  window.text().find(delimiter) == std::string_view::npos)) {
+      continue;
+    }
     Candidate candidate = try_delimiter(window, delimiter, options);
-    const std::size_t points = score(candidate);
-    if (points > best_score || (best_score == 0 && delimiter == ',')) {
+    const std::int64_t score = candidate.layout.splits() ? candidate.score() : delimiter == fallback ? 0 : -1;
+    if (score > best_score) {
       best = std::move(candidate);
-      best_score = points;
+      best_score = score;
     }
   }
-  return best ? std::move(*best) : try_delimiter(window, '\t', options);
+  return std::move(*best);
 }
 
 // Excel's way to declare the delimiter, perhaps padded to the table's width by a later save.
@@ -146,71 +152,144 @@ Quoting find_quoting(SampleRows rows, bool header) {
 }
 
 void read_head(Window& window) {
-  constexpr std::size_t kLeast = 1 << 20;
-  constexpr std::size_t kMost = 16 << 20;
   constexpr std::uint64_t kLines = 8;
-  for (std::size_t size = kLeast; size <= kMost; size *= 2) {
+  for (std::size_t size = kLeastHead; size <= kMostHead; size *= 2) {
     window.grow_to(size);
     if (window.ended() || window.line_at(window.text().size()) - window.line_at(0) >= kLines) break;
   }
+}
+
+std::string_view first_line_of(std::string_view text) { return text.substr(0, text.find_first_of("\r\n")); }
+
+// Drops the comments at the top, however many they are and whatever quotes they hold. The last of a guessed
+// kind stays, since it may be the header.
+void drop_comments(Window& window, const CsvOptions& options, bool guess) {
+  for (bool more = true; more;) {
+    read_head(window);
+    const std::string_view text = window.text();
+    std::size_t at = 0, keep = 0;
+    for (; (at = text.find_first_not_of("\r\n", at)) != std::string_view::npos;
+         at = text.find_first_of("\r\n", at)) {
+      const std::string_view line = first_line_of(text.substr(at));
+      const bool stated = !options.comment.empty() && line.starts_with(options.comment);
+      if (!stated && !(guess && (line == "#" || line.starts_with("# ") || line.starts_with("##") ||
+                                 line.starts_with("#!"))))
+        break;
+      keep = at;
+    }
+    // If there is nothing else, they are the rows.
+    if (at == std::string_view::npos && window.ended() && options.comment.empty() && text.size() < kLeastHead)
+      return;
+    more = at == std::string_view::npos && keep != 0;
+    window.consume(keep);
+  }
+  read_head(window);
+}
+
+// Below one plain name, JSON records are the cells of a column, whatever commas they hold.
+bool is_column_of_json(std::string_view text, const Notes& notes, std::uint64_t line) {
+  const std::string_view name = first_line_of(text);
+  if (looks_like_json(text) || name.find('"') != std::string_view::npos || !has_json_below(text))
+    return false;
+  const std::string_view below = text.substr(skip_json_space(text, name.size()));
+  if (!read_json(first_line_of(below)).sound())
+    notes.refuse(line, "JSON follows this line, which is no part of it; remove it");
+  return true;
+}
+
+// Where the table's first row is in the text.
+std::size_t start_of(const Layout& layout, std::string_view text, const CsvOptions& options) {
+  const std::size_t first_mark = std::min(text.find_first_not_of("\r\n"), text.size());
+  if (layout.table.empty()) return options.header == false ? 0 : first_mark;
+  if (layout.above.empty()) {
+    // Without a header or a title, empty rows at the top belong to the table.
+    if (layout.header_rows == 0) return 0;
+    // A stated header may have no names in it.
+    if (options.header && text[first_mark] == layout.dialect.delimiter &&
+        !layout.dialect.has_wide_delimiter())
+      return first_mark;
+  }
+  return layout.table[0].text.data() - text.data();
+}
+
+TableShape shape_of(const Layout& layout, const CsvOptions& options) {
+  TableShape shape{layout.dialect};
+  if (may_not_quote(shape.dialect, options) && !shape.dialect.spaced) {
+    shape.dialect.quote.reset();
+    shape.watch_quotes = true;
+  }
+  const bool header = layout.table.empty() ? options.header.value_or(true) : layout.header_rows != 0;
+  shape.header_rows = header ? std::max<std::uint64_t>(options.header_rows, 1) : 0;
+  shape.row_names = layout.row_names;
+  shape.quoting = find_quoting(layout.table, header);
+  if (!header) shape.least_width = layout.width;
+  if (header && !options.all_text && layout.first.alike == 0) {
+    shape.repeats = layout.first.only_names() ? Repeats::header
+                    : layout.width > 1        ? Repeats::doubtful
+                                              : Repeats::unremarkable;
+  }
+  return shape;
 }
 
 }  // namespace
 
 TableShape find_shape(Window& window, const CsvOptions& options, Notes& notes) {
   std::optional<char> delimiter = take_separator_line(window);
+  const bool unguided = !options.delimiter && !options.quote && !options.header && !options.skip;
+  if (unguided && starts_as_html(window.text())) {
+    fail(Error::Kind::input,
+         "{}: this is not CSV or JSON but HTML; if it came from a download, fetch the file itself",
+         notes.file());
+  }
+  if (unguided && looks_like_json(window.text()))
+    notes.say(1, "read the input as CSV, although it looks like JSON");
   const std::uint64_t skip = options.skip.value_or(0);
   window.skip_lines(skip - (delimiter && skip != 0 ? 1 : 0));
   if (!delimiter && skip != 0) delimiter = take_separator_line(window);
   if (options.delimiter) delimiter = options.delimiter;
+
   read_head(window);
-
-  const Candidate chosen =
-      delimiter ? try_delimiter(window, *delimiter, options) : choose_delimiter(window, options);
-  const SampleRows table = chosen.table();
-  TableShape shape{chosen.dialect};
-  if (may_not_quote(shape.dialect.delimiter, options) && !shape.dialect.spaced) {
-    shape.dialect.quote.reset();
-    shape.watch_quotes = true;
+  const std::uint64_t first_line = window.line_at(0);
+  const std::string_view top =
+      window.text().substr(std::min(window.text().find_first_not_of("\r\n"), window.text().size()));
+  const std::string title = excerpt(first_line_of(top));
+  const bool has_own_comment = !options.comment.empty() && top.starts_with(options.comment);
+  drop_comments(window, options, !options.skip && options.header != false);
+  const bool dropped_comments =
+      !has_own_comment && starts_as_comment(title.substr(1)) && window.line_at(0) != first_line;
+  if (!delimiter && is_column_of_json(window.text(), notes, window.line_at(0))) {
+    delimiter = '\t';
+    if (unguided) {
+      notes.say(window.line_at(0),
+                "took this line for the header of a column of JSON; if it is, pass --header, and if the "
+                "records are the rows, remove it");
+    }
   }
-  shape.header = options.header ? *options.header : has_header(table);
-  shape.quoting = find_quoting(table, shape.header);
-  if (!shape.header) shape.least_width = std::max(usual_count(table), 1U);
 
-  // Without a header or a title, empty rows at the top belong to the table.
-  const std::string_view text = window.text();
-  const std::size_t first_mark = text.find_first_not_of("\r\n");
-  std::size_t start = table.empty() ? 0 : table[0].start;
-  if (!shape.header && chosen.titles == 0) start = 0;
-  // A stated header may have no names in it.
-  if (options.header.value_or(false) && !table.empty() && chosen.titles == 0 &&
-      text[first_mark] == shape.dialect.delimiter) {
-    start = first_mark;
+  const auto choose = [&] {
+    return delimiter ? try_delimiter(window, *delimiter, options) : choose_delimiter(window, options);
+  };
+  Candidate chosen = choose();
+  if (!window.ended() && chosen.layout.width == 1 &&
+      !holds_table(chosen.sample.rows(), chosen.layout.dialect)) {
+    window.grow_to(kMostHead);  // So far, all may be preamble.
+    chosen = choose();
   }
-  if (table.empty() && shape.header) start = std::min(first_mark, text.size());
+  const Layout& layout = chosen.layout;
+  const std::size_t start = start_of(layout, window.text(), options);
   const std::uint64_t line = window.line_at(start);
+  TableShape shape = shape_of(layout, options);
   shape.lines_above = line - 1;
 
-  if (chosen.titles != 0) {
-    const std::string_view title = text.substr(chosen.sample.rows()[0].start);
-    notes.say(window.line_at(0),
+  if (dropped_comments || !layout.above.empty()) {
+    notes.say(first_line,
               fmt::format("skipped {} above the table, starting with {}; if that is wrong, pass --skip",
-                          counted(line - window.line_at(0), "line"),
-                          excerpt(title.substr(0, title.find_first_of("\r\n")))));
-  } else if (start != 0 && !table.empty()) {
-    notes.say(window.line_at(0),
-              fmt::format("skipped {} above the table", counted(line - window.line_at(0), "empty line")));
+                          counted(line - first_line, "line"), title));
+  } else if (line != first_line && !layout.table.empty() && !has_own_comment) {
+    notes.say(first_line,
+              fmt::format("skipped {} above the table", counted(line - first_line, "empty line")));
   }
-  if (!shape.header && !options.header) {
-    notes.say(line,
-              "the first row looks like data, so the columns are named column1 and on; if it is a header, "
-              "pass --header");
-  }
-  if (shape.header && !options.header && partly_looks_like_data(table)) {
-    notes.say(line,
-              "took the first row as the header, though parts of it look like data; if it is none, pass "
-              "--no-header");
-  }
+  report_doubts(layout, window.text().substr(start), window.ended(), line, options, notes);
   if (shape.dialect.spaced) notes.say(line, "dropped the spaces after delimiters");
   return shape;
 }

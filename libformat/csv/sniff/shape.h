@@ -17,16 +17,21 @@ enum class Quoting : std::uint8_t {
   all,
 };
 
+// What a later row is that is written as the header is.
+enum class Repeats : std::uint8_t { unremarkable, doubtful, header };
+
 struct TableShape {
   Dialect dialect;
   bool watch_quotes = false;  // See QuoteWatch.
   Quoting quoting = Quoting::minimal;
   std::uint64_t lines_above = 0;
-  bool header = true;
+  std::uint64_t header_rows = 1;
+  bool row_names = false;       // The header lacks a name for the first column.
   std::size_t least_width = 1;  // Without a header, the first row may be a short one.
+  Repeats repeats = Repeats::unremarkable;
 };
 
-// `window` is new. What the options state is not guessed.
+// `window` is new, and `options` are from settle_options. What the options state is not guessed.
 TableShape find_shape(Window& window, const CsvOptions& options, Notes& notes);
 
 }  // namespace optcol::csv

@@ -38,7 +38,7 @@ void Splitter::restart(const Dialect& dialect) {
 
 void Splitter::scan(std::string_view text) {
   constexpr std::size_t kPiece = 64 << 10;  // Bounds the room that the worst case needs.
-  const auto kernel = kernels<ScanKernels>().scan;
+  const auto kernel = dialect_.is_unusual() ? scan_bytes : kernels<ScanKernels>().scan;
   for (std::size_t from = text_.size(); from < text.size(); from += kPiece) {
     const std::size_t room = std::min(kPiece, text.size() - from) + 64;
     scan_.cell_ends = cell_ends_.extend<std::uint32_t>(room);
@@ -62,6 +62,13 @@ bool Splitter::finish() {
 std::string_view Splitter::unspaced(std::uint32_t cell) const noexcept {
   std::string_view text = raw(cell);
   while (dialect_.spaced && text.starts_with(' ')) text.remove_prefix(1);
+  if (dialect_.aligned) {
+    text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+    return text.substr(0, text.find_last_not_of(" \t") + 1);
+  }
+  const std::size_t end = start(cell + 1) - 1;
+  if (!dialect_.long_delimiter.empty() && end < text_.size() && text_[end] == dialect_.delimiter)
+    text.remove_suffix(std::min(dialect_.long_delimiter.size() - 1, text.size()));
   return text;
 }
 
@@ -77,7 +84,7 @@ void Splitter::gather(std::span<const Row> rows, std::uint32_t column, Cell* out
   const std::uint32_t* ends = cell_ends_.as<std::uint32_t>().data() + column;
   const char* text = text_.data();
   const int quote = dialect_.quote ? *dialect_.quote : 256;
-  const std::uint32_t spaced = dialect_.spaced ? Scan::kRewrite : 0;
+  const std::uint32_t spaced = dialect_.spaced || dialect_.has_wide_delimiter() ? Scan::kRewrite : 0;
   for (const Row row : rows) {
     if (column >= row.count) [[unlikely]] {
       *out++ = {text, 0, false};
@@ -107,8 +114,9 @@ Splitter::Stray Splitter::judge_stray(std::uint32_t cell) const noexcept {
   const std::size_t close = closing_quote(text);
   if (only_spaces(text.substr(close + 1))) return Stray::spaces;
   if (text[close - 1] == '\\' && !dialect_.escape) return Stray::escaped;
-  const char separators[] = {dialect_.delimiter, '\n', '\r', '\0'};
-  return text.find_first_of(separators) < close ? Stray::ambiguous : Stray::text;
+  const std::string_view delimiter =
+      dialect_.long_delimiter.empty() ? std::string_view(&dialect_.delimiter, 1) : dialect_.long_delimiter;
+  return std::min(text.find(delimiter), text.find_first_of("\r\n")) < close ? Stray::ambiguous : Stray::text;
 }
 
 Cell Splitter::rewrite(std::uint32_t index, Buffer& scratch) const {

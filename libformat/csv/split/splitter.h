@@ -62,6 +62,13 @@ class Splitter {
     const std::size_t at = start(row.first);
     return row.count == 1 && at != 0 && text_[at] == '\n' && text_[at - 1] == '\r';
   }
+  // As it is written, without its line end.
+  std::string_view raw(Row row) const noexcept {
+    return {text_.data() + start(row.first), start(row.first + row.count) - 1 - start(row.first)};
+  }
+  bool is_comment(Row row) const noexcept {
+    return !dialect_.comment.empty() && raw(row).starts_with(dialect_.comment);
+  }
   // The first cell of the incomplete row.
   std::uint32_t open_row() const noexcept { return row_ends_.as<std::uint32_t>().back(); }
 

@@ -18,34 +18,22 @@ void set_null(Column& out, std::size_t row) {
   out.validity.data()[row / 8] &= static_cast<std::uint8_t>(~(1U << (row % 8)));
 }
 
-// Whether the cell is text among values that are nearly all of other types.
-bool is_odd_one(std::span<const Cell> cells, std::size_t row, Quoting quoting) {
-  constexpr std::size_t kNeighbours = 200;
-  if (look_of(cells[row].text()) != Look::text) return false;
-  std::size_t typed = 0;
-  std::size_t text = 0;
-  for (std::size_t i = row - std::min(row, kNeighbours);
-       i < std::min(cells.size(), row + kNeighbours) && text < 20; ++i) {
-    const Look look = look_of(cells[i].text());
-    const bool quoted_as_text = cells[i].quoted && quoting != Quoting::all;
-    if (look != Look::null) ++(quoted_as_text || is_plain_text(cells[i].text()) ? text : typed);
-  }
-  return typed >= 8 * text;
-}
-
 }  // namespace
 
 bool ColumnReader::is_null(const Cell& cell) const noexcept {
   if (cell.missing()) return true;
   if (rules_.nulls.empty() || (cell.quoted && rules_.quoting != Quoting::all)) return false;
-  return std::find(rules_.nulls.begin(), rules_.nulls.end(), cell.text()) != rules_.nulls.end() ||
-         std::find(rules_.nulls.begin(), rules_.nulls.end(), trim(cell.text())) != rules_.nulls.end();
+  // Stated text has no values.
+  const bool is_text = guess_.is_stated() && is_bytes(reading_.type.id);
+  return rules_.nulls.has_text(cell.text()) ||
+         (!is_text &&
+          rules_.nulls.has_value(cell.text(), rules_.decimal.value_or(rules_.delimiter == ';' ? ',' : '.')));
 }
 
 void ColumnReader::sight(Event event, const Cell& cell, std::size_t row) {
   if ((sighted_ >> event & 1) != 0) return;
   sighted_ |= 1U << event;
-  sightings_.emplace_back(event, Sighting{records_->line(row), excerpt(cell.text())});
+  sightings_.emplace_back(event, Sighting{&records_->notes(), records_->line(row), excerpt(cell.text())});
 }
 
 const Sighting* ColumnReader::sighting(Event event) const noexcept {
@@ -57,14 +45,18 @@ const Sighting* ColumnReader::sighting(Event event) const noexcept {
 
 Guess::Fit ColumnReader::learn(const Cell& cell, std::size_t row) {
   const Parsed& parsed = *parsed_;
-
+  const bool was_settled = guess_.settled();
   const Guess::Fit fit = guess_.add(cell, *parsed_);
   if (fit == Guess::Fit::misfit) {
-    if (!guess_.is_stated() && is_odd_one(cells_, row, rules_.quoting)) sight(kOddOne, cell, row);
+    if (guess_.is_stated() || was_settled) return fit;
+    intruder_ = place_intruder(cells_, row, records_->rows_before(), sighting(kValue) != nullptr, index_ == 0,
+                               records_->shape());
+    if (intruder_.place != Intruder::Place::nowhere) sight(kIntruder, cell, row);
   } else if (fit == Guess::Fit::null_word) {
     if (cell.size != 0) sight(parsed.reals[kPoint] ? kNan : kNullWord, cell, row);
   } else {
     if (parsed.text.size() != cell.size) sight(kSpaces, cell, row);
+    if (parsed.is_amount) sight(kAmount, cell, row);
     const auto& [point, comma] = parsed.numbers;
     constexpr unsigned kUnusual = Number::kGrouped | Number::kTypographicMinus | Number::kPlus;
     if (point && (point->traits & kUnusual) != 0) sight(kPointRespelled, cell, row);
@@ -146,9 +138,9 @@ std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells
       // NaN is a null word, but not among floats.
       if (fit != Guess::Fit::null_word || (is_float(reading_.type.id) && parsed_->reals[kPoint])) {
         const std::optional<T> value = fit == Guess::Fit::misfit ? std::nullopt : convert(*parsed_);
-        if (!value) return row;
-        values[row] = *value;
-        shortcut.learn(cell, *value);
+        if (!value && misfits_ == nullptr) return row;
+        values[row] = value.value_or(T{});
+        value ? shortcut.learn(cell, *value) : misfits_->push_back(row);
         continue;
       }
       null_word = cell;
@@ -237,6 +229,7 @@ std::optional<std::size_t> ColumnReader::read_typed(std::span<const Cell> cells,
 std::optional<std::size_t> ColumnReader::read(Records& records, std::size_t index, Column& out) {
   Parsed parsed;
   records_ = &records;
+  index_ = index;
   parsed_ = &parsed;
   const std::span<const Cell> cells = cells_ = records.column(index);
   all_missing_ = all_missing_ &&
@@ -254,8 +247,17 @@ std::optional<std::size_t> ColumnReader::read(Records& records, std::size_t inde
   return misfit;
 }
 
-bool ColumnReader::update(bool comma_locale) {
-  Reading reading = guess_.reading(comma_locale);
+std::vector<std::size_t> ColumnReader::find_misfits(Records& records, std::size_t index) {
+  std::vector<std::size_t> misfits;
+  Column unused;
+  misfits_ = &misfits;
+  read(records, index, unused);
+  misfits_ = nullptr;
+  return misfits;
+}
+
+bool ColumnReader::update(const MarkVotes& marks) {
+  Reading reading = guess_.reading(marks);
   const bool agrees = reading.agrees_with(reading_);
   reading_ = std::move(reading);
   return agrees;

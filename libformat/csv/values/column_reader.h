@@ -10,14 +10,16 @@
 
 #include "csv/records.h"
 #include "csv/values/guess.h"
+#include "csv/values/intruder.h"
 #include "optcol/batch.h"
 
 namespace optcol::csv {
 
 // The first cell of some kind in a column.
 struct Sighting {
-  std::uint64_t line = 0;  // 0 if there is none.
-  std::string text;        // An excerpt.
+  Notes* notes;  // Of its file.
+  std::uint64_t line;
+  std::string text;  // An excerpt.
 };
 
 class ColumnReader {
@@ -31,7 +33,8 @@ class ColumnReader {
     kCommaRespelled,
     kDateRespelled,
     kBareDate,  // One without a time.
-    kOddOne,    // The text that cost the column its type.
+    kAmount,
+    kIntruder,  // The text that cost the column its type.
   };
 
   ColumnReader(const Rules& rules, std::optional<Type> stated, std::string_view name)
@@ -41,12 +44,16 @@ class ColumnReader {
   // any; `out` is then of no use. The guess takes in all rows either way.
   std::optional<std::size_t> read(Records& records, std::size_t index, Column& out);
 
+  // The rows of the batch that do not fit a stated type under the current reading.
+  std::vector<std::size_t> find_misfits(Records& records, std::size_t index);
+
   // Takes the reading that all cells so far allow. Returns false if it gives other values than the last.
-  bool update(bool comma_locale);
+  bool update(const MarkVotes& marks);
 
   const Guess& guess() const noexcept { return guess_; }
   const Reading& reading() const noexcept { return reading_; }
   bool all_missing() const noexcept { return all_missing_; }
+  const Intruder& intruder() const noexcept { return intruder_; }
   // Null if there is none.
   const Sighting* sighting(Event event) const noexcept;
 
@@ -69,13 +76,16 @@ class ColumnReader {
   const Rules& rules_;
   Guess guess_;
   Reading reading_;
+  Intruder intruder_;
   bool all_missing_ = true;
   std::uint16_t sighted_ = 0;  // One bit for each Event.
   std::vector<std::pair<Event, Sighting>> sightings_;
 
   // During read().
   Records* records_ = nullptr;
+  std::size_t index_ = 0;
   std::span<const Cell> cells_;
+  std::vector<std::size_t>* misfits_ = nullptr;  // If set, reading goes on past them.
   Parsed* parsed_ = nullptr;
 };
 

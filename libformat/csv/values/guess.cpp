@@ -57,15 +57,27 @@ bool Reading::agrees_with(const Reading& other) const noexcept {
          (type.id == TypeId::string || (mark == other.mark && order == other.order && doubt == other.doubt));
 }
 
+std::optional<DecimalMark> MarkVotes::winner() const noexcept {
+  if (votes[kComma] == 0) return votes[kPoint] == 0 ? std::nullopt : std::optional(kPoint);
+  if (commas && votes[kPoint] != 0) return kPoint;
+  return votes[kComma] + (semicolons ? 1 : 0) > votes[kPoint] ? kComma : kPoint;
+}
+
 void VersionSpotter::add(std::uint64_t mantissa, unsigned decimals) noexcept {
-  const std::uint64_t tenths = decimals == 0 ? mantissa * 10 : decimals == 1 ? mantissa : mantissa / 10;
-  if (decimals > 2 || tenths >= kTenths || (decimals == 2 && tenths % 10 == 0)) return rule_out();
-  if (decimals == 1) short_[tenths] = true;
-  if (decimals == 2 && mantissa % 10 == 0) padded_[tenths] = true;
+  const std::uint64_t tenths = decimals == 0   ? std::min<std::uint64_t>(mantissa, kTenths) * 10
+                               : decimals == 1 ? mantissa
+                                               : mantissa / 10;
+  if (decimals > 2 || (decimals == 2 && tenths % 10 == 0)) return rule_out();
+  const bool padded = decimals == 2 && mantissa % 10 == 0;
+  has_short_ = has_short_ || decimals == 1;
+  has_padded_ = has_padded_ || padded;
+  small_ = small_ && tenths < kTenths;
+  if (small_ && decimals == 1) short_[tenths] = true;
+  if (small_ && padded) padded_[tenths] = true;
 }
 
 bool VersionSpotter::found() const noexcept {
-  return possible_ && (named_so_ ? short_.any() && padded_.any() : (short_ & padded_).any());
+  return small_ && (named_so_ ? zeros_may_matter() : (short_ & padded_).any());
 }
 
 Guess::Guess(const Rules& rules, std::optional<Type> stated, std::string_view name)
@@ -84,10 +96,12 @@ Guess::Guess(const Rules& rules, std::optional<Type> stated, std::string_view na
 
 Guess::Fit Guess::add(const Cell& cell, Parsed& parsed) {
   parsed.text = trim(cell.text());
-  if (cell.quoted && !has_needless_quotes_) {
+  if (cell.quoted && rules_.quoting != Quoting::all && !is_quoted_as_text_) {
     // Spreadsheets quote a comma whatever the delimiter.
-    has_needless_quotes_ = cell.text().find(rules_.delimiter) == std::string_view::npos &&
-                           cell.text().find(',') == std::string_view::npos;
+    const bool needless = cell.text().find(rules_.delimiter) == std::string_view::npos &&
+                          cell.text().find(',') == std::string_view::npos;
+    has_needless_quotes_ = has_needless_quotes_ || needless;
+    is_quoted_as_text_ = needless && rules_.quoting == Quoting::minimal;
   }
   unsigned fits = 0;
   if ((open_ & kNumbers) != 0) fits |= add_number(parsed);
@@ -127,6 +141,7 @@ Guess::Fit Guess::add_word(Parsed& parsed) {
 unsigned Guess::add_number(Parsed& parsed) {
   unsigned fits = 0;
   bool holds = false;
+  parsed.is_amount = false;
   for (const DecimalMark mark : {kPoint, kComma}) {
     std::optional<Number>& number = parsed.numbers[mark];
     parsed.reals[mark].reset();
@@ -134,6 +149,7 @@ unsigned Guess::add_number(Parsed& parsed) {
     if ((open_ & kPointNumber << mark) == 0) continue;
     const bool same = fits != 0 && (parsed.numbers[kPoint]->traits & (Number::kMark | Number::kGrouped)) == 0;
     number = same ? parsed.numbers[kPoint] : parse_number(parsed.text, mark == kPoint ? '.' : ',');
+    if (!number && stated_ && (number = parse_amount(parsed.text, mark == kPoint ? '.' : ','))) parsed.is_amount = true;
     if (!number || !add_number(mark, parsed)) continue;
     fits |= kPointNumber << mark;
     holds = holds || numbers_[mark].integers || numbers_[mark].reals;
@@ -165,8 +181,8 @@ bool Guess::add_number(DecimalMark mark, Parsed& parsed) {
   } else if (!whole || (number.traits & Number::kGrouped) != 0) {
     numbers.quantity = true;
   }
-  if (mark == kPoint && versions_.possible()) {
-    const bool plain = (number.traits & ~Number::kMark) == 0 && !number.negative && number.digits <= 4;
+  if (versions_.possible()) {
+    const bool plain = (number.traits & ~Number::kMark) == 0 && !number.negative;
     plain ? versions_.add(number.mantissa, number.decimals) : versions_.rule_out();
   }
   return true;
@@ -218,18 +234,45 @@ unsigned Guess::add_time(Parsed& parsed) {
   return fits;
 }
 
-Reading Guess::number_reading(bool comma_locale) const {
-  Reading reading;
-  reading.mark = (open_ & kPointNumber) != 0 ? kPoint : kComma;
-  const Numbers& numbers = numbers_[reading.mark];
-  if (!knows_mark() &&
-      (numbers_[kComma].has(Number::kMark) || (comma_locale && numbers.has(Number::kMark)))) {
-    reading.doubt = Reading::Doubt::decimal;
+// For numbers that allow both marks, as 1,234 and 1.234 do.
+std::optional<DecimalMark> Guess::settle_mark(const MarkVotes& marks) const {
+  const bool has_comma = numbers_[kComma].has(Number::kMark);
+  const bool has_point = numbers_[kPoint].has(Number::kMark);
+  if (!has_comma && !has_point) return kPoint;
+  if (marks.votes[kComma] == 0) {
+    const bool plain = marks.votes[kPoint] != 0 || (!has_comma && !marks.semicolons);
+    return plain ? std::optional(kPoint) : std::nullopt;
   }
+  if (marks.commas && !has_comma) return kPoint;
+  // Away from semicolons, the other columns' commas may be those of lists.
+  return marks.votes[kPoint] == 0 && (marks.semicolons || !has_point) ? std::optional(kComma) : std::nullopt;
+}
+
+void Guess::vote(MarkVotes& marks) const {
+  if ((open_ & kNumbers) == 0) return;
+  const Reading own = reading({.commas = marks.commas});
+  const Numbers& numbers = numbers_[own.mark];
+  if (own.type.id == TypeId::string || !numbers.has(Number::kMark) || own.doubt != Reading::Doubt::none ||
+      (!knows_mark() && !marks.commas))
+    return;
+  // Lists and versions seldom have the same number of decimals throughout.
+  marks.votes[own.mark] += numbers.least_decimals == numbers.most_decimals ? 2 : 1;
+}
+
+Reading Guess::number_reading(const MarkVotes& marks) const {
+  Reading reading;
+  const std::optional<DecimalMark> mark = !knows_mark()                 ? settle_mark(marks)
+                                          : (open_ & kPointNumber) != 0 ? kPoint
+                                                                        : kComma;
+  reading.mark = mark.value_or(kPoint);
+  if (!mark) reading.doubt = Reading::Doubt::decimal;
+  const Numbers& numbers = numbers_[reading.mark];
   if (stated_) return reading;
   const bool dialling_codes = numbers.has(Number::kPlus) && !numbers.negative && !numbers.quantity;
   if ((numbers.doubtful && !numbers.quantity) || dialling_codes) return {};
-  if (reading.mark == kPoint && versions_.found()) reading.doubt = Reading::Doubt::versions;
+  if (knows_mark() && marks.winner().value_or(reading.mark) != reading.mark)
+    reading.doubt = Reading::Doubt::other_mark;
+  if (versions_.found()) reading.doubt = Reading::Doubt::versions;
   if (reading.doubt != Reading::Doubt::none) return reading;
   if (numbers.integers && !has_special_) {
     reading.type.id = TypeId::int64;
@@ -259,21 +302,21 @@ Reading Guess::time_reading() const {
   return reading;
 }
 
-Reading Guess::reading(bool comma_locale) const {
+Reading Guess::reading(const MarkVotes& marks) const {
   if (stated_) {
     Reading reading = (open_ & kTimes) != 0     ? time_reading()
-                      : (open_ & kNumbers) != 0 ? number_reading(comma_locale)
+                      : (open_ & kNumbers) != 0 ? number_reading(marks)
                                                 : Reading{};
     reading.type = *stated_;
     return reading;
   }
-  const bool quoted_as_text = has_needless_quotes_ && !has_bare_value_ && rules_.quoting != Quoting::all;
-  if (open_ == 0 || (quoted_as_text && rules_.quoting == Quoting::minimal)) return {};
+  const bool quoted_as_text = has_needless_quotes_ && !has_bare_value_;
+  if (open_ == 0 || (quoted_as_text && is_quoted_as_text_)) return {};
   if (!has_values_)
     return {{(has_nan_ || has_special_) && !has_other_word_ && !quoted_as_text ? TypeId::float64
                                                                                : TypeId::string}};
   if ((open_ & kTimes) != 0) return time_reading();
-  if ((open_ & kNumbers) != 0) return quoted_as_text ? Reading{} : number_reading(comma_locale);
+  if ((open_ & kNumbers) != 0) return quoted_as_text ? Reading{} : number_reading(marks);
   return {{open_ == kBoolean ? TypeId::boolean : TypeId::binary}};
 }
 

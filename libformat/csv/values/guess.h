@@ -6,11 +6,12 @@
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <vector>
+#include <string_view>
 
 #include "csv/sniff/shape.h"
 #include "csv/split/splitter.h"
 #include "csv/values/dates.h"
+#include "csv/values/nulls.h"
 #include "optcol/schema.h"
 #include "types/number.h"
 
@@ -18,19 +19,30 @@ namespace optcol::csv {
 
 // What holds for all columns.
 struct Rules {
-  std::vector<std::string> nulls;  // Replace the null words, if there are any.
+  StatedNulls nulls;  // Replace the null words, if there are any.
   std::optional<char> decimal;
   std::optional<DateFormat> date_format;
+  // Of the file that is being read.
   Quoting quoting = Quoting::minimal;
   char delimiter = ',';
 };
 
 enum DecimalMark : std::uint8_t { kPoint, kComma };
 
+// What the columns say of the file's one decimal mark.
+struct MarkVotes {
+  std::array<std::size_t, 2> votes{};  // By DecimalMark.
+  bool semicolons = false;             // They delimit, as where decimals have commas.
+  bool commas = false;                 // They delimit.
+
+  // Nothing if no column shows a mark.
+  std::optional<DecimalMark> winner() const noexcept;
+};
+
 // How to turn a column's cells into values.
 struct Reading {
   // Why a column that looks typed is not.
-  enum class Doubt : std::uint8_t { none, decimal, date_order, century, offsets, versions };
+  enum class Doubt : std::uint8_t { none, decimal, date_order, century, offsets, versions, other_mark };
 
   Type type{};
   DecimalMark mark = kPoint;
@@ -46,18 +58,24 @@ struct Parsed {
   std::string_view text;                         // Trimmed.
   std::array<std::optional<Number>, 2> numbers;  // By DecimalMark.
   std::array<std::optional<double>, 2> reals;
+  bool is_amount = false;  // Only parse_amount reads it.
   SpelledDate date;
   std::optional<bool> boolean;
 };
 
-// Tells version numbers such as 1.1 and 1.10, which as floats would be one, from amounts.
+// Tells versions such as 1.1 and 1.10, or lists such as 1,1 and 1,10, which as floats would be one, from
+// amounts.
 class VersionSpotter {
  public:
   explicit VersionSpotter(bool named_so) noexcept : named_so_(named_so) {}
 
   bool possible() const noexcept { return possible_; }
-  void rule_out() noexcept { possible_ = false; }
+  // Whether add() can learn from an integer.
+  bool heeds_integers() const noexcept { return small_; }
+  void rule_out() noexcept { possible_ = small_ = false; }
   void add(std::uint64_t mantissa, unsigned decimals) noexcept;
+  // Whether some values end in a zero that others do without, as 3.10 and 3.9.
+  bool zeros_may_matter() const noexcept { return possible_ && has_short_ && has_padded_; }
   bool found() const noexcept;
 
  private:
@@ -65,7 +83,10 @@ class VersionSpotter {
 
   std::bitset<kTenths> short_;   // 1.1
   std::bitset<kTenths> padded_;  // 1.10
+  bool has_short_ = false;
+  bool has_padded_ = false;
   bool possible_ = true;
+  bool small_ = true;  // All values are below kTenths.
   bool named_so_;
 };
 
@@ -80,15 +101,13 @@ class Guess {
   // Requires a cell that is not null.
   Fit add(const Cell& cell, Parsed& parsed);
 
-  // `comma_locale` says that the file writes decimal commas, so that 1.234 may be an integer.
-  Reading reading(bool comma_locale) const;
+  void vote(MarkVotes& marks) const;
+  Reading reading(const MarkVotes& marks) const;
   // Whether the column is text, whatever follows.
   bool settled() const noexcept { return open_ == 0; }
 
   bool is_stated() const noexcept { return stated_.has_value(); }
-  bool has_decimal_commas() const noexcept {
-    return (open_ & kNumbers) == kCommaNumber && numbers_[kComma].has(Number::kMark);
-  }
+  bool zeros_may_matter() const noexcept { return versions_.zeros_may_matter(); }
   bool order_matters() const noexcept { return times_.orders_differ; }
   // How many decimals every number has, or 0.
   unsigned fixed_decimals(DecimalMark mark) const noexcept;
@@ -134,7 +153,8 @@ class Guess {
   bool add_number(DecimalMark mark, Parsed& parsed);
   unsigned add_time(Parsed& parsed);
   Fit add_word(Parsed& parsed);
-  Reading number_reading(bool comma_locale) const;
+  Reading number_reading(const MarkVotes& marks) const;
+  std::optional<DecimalMark> settle_mark(const MarkVotes& marks) const;
   Reading time_reading() const;
 
   const Rules& rules_;
@@ -146,9 +166,10 @@ class Guess {
   bool has_values_ = false;
   bool has_bare_value_ = false;
   bool has_needless_quotes_ = false;
-  bool has_special_ = false;     // Only a float column holds it.
-  bool has_nan_ = false;         // It is null in other columns.
-  bool has_other_word_ = false;  // Than NaN, Infinity and -Infinity.
+  bool is_quoted_as_text_ = false;  // Needlessly, in a file that quotes only where it must.
+  bool has_special_ = false;        // Only a float column holds it.
+  bool has_nan_ = false;            // It is null in other columns.
+  bool has_other_word_ = false;     // Than NaN, Infinity and -Infinity.
 };
 
 }  // namespace optcol::csv

@@ -9,13 +9,15 @@
 
 namespace optcol::csv {
 
-void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names, Notes& notes);
+// Gives the notes that concern the file of `records`, which are at their end.
+void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names,
+                    const Records& records, const CsvOptions& options);
 
 // Throws Error::Kind::input if the column's type is stated and its values can be read in two ways.
-void refuse_doubt(const ColumnReader& column, const std::string& name, const Notes& notes);
+void refuse_doubt(const ColumnReader& column, const std::string& name, const CsvOptions& options);
 
 // Why `text` is not a value of a stated type.
 std::string describe_misfit(std::string_view text, const std::string& name, const Type& type,
-                            bool joins_table);
+                            const CsvOptions& options);
 
 }  // namespace optcol::csv

@@ -3,9 +3,68 @@
 #include <algorithm>
 
 #include "csv/values/dates.h"
-#include "types/number.h"
 
 namespace optcol::csv {
+namespace {
+
+// The length of the currency sign that `text` starts with, or 0. A dollar may have a country, as in R$.
+std::size_t currency_length(std::string_view text) noexcept {
+  const std::size_t letters = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+  if (letters <= 2 && text[letters] == '$') return letters + 1;
+  const std::string_view two = text.substr(0, 2), three = text.substr(0, 3);
+  if (two >= "\u00A2" && two <= "\u00A5") return 2;
+  const bool wide = (three >= "\u20A0" && three <= "\u20BF") || three == "\u0E3F" || three == "\uFFE5";
+  return wide ? 3 : 0;
+}
+
+bool take_currency(std::string_view& text) noexcept {
+  if (const std::size_t length = currency_length(text); length != 0) return text.remove_prefix(length), true;
+  for (std::size_t length = std::min<std::size_t>(3, text.size()); length != 0; --length) {
+    if (currency_length(text.substr(text.size() - length)) == length) return text.remove_suffix(length), true;
+  }
+  return false;
+}
+
+bool take_negation(std::string_view& text) noexcept {
+  const bool bracketed = text.starts_with('(') && text.ends_with(')');
+  if (bracketed || text.ends_with('-'))
+    return text = text.substr(bracketed ? 1 : 0, text.size() - (bracketed ? 2 : 1)), true;
+  return take_char(text, '-');
+}
+
+}  // namespace
+
+std::optional<Number> parse_amount(std::string_view text, char mark) noexcept {
+  // The minus or the brackets may be on either side of the sign.
+  bool negated = take_negation(text);
+  const bool has_currency = take_currency(text = trim(text));
+  negated = negated || take_negation(text = trim(text));
+  std::optional<Number> number = negated || has_currency ? parse_number(trim(text), mark) : std::nullopt;
+  if (!number || (negated && (number->negative || (number->traits & Number::kPlus) != 0)))
+    return std::nullopt;
+  number->negative = number->negative || negated;
+  return number;
+}
+
+bool is_colour(std::string_view text) noexcept {
+  return (text.size() == 4 || text.size() == 7 || text.size() == 9) && text[0] == '#' &&
+         text.find_first_not_of("0123456789abcdefABCDEF", 1) == std::string_view::npos;
+}
+
+bool starts_as_html(std::string_view text) noexcept {
+  // An XML declaration and comments may come first.
+  for (;;) {
+    text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
+    const std::string_view close = text.starts_with("<?xml") ? "?>" : text.starts_with("<!--") ? "-->" : "";
+    if (close.empty() || text.find(close) == std::string_view::npos) break;
+    text.remove_prefix(text.find(close) + close.size());
+  }
+  constexpr std::string_view kTags[] = {"<!doctype html", "<html", "<head", "<body", "<meta", "<table"};
+  return std::ranges::any_of(kTags, [&](std::string_view tag) {
+    return equals_folded(text.substr(0, tag.size()), tag) &&
+           text.find_first_of("> \t\r\n", tag.size()) == tag.size();
+  });
+}
 
 bool is_null_word(std::string_view text) noexcept {
   constexpr std::string_view kWords[] = {"na",  "null", "n/a",  "nan",    "none",  "nil",
@@ -50,6 +109,11 @@ Look look_of(std::string_view cell) noexcept {
 
 std::string code_pattern(std::string_view cell) {
   cell = trim(cell);
+  if (is_colour(cell)) return "colour";
+  for (const char mark : {'.', ','}) {
+    const bool is_share = cell.ends_with('%') && parse_number(trim(cell.substr(0, cell.size() - 1)), mark);
+    if (is_share || parse_amount(cell, mark)) return std::string(kAmountPattern);
+  }
   if (cell.find(' ') == std::string_view::npos) {
     if (cell.find("://") != std::string_view::npos) return "url";
     if (cell.starts_with('/') && cell.size() > 1) return "path";
@@ -75,8 +139,9 @@ bool is_plain_text(std::string_view cell) noexcept {
 
 bool could_be_data(std::string_view name) {
   return name != trim(name) || name.find_first_of(";|\t") != std::string_view::npos ||
-         name.starts_with("\uFEFF") || name.starts_with('#') || name.starts_with("sep=") ||
-         look_of(name) != Look::text || !code_pattern(name).empty();
+         name.starts_with("\uFEFF") || name.starts_with('#') || name.starts_with("// ") ||
+         name.starts_with("-- ") || name.starts_with("% ") || starts_as_html(name) ||
+         name.starts_with("sep=") || look_of(name) != Look::text || !code_pattern(name).empty();
 }
 
 }  // namespace optcol::csv

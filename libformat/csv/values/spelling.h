@@ -8,6 +8,7 @@
 
 #include "base/ascii.h"
 #include "optcol/buffer.h"
+#include "types/number.h"
 
 namespace optcol::csv {
 
@@ -32,12 +33,22 @@ bool is_hex(std::string_view text) noexcept;
 // Requires is_hex(text).
 void append_unhexed(std::string_view text, Buffer& out);
 
+// A number as accountants write it: with a currency sign, in brackets or with a minus at its end.
+std::optional<Number> parse_amount(std::string_view text, char mark) noexcept;
+
+// #f00, #ff0000 or #ff000080.
+bool is_colour(std::string_view text) noexcept;
+// Whether the text starts as a web page does.
+bool starts_as_html(std::string_view text) noexcept;
+
 enum class Look : std::uint8_t { null, boolean, integer, real, time, hex, text };
 
 // Under any decimal mark and any order of day and month. Leading zeros do not count against a number.
 Look look_of(std::string_view cell) noexcept;
 
-// Alike for URLs, for addresses, and for codes of one pattern. Empty for what could be a column's name.
+// Alike for URLs, for addresses, for amounts, and for codes of one pattern. Empty for what could be a
+// column's name.
+inline constexpr std::string_view kAmountPattern = "amount";
 std::string code_pattern(std::string_view cell);
 
 // Whether this one cell, bare and without options, makes its column text.

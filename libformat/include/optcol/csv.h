@@ -24,6 +24,7 @@ struct CsvProgress {
 // Whatever is absent or empty is found from the input.
 struct CsvOptions {
   static constexpr char kNoQuote = '\0';
+  static constexpr const char* kWhitespace = "whitespace";
 
   std::optional<char> delimiter{};      // An ASCII character, as are the next two.
   std::optional<char> quote{};          // kNoQuote makes quotes plain text.
@@ -47,6 +48,14 @@ struct CsvOptions {
 
   // Of a table that the rows are to join. Its types hold where no other option gives one.
   Schema table{};
+
+  // In place of `delimiter`, as --delimiter takes it: "||", "\\x01", or kWhitespace for aligned columns.
+  std::string delimiter_text{};
+  std::string comment{};             // Lines that start so are skipped, anywhere outside quotes.
+  std::uint64_t skip_footer = 0;     // Lines at the end to drop. Blank ones do not count.
+  std::uint64_t header_rows = 0;     // The first gives the names. Implies `header`.
+  std::vector<std::string> names{};  // Of the columns, in place of the header's.
+  std::string bad_rows{};            // The path of a file for the rows that would be errors.
 };
 
 struct CsvResult {

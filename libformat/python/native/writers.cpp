@@ -10,6 +10,8 @@
 
 #include "arrow/categories.h"
 #include "base/fail.h"
+#include "csv/converter.h"
+#include "json/converter.h"
 #include "optcol/csv.h"
 #include "optcol/json.h"
 #include "optcol/table.h"
@@ -89,18 +91,20 @@ class StreamWriter {
 
 // JSON takes those of the options that it shares with CSV.
 template <bool kJson>
-nb::tuple write_text(const nb::bytes& input, const nb::bytes& output, CsvOptions csv,
+nb::tuple write_text(const std::vector<nb::bytes>& inputs, const nb::bytes& output, CsvOptions csv,
                      const WriterOptions& options, nb::callable on_note) {
-  const std::string from = path_of(input);
+  std::vector<std::string> from;
+  for (const nb::bytes& input : inputs) from.push_back(path_of(input));
   const std::string to = path_of(output);
   csv.on_progress = [](const CsvProgress&) { check_signals(); };
   csv.on_note = callback_listener(std::move(on_note));
   CsvResult result;
   {
     const Unlocked unlocked;
-    result = kJson ? convert_json(from, to,
-                                  {csv.encoding, csv.types, csv.on_note, csv.on_progress, csv.table}, options)
-                   : convert_csv(from, to, csv, options);
+    const ConversionFiles files(from, to, csv.bad_rows);
+    result = kJson ? json::convert(files.inputs, files.make_sink, files.one_attempt,
+                                   {csv.encoding, csv.types, csv.on_note, csv.on_progress, csv.table}, options)
+                   : csv::convert(files, csv, options);
   }
   return nb::make_tuple(result.rows, result.columns, result.output_bytes, result.input_bytes);
 }
@@ -148,7 +152,7 @@ void bind_writers(nb::module_& module) {
       });
   nb::class_<CsvOptions>(module, "CsvOptions")
       .def(nb::init<>())
-      .def_rw("delimiter", &CsvOptions::delimiter)
+      .def_rw("delimiter", &CsvOptions::delimiter_text)
       .def_rw("quote", &CsvOptions::quote)
       .def_rw("escape", &CsvOptions::escape)
       .def_rw("header", &CsvOptions::header)
@@ -159,6 +163,11 @@ void bind_writers(nb::module_& module) {
       .def_rw("decimal", &CsvOptions::decimal)
       .def_rw("date_format", &CsvOptions::date_format)
       .def_rw("table", &CsvOptions::table)
+      .def_rw("comment", &CsvOptions::comment)
+      .def_rw("skip_footer", &CsvOptions::skip_footer)
+      .def_rw("header_rows", &CsvOptions::header_rows)
+      .def_rw("names", &CsvOptions::names)
+      .def("set_bad_rows", [](CsvOptions& self, const nb::bytes& path) { self.bad_rows = path_of(path); })
       .def("force_type", [](CsvOptions& self, std::string column, std::string_view type) {
         self.types.emplace_back(std::move(column), Type::parse(type));
       });

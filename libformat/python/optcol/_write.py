@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
 import errno
 import importlib.util
@@ -22,6 +23,19 @@ from optcol._names import check_names
 
 Codec = Literal["auto", "optfsst", "optfsst12", "plain", "zstd", "lz4", "phrases"]
 Effort = Literal["fast", "default", "max"]
+
+_ICONV_NAMES = {
+    "mac-roman": "macintosh",
+    "mac-latin2": "mac-centraleurope",
+    "mac-iceland": "mac-is",
+    "euc-jis-2004": "euc-jisx0213",
+    "shift-jis": "sjis",
+    "shift-jis-2004": "shift_jisx0213",
+    "shift-jisx0213": "shift_jisx0213",
+    "ptcp154": "pt154",
+    "kz1048": "rk1048",
+    "cp1140": "ibm1140",
+}
 
 
 class ArrowStream(Protocol):
@@ -124,18 +138,34 @@ def _stream(data: Any, joined: _core.Schema | None = None) -> ArrowStream:
     return stream
 
 
+def _local_path(given: _io.Path) -> bytes:
+    path = _io.locate(given, None)
+    if not isinstance(path, bytes):
+        raise UsageError(f"write_csv and write_json read local paths, not {_io.name_of(path)!r}")
+    return path
+
+
+def _iconv_name(encoding: str | None) -> str | None:
+    """Python's names for encodings, as iconv spells them. Other names stay as they are."""
+    try:
+        name = codecs.lookup(encoding or "").name
+    except (LookupError, TypeError, ValueError):
+        return encoding
+    name = re.sub(r"^(utf-\d\d)-", r"\1", name.replace("_", "-")).replace("iso2022", "iso-2022")
+    return _ICONV_NAMES.get(name, name)
+
+
 def _convert(
     convert: Callable[..., tuple[int, int, int, int]],
-    source: _io.Path,
+    source: _io.Path | Sequence[_io.Path],
     target: _io.Path,
     append: bool,
     storage_options: Mapping[str, Any] | None,
     text: _core.CsvOptions,
     options: _core.WriterOptions,
 ) -> CsvResult:
-    origin, place = _io.locate(source, None), _io.locate(target, storage_options)
-    if not isinstance(origin, bytes):
-        raise UsageError(f"write_csv and write_json read local paths, not {_io.name_of(origin)!r}")
+    given: Any = source if isinstance(source, list | tuple) else [source]
+    origin, place = list(map(_local_path, given)), _io.locate(target, storage_options)
     if append:
         with new_rows(place) as (path, text.table):
             return CsvResult(*convert(origin, path, text, options, _warn))
@@ -298,7 +328,7 @@ def write(
 
 
 def write_csv(
-    source: _io.Path,
+    source: _io.Path | Sequence[_io.Path],
     target: _io.Path,
     *,
     append: bool = False,
@@ -313,6 +343,11 @@ def write_csv(
     null: str | Sequence[str] = (),
     decimal: str | None = None,
     date_format: str | None = None,
+    comment: str | None = None,
+    skip_footer: int | None = None,
+    header_rows: int | None = None,
+    names: str | Sequence[str] = (),
+    bad_rows: _io.Path | None = None,
     codec: Codec = "auto",
     effort: Effort = "default",
     row_group_rows: int | None = None,
@@ -322,15 +357,20 @@ def write_csv(
     threads: int | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> CsvResult:
-    """Converts a CSV file as `optcol write` does; each keyword is the option of the same name.
+    """Converts CSV, one file or a list, as `optcol write` does; each keyword is the option of that name.
 
     What is left as None is found from the input. `quote="none"` makes quotes plain text, and `type`
     maps column names to type names. Each note about a guess is a CsvWarning.
     """
     csv = _core.CsvOptions()
-    _fill(csv, delimiter="\t" if delimiter == "tab" else delimiter)
+    if delimiter == "" or comment == "" or header_rows == 0:
+        raise UsageError("delimiter and comment cannot be empty, nor header_rows 0")
+    _fill(csv, delimiter=delimiter, comment=comment, skip_footer=skip_footer)
+    _fill(csv, header_rows=header_rows, names=_listed(names))
+    if bad_rows is not None:
+        csv.set_bad_rows(_local_path(bad_rows))
     _fill(csv, quote="\0" if quote == "none" else quote, escape=escape, header=header)
-    _fill(csv, skip=skip, encoding=encoding, all_text=all_text, null=_listed(null))
+    _fill(csv, skip=skip, encoding=_iconv_name(encoding), all_text=all_text, null=_listed(null))
     _fill(csv, decimal=decimal, date_format=date_format)
     for column, name in (type or {}).items():
         csv.force_type(column, name)
@@ -347,7 +387,7 @@ def write_csv(
 
 
 def write_json(
-    source: _io.Path,
+    source: _io.Path | Sequence[_io.Path],
     target: _io.Path,
     *,
     append: bool = False,
@@ -367,7 +407,7 @@ def write_json(
     `type` maps paths, such as "user.id" and "tags[]", to type names. Each note is a CsvWarning.
     """
     text = _core.CsvOptions()
-    _fill(text, encoding=encoding)
+    _fill(text, encoding=_iconv_name(encoding))
     for path, name in (type or {}).items():
         text.force_type(path, name)
     options = _writer_options(

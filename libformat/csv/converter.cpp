@@ -78,7 +78,8 @@ class Converter {
                                             options_.all_text ? std::optional(Type{}) : std::nullopt);
     for (const Field& field : options_.table.fields) {
       const auto found = known.find(field.name);
-      if (found != known.end() && !options_.all_text && !is_nested(field.type.id) && is_valid_type(field.type))
+      if (found != known.end() && !options_.all_text && !is_nested(field.type.id) &&
+          is_valid_type(field.type))
         stated[found->second] = field.type;
     }
     for (const auto& [name, type] : options_.types) {

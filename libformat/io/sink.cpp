@@ -7,6 +7,7 @@
 #include <sys/xattr.h>
 #endif
 
+#include <array>
 #include <atomic>
 #include <climits>
 #include <cstdio>
@@ -115,8 +116,9 @@ class FileSink final : public ByteSink {
          path_);
   }
 
-  // Set from just before a hidden name is claimed, and only while the name does not change.
-  static inline std::atomic<const FileSink*> newest_hidden = nullptr;
+  // Set from just before a hidden name is claimed, and only while the name does not change. A conversion
+  // writes two files if it sets bad rows aside.
+  static inline std::array<std::atomic<const FileSink*>, 2> hidden_sinks{};
 
   void write(Bytes bytes) override {
     constexpr std::size_t kGathered = 64 << 10;
@@ -177,7 +179,7 @@ class FileSink final : public ByteSink {
     static std::atomic<unsigned> counter = 0;
     while (true) {
       hidden_name_ = fmt::format(".optcol-{}-{}.tmp", getpid(), counter++);
-      newest_hidden = this;
+      hidden_sinks[hidden_sinks[0] == nullptr ? 0 : 1] = this;
       if (claim(hidden_name_.c_str())) return;
       forget_hidden();
       if (errno != EEXIST) fail_system(path_, "cannot create it");
@@ -185,8 +187,10 @@ class FileSink final : public ByteSink {
   }
 
   void forget_hidden() noexcept {
-    const FileSink* self = this;
-    newest_hidden.compare_exchange_strong(self, nullptr);
+    for (auto& slot : hidden_sinks) {
+      const FileSink* self = this;
+      slot.compare_exchange_strong(self, nullptr);
+    }
     hidden_name_.clear();
   }
 
@@ -247,7 +251,9 @@ void require_start_of_file(const ByteSink& sink) {
 }
 
 void remove_unfinished_file() noexcept {
-  if (const FileSink* sink = FileSink::newest_hidden) sink->remove_hidden();
+  for (const FileSink* sink : FileSink::hidden_sinks) {
+    if (sink != nullptr) sink->remove_hidden();
+  }
 }
 
 std::shared_ptr<ByteSink> create_file(const std::string& path) { return std::make_shared<FileSink>(path); }

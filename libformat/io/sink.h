@@ -26,7 +26,7 @@ struct Destination {
 void require_start_of_file(const ByteSink& sink);
 
 // For a signal handler that is about to end the process, on the thread that writes: removes the hidden
-// name of the newest file that has one. Safe in a signal handler.
+// names of the files that have one, two at most. Safe in a signal handler.
 void remove_unfinished_file() noexcept;
 
 }  // namespace optcol

@@ -54,6 +54,7 @@ LineFormat::LineFormat(const Schema& schema, TextFormat format)
 void LineFormat::start(const Batch& first, Buffer& out) {
   if (format_ == TextFormat::jsonl) return;
   if (format_ == TextFormat::excel) out.append("\xEF\xBB\xBF");
+  const std::size_t begin = out.size();
   for (std::size_t i = 0; i < cells_.size(); ++i) {
     cells_[i].guarded =
         first.rows != 0 && first.columns[i].type == TypeId::string && !has_plain_text(first.columns[i]);
@@ -64,6 +65,9 @@ void LineFormat::start(const Batch& first, Buffer& out) {
     out.resize(end - chars(out));
   }
   out.append(format_ == TextFormat::excel ? "\r\n" : "\n");
+  if (!cells_.empty() && chars(out)[begin] != '"' &&
+      out.view().substr(begin).starts_with(cells_[0].name.view()))
+    header_ = out.view().substr(begin);
 }
 
 std::size_t LineFormat::bound(const Batch& batch, std::size_t begin, std::size_t end) const {
@@ -104,6 +108,7 @@ std::size_t LineFormat::bound(const Batch& batch, std::size_t begin, std::size_t
 }
 
 inline char* LineFormat::put_csv_row(char* out, const Batch& batch, std::size_t row, Buffer& scratch) const {
+  char* const start = out;
   const Cell* cell = cells_.data();
   for (const Column& column : batch.columns) {
     if (!column.is_null(row)) {
@@ -118,7 +123,10 @@ inline char* LineFormat::put_csv_row(char* out, const Batch& batch, std::size_t 
   if (!cells_.empty()) --out;
   if (format_ == TextFormat::excel) *out++ = '\r';
   *out++ = '\n';
-  return out;
+  if (std::string_view(start, out) != header_ || batch.columns[0].type != TypeId::string) return out;
+  // A reader would take the row for a repeat of the header.
+  out = put_string(start, batch.columns[0].bytes(row), true);
+  return out + header_.copy(out, header_.size(), cells_[0].name.size());
 }
 
 inline char* LineFormat::put_json_row(char* out, const Batch& batch, std::size_t row) const {

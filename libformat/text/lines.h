@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "text/json_format.h"
@@ -37,6 +38,7 @@ class LineFormat {
   TextFormat format_;
   char delimiter_;
   std::vector<Cell> cells_;
+  std::string header_;         // As it is written, if its first name is bare.
   std::size_t row_bound_ = 4;  // Without the bytes of strings and binary values.
 };
 

@@ -131,6 +131,17 @@ TEST_CASE("what is exported as CSV reads back with the same names, values and nu
   }
 }
 
+TEST_CASE("an exported row is not taken for a repeat of the header") {
+  Batch batch{3, {}};
+  Column& column = batch.columns.emplace_back(TypeId::string);
+  for (const std::string_view value : {"1", "n", "2"}) column.append(value);
+  const auto sink = std::make_shared<test::MemorySink>();
+  TextWriter writer(sink, Schema{{{"n"}}});
+  writer.write(batch);
+  writer.finish();
+  CHECK(import_text(sink->bytes).rows == "'1' 'n' '2'");
+}
+
 TEST_CASE("an exported first name is not taken for another format's signature") {
   for (const std::string name : {"PK\3\4", "%PDF-1.7", "PAR1\x15"}) {
     const auto sink = std::make_shared<test::MemorySink>();

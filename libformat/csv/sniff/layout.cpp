@@ -14,7 +14,7 @@ namespace {
 constexpr std::int64_t kSplit = 5'000'000;
 constexpr std::int64_t kRegular = 3'000'000;
 constexpr std::int64_t kClean = 1'500'000;
-constexpr std::int64_t kNamed = 500'000;
+constexpr std::int64_t kFullyNamed = 500'000;
 constexpr std::int64_t kTyped = 300'000;
 constexpr std::int64_t kTypedHeader = 300'000;
 constexpr std::int64_t kOrdinary = 100'000;  // For each oddity that the reading does without.
@@ -142,7 +142,7 @@ std::int64_t Layout::score() const {
   if (!splits()) return header;
   // Prose has a space after its commas too.
   return kSplit + header + regularity(*this) + cell_quality(table) + (dialect.spaced ? 0 : kOrdinary) +
-         (named ? share_of(kNamed, table[0].filled, table[0].count) : kNamed);
+         (named ? share_of(kFullyNamed, table[0].filled, table[0].count) : kFullyNamed);
 }
 
 Layout best_layout(SampleRows rows, const Dialect& dialect, const CsvOptions& options) {

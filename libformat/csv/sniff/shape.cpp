@@ -14,6 +14,7 @@
 #include "csv/sniff/preamble.h"
 #include "csv/sniff/quote_watch.h"
 #include "input/json_text.h"
+#include "types/types.h"
 
 namespace optcol::csv {
 namespace {
@@ -223,7 +224,9 @@ TableShape shape_of(const Layout& layout, const CsvOptions& options) {
   shape.row_names = layout.row_names;
   shape.quoting = find_quoting(layout.table, header);
   if (!header) shape.least_width = layout.width;
-  if (header && !options.all_text && layout.first.alike == 0) {
+  const auto is_text = [](const auto& stated) { return is_bytes(stated.second.id); };
+  const bool all_text = options.all_text || std::ranges::count_if(options.types, is_text) >= layout.width;
+  if (header && !all_text && layout.first.alike == 0) {
     shape.repeats = layout.first.only_names() ? Repeats::header
                     : layout.width > 1        ? Repeats::doubtful
                                               : Repeats::unremarkable;

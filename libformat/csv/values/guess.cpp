@@ -149,7 +149,8 @@ unsigned Guess::add_number(Parsed& parsed) {
     if ((open_ & kPointNumber << mark) == 0) continue;
     const bool same = fits != 0 && (parsed.numbers[kPoint]->traits & (Number::kMark | Number::kGrouped)) == 0;
     number = same ? parsed.numbers[kPoint] : parse_number(parsed.text, mark == kPoint ? '.' : ',');
-    if (!number && stated_ && (number = parse_amount(parsed.text, mark == kPoint ? '.' : ','))) parsed.is_amount = true;
+    if (!number && stated_ && (number = parse_amount(parsed.text, mark == kPoint ? '.' : ',')))
+      parsed.is_amount = true;
     if (!number || !add_number(mark, parsed)) continue;
     fits |= kPointNumber << mark;
     holds = holds || numbers_[mark].integers || numbers_[mark].reals;

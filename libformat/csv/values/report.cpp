@@ -187,7 +187,9 @@ void refuse_doubt(const ColumnReader& column, const std::string& name, const Csv
 
 std::string describe_misfit(std::string_view text, const std::string& name, const Type& type,
                             const CsvOptions& options) {
-  std::string advice = options.table.fields.empty() ? "mend it, or pass another --type, a --null or --bad-rows FILE" : "a table's types cannot change, so mend it, or pass a --null or --bad-rows FILE";
+  std::string advice = options.table.fields.empty()
+                           ? "mend it, or pass another --type, a --null or --bad-rows FILE"
+                           : "a table's types cannot change, so mend it, or pass a --null or --bad-rows FILE";
   if (type.id == TypeId::date || type.id == TypeId::timestamp) {
     const std::optional<Moment> moment = parse_iso(trim(text));
     if (!moment) {

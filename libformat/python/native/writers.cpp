@@ -102,9 +102,10 @@ nb::tuple write_text(const std::vector<nb::bytes>& inputs, const nb::bytes& outp
   {
     const Unlocked unlocked;
     const ConversionFiles files(from, to, csv.bad_rows);
-    result = kJson ? json::convert(files.inputs, files.make_sink, files.one_attempt,
-                                   {csv.encoding, csv.types, csv.on_note, csv.on_progress, csv.table}, options)
-                   : csv::convert(files, csv, options);
+    result = kJson
+                 ? json::convert(files.inputs, files.make_sink, files.one_attempt,
+                                 {csv.encoding, csv.types, csv.on_note, csv.on_progress, csv.table}, options)
+                 : csv::convert(files, csv, options);
   }
   return nb::make_tuple(result.rows, result.columns, result.output_bytes, result.input_bytes);
 }

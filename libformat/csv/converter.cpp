@@ -160,7 +160,7 @@ class Converter {
     update_readings();
   }
 
-  // Goes on to about `bytes` from the start of the table.
+  // Goes on to about `bytes` from the start of the table. The rows count as progress if `counts`.
   void learn_until(const Member& member, Records& records, std::size_t bytes, bool counts) {
     while (!settled() && records.bytes_consumed() < bytes && records.next()) {
       set_misfits_aside(member, records);
@@ -169,11 +169,11 @@ class Converter {
     }
   }
 
-  void learn_from(Member& member, std::size_t bytes, bool counts = false) {
+  void learn_from(Member& member, std::size_t bytes) {
     if (settled()) return;
     enter(member);
     Pass pass(member, options_, limits_);
-    learn_until(member, pass.records, bytes, counts);
+    learn_until(member, pass.records, bytes, false);
     leave(member);
   }
 
@@ -210,7 +210,10 @@ class Converter {
     Totals totals;
     std::uint64_t total_line = 0;
     for (Batch batch; records.next();) {
-      if (!set_misfits_aside(member, records)) return learn(member, records), false;
+      if (!set_misfits_aside(member, records)) {
+        learn(member, records);
+        return false;
+      }
       if (!convert_batch(member, records, batch)) return false;
       if (batch.rows == 0) continue;
       total_line = totals.add(batch) ? records.line(batch.rows - 1) : 0;

@@ -22,9 +22,9 @@ std::string size_name(std::size_t bytes) {
 // Tells by one load that a row does not start as some text does, nor with a byte-order mark.
 class StartFilter {
  public:
-  explicit StartFilter(std::string text) : mask_(low_bits(8 * std::min<std::size_t>(text.size(), 8))) {
-    text.resize(8);
-    start_ = load<std::uint64_t>(text.data());
+  explicit StartFilter(std::string_view text) noexcept
+      : mask_(low_bits(8 * std::min<std::size_t>(text.size(), 8))) {
+    text.copy(reinterpret_cast<char*>(&start_), sizeof start_);
   }
   bool passes(const char* padded) const noexcept {
     const auto word = load<std::uint64_t>(padded);
@@ -33,7 +33,7 @@ class StartFilter {
 
  private:
   std::uint64_t mask_;
-  std::uint64_t start_;
+  std::uint64_t start_ = 0;
 };
 
 }  // namespace
@@ -237,7 +237,7 @@ bool Records::admit_long(Row row) {
     constexpr std::uint64_t kTitleRows = 2;
     const std::uint64_t line = line_of_cell(row.first);
     const std::uint64_t number = rows_before_ + rows_.size();
-    std::size_t below = next_row_ + 1;
+    std::size_t below = next_row_;
     while (below < splitter_.rows() && is_blank(splitter_.row(below))) ++below;
     const bool is_set_off = section_.line != 0 && number - section_.first_row <= kTitleRows;
     const bool starts_table = below < splitter_.rows() && splitter_.row(below).count == row.count &&
@@ -258,8 +258,10 @@ bool Records::admit(Row row) {
   if (row.count > names_.size()) return admit_long(row);
   if (is_blank(row)) {
     const std::uint64_t rows = rows_before_ + rows_.size();
-    if (rows != section_.first_row)
+    if (rows != section_.first_row) {
+      inner_blank_lines_ = blank_lines_.count;
       section_ = {rows, ++sections_ <= kFewSections ? line_of_cell(row.first) : 0};
+    }
     count(blank_lines_, row.first);
     return false;
   }
@@ -275,36 +277,46 @@ bool Records::admit(Row row) {
   return true;
 }
 
+// Takes rows for as long as nothing about them is unusual, up to row `end`.
+void Records::take_plain_rows(std::size_t end) {
+  if (!splitter_.dialect().comment.empty() || header_.size() < shape_.header_rows || next_repeated_ != 0)
+    return;
+  const std::span<const std::uint32_t> strays = splitter_.strays().subspan(next_stray_);
+  const std::uint32_t stray = strays.empty() ? UINT32_MAX : strays[0];
+  const StartFilter like_header(header_.empty() ? kByteOrderMark : header_[0]);
+  const char* const text = window_.text().data();
+  const std::size_t width = names_.size();
+  std::size_t next = next_row_;
+  for (; next < end; ++next) {
+    const Row row = splitter_.row(next);
+    if (row.count == 1 && splitter_.is_line_feed(row)) continue;
+    if (row.count != width || row.first + row.count > stray ||
+        like_header.passes(text + splitter_.start(row.first)))
+      break;
+    rows_.push_back(row);
+  }
+  next_row_ = next;
+}
+
+void Records::take_row(Row row) {
+  if (splitter_.is_line_feed(row) || splitter_.is_comment(row) || !check_strays(row) || is_header(row))
+    return;
+  if (row.count == names_.size() || admit(row)) rows_.push_back(row);
+}
+
 bool Records::next() {
   // Short rows take memory for cells that the text does not have.
   const std::size_t most = std::max<std::size_t>(16, (4 << 20) / names_.size());
-  const bool has_comments = !splitter_.dialect().comment.empty();
   write_bad_rows();
   rows_before_ += rows_.size();
   rows_.clear();
   lines_.clear();
   while (rows_.empty()) {
     if ((resume_ || next_row_ == splitter_.rows()) && !refill()) return false;
-    const char* const text = window_.text().data();
-    StartFilter like_header(header_.empty() ? "" : header_[0]);
-    bool in_header = header_.size() < shape_.header_rows || next_repeated_ != 0;
-    for (const std::size_t end = splitter_.rows(); next_row_ < end && rows_.size() < most; ++next_row_) {
-      const Row row = splitter_.row(next_row_);
-      if (splitter_.is_line_feed(row) || (has_comments && splitter_.is_comment(row))) continue;
-      if (next_stray_ < splitter_.strays().size() && !check_strays(row)) {
-        if (resume_) break;
-        continue;
-      }
-      if (shape_.header_rows != 0 && (in_header || like_header.passes(text + splitter_.start(row.first))))
-          [[unlikely]] {
-        const bool skipped = is_header(row);
-        if (in_header) like_header = StartFilter(header_[0]);
-        in_header = header_.size() < shape_.header_rows || next_repeated_ != 0;
-        if (skipped) continue;
-      }
-      if (row.count != names_.size() && !admit(row)) continue;
-      rows_.push_back(row);
-      inner_blank_lines_ = blank_lines_.count;
+    const std::size_t end = std::min(splitter_.rows(), next_row_ + most);
+    while (next_row_ < end && !resume_) {
+      take_plain_rows(end);
+      if (next_row_ < end) take_row(splitter_.row(next_row_++));
     }
   }
   return true;
@@ -346,7 +358,8 @@ void Records::report() const {
   const auto if_footer = [&](std::string_view what, std::uint64_t line) {
     return fmt::format("; if {}, {}", what, advise_skip_footer(lines_from(line), options_));
   };
-  say({inner_blank_lines_, blank_lines_.line}, "blank line", "skipped {}",
+  const bool ends_blank = section_.first_row == rows_before_;
+  say({ends_blank ? inner_blank_lines_ : blank_lines_.count, blank_lines_.line}, "blank line", "skipped {}",
       sections_ != 0 && sections_ <= kFewSections && sections_ * 2 < rows_before_ + 1
           ? if_footer("a footer or a second table follows", blank_lines_.line)
           : "");

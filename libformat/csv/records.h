@@ -81,6 +81,8 @@ class Records {
   bool check_strays(Row row);
   bool is_blank(Row row) const;
   bool is_header(Row row);
+  void take_plain_rows(std::size_t end);
+  void take_row(Row row);
   bool admit(Row row);
   bool admit_long(Row row);
   void count(Tally& tally, std::uint32_t cell);
@@ -117,7 +119,7 @@ class Records {
   Tally short_rows_, long_rows_, blank_lines_, filler_lines_, stray_quotes_, repeats_, bad_rows_;
   std::string remark_advice_;  // For the first short row that looks like a comment.
   std::uint64_t remark_line_ = 0;
-  std::uint64_t inner_blank_lines_ = 0;  // Those with a row after them.
+  std::uint64_t inner_blank_lines_ = 0;  // Those before the last section's.
   Section section_;
   std::uint64_t sections_ = 0;  // After the first.
 };

@@ -9,7 +9,10 @@
 namespace optcol {
 
 void Notes::say(std::uint64_t line, std::string_view text) {
-  if (holding_) return void(held_.emplace_back(line, text));
+  if (holding_) {
+    held_.emplace_back(line, text);
+    return;
+  }
   std::string note = fmt::format("{}:{}: {}", file_, line, text);
   if (!listener_ || std::find(said_.begin(), said_.end(), note) != said_.end()) return;
   listener_(note);

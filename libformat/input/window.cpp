@@ -68,6 +68,7 @@ void Window::read_block() {
 }
 
 void Window::grow() {
+  const std::size_t held = buffer_.size() - size_;
   read_block();
   if (footer_lines_ == 0) {
     size_ = buffer_.size() - (!ended() && buffer_.view().ends_with('\r') ? 1 : 0);
@@ -76,8 +77,8 @@ void Window::grow() {
   // What is held back is searched again each time, so the steps grow with it.
   constexpr std::size_t kLongestStep = 64 << 20;
   constexpr std::size_t kLongestFooter = 512 << 20;
-  const std::size_t goal = buffer_.size() + std::min(buffer_.size() - size_, kLongestStep) - kBlockBytes;
-  while (buffer_.size() > size_ + 2 * kBlockBytes && buffer_.size() < goal && !ended()) read_block();
+  const std::size_t goal = buffer_.size() + std::min(held, kLongestStep);
+  while (buffer_.size() + kBlockBytes < goal && !ended()) read_block();
   size_ += footer_start(buffer_.view().substr(size_), footer_lines_);
   if (buffer_.size() - size_ > kLongestFooter)
     notes_.refuse(line_at(size_), "the lines that --skip-footer holds back pass 512 MiB, which is the limit");

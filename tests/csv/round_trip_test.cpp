@@ -168,6 +168,10 @@ TEST_CASE("mangled input gives a table or a message with a place") {
     if (round % 3 == 0) options.escape = '\\';
     if (round % 5 == 0) options.header = round % 2 == 0;
     if (round % 7 == 0) options.skip = random() % 3;
+    if (random() % 4 == 0) options.comment = "a";
+    if (random() % 4 == 0) options.delimiter_text = round % 8 < 4 ? CsvOptions::kWhitespace : "; ";
+    if (random() % 4 == 0) options.skip_footer = 1;
+    if (random() % 4 == 0) options.bad_rows = "bad";
     const Imported imported = import_text(text, options);
     INFO(text);
     if (!imported.error.starts_with("in:")) REQUIRE(imported.error == "");

@@ -28,6 +28,12 @@ struct SampleRow {
 
 using SampleRows = std::span<const SampleRow>;
 
+// The rarer in text, the earlier, but for the pipe.
+inline constexpr std::string_view kUsualDelimiters = "\x01\t;,|";
+constexpr bool is_usual_delimiter(char c) noexcept {
+  return c == '\x01' || c == '\t' || c == ';' || c == ',' || c == '|';
+}
+
 inline constexpr std::size_t kSampleRows = 400;
 
 class HeadRows {

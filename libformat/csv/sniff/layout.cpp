@@ -76,10 +76,13 @@ std::int64_t cell_quality(SampleRows table) {
     // Text seldom has tabs, and a name hardly ever.
     const std::size_t tab_weight = &row == table.data() ? 3 + 2 * table.size() : 3;
     for (const SampleCell& cell : row.cells) {
-      const bool suspect = !cell.quoted && cell.look == Look::text &&
-                           cell.text().find_first_of("\x01\t;,|\"") != std::string_view::npos;
-      cells += suspect && cell.text().find_first_of("\x01\t") != std::string_view::npos ? tab_weight : 1;
-      clean += suspect ? 0 : 1;
+      unsigned marks = 0, tabs = 0;
+      for (const char c : cell.quoted || cell.look != Look::text ? "" : cell.text()) {
+        marks |= unsigned{is_usual_delimiter(c)} | unsigned{c == '"'};
+        tabs |= unsigned{c == '\t'} | unsigned{c == '\x01'};
+      }
+      cells += tabs != 0 ? tab_weight : 1;
+      clean += 1 - marks;
       typed += cell.look != Look::text && cell.look != Look::null ? 1 : 0;
     }
   }
@@ -93,6 +96,11 @@ bool may_start_at(SampleRows rows, std::size_t start) {
   if (starts_as_comment(before.text))
     return !starts_as_comment(row.text) || start + 1 == rows.size() ||
            !starts_as_comment(rows[start + 1].text);
+  // In a long column of text, a few lines with the delimiter come together by chance.
+  constexpr std::size_t kSureRows = 8;
+  const SampleRows next = rows.subspan(start, std::min(kSureRows, rows.size() - start));
+  if (start > kSampleRows && std::ranges::count(next, 1U, &SampleRow::count) * 2 >= std::ssize(next))
+    return false;
   const bool changes = row.after_gap || row.count != before.count || row.filled != before.filled ||
                        (row.spaced == 0) != (before.spaced == 0);
   return changes && row.reach >= 2 && start + 1 < rows.size() && rows[start + 1].count >= 2 &&
@@ -149,17 +157,12 @@ Layout best_layout(SampleRows rows, const Dialect& dialect, const CsvOptions& op
   constexpr std::size_t kMostStarts = 64;
   Layout best(rows, 0, dialect, options);
   if (options.skip || options.header == false) return best;
-  std::int64_t best_score = best.score();
   for (std::size_t start = 1, tried = 0; start < rows.size() && tried < kMostStarts; ++start) {
     if (!may_start_at(rows, start)) continue;
     if (holds_table(rows.first(start), dialect)) break;
     ++tried;
     Layout layout(rows, start, dialect, options);
-    if (!may_skip_above(layout)) continue;
-    if (const std::int64_t score = layout.score(); score > best_score) {
-      best = std::move(layout);
-      best_score = score;
-    }
+    if (may_skip_above(layout) && layout.score() > best.score()) best = std::move(layout);
   }
   return best;
 }

@@ -42,10 +42,9 @@ bool is_identifier(const SampleCell& cell) {
 // Words for a reader, rather than a value or a row with another delimiter.
 bool is_remark(const SampleCell& cell) {
   const std::string_view text = trim(cell.text());
-  for (std::size_t i = 0; i + 1 < text.size() && !cell.quoted; ++i) {
-    if (holds_any(text.substr(i, 1), "\x01\t,;|") && text[i + 1] != ' ' &&
-        !holds_any(text.substr(0, i), ":="))
-      return false;
+  const auto ends_label = [](char c) { return c == ':' || c == '='; };
+  for (std::size_t i = 0; i + 1 < text.size() && !cell.quoted && !ends_label(text[i]); ++i) {
+    if (is_usual_delimiter(text[i]) && text[i + 1] != ' ') return false;
   }
   return is_phrase(cell) || is_placeholder(cell) ||
          (cell.look == Look::text && holds_any(text, ":=[@%") && code_pattern(text).empty());
@@ -58,6 +57,9 @@ bool is_labelled(const SampleRow& row) {
 
 bool is_list(const RowGroup& lines) {
   constexpr std::size_t kLeastValues = 4;
+  constexpr std::ptrdiff_t kLeastQuoted = 32;  // Programs quote cells, but a title or two as well.
+  if (std::ranges::count_if(lines, [](const SampleRow* row) { return row->cells[0].quoted; }) >= kLeastQuoted)
+    return true;
   const auto values = static_cast<std::size_t>(
       std::ranges::count_if(lines, [](const SampleRow* row) { return !is_remark(row->cells[0]); }));
   return (lines.size() >= 2 && is_identifier(lines[0]->cells[0])) ||
@@ -145,8 +147,8 @@ std::string_view comment_mark(std::string_view line) {
     if (line.starts_with(start)) return start.substr(0, start.size() - 1);
   }
   if (!line.starts_with('#') || (line.size() > 1 && is_digit(line[1]))) return {};
-  const std::string_view word = line.substr(0, line.find_first_of("\x01\t,;|\r\n"));
-  const bool heads_numbers = word.size() == 1 && holds_any(line.substr(1, 1), "\x01\t,;|");
+  const std::string_view word = {line.begin(), std::ranges::find_if(line, is_usual_delimiter)};
+  const bool heads_numbers = word.size() == 1 && line.size() > 1;
   const bool is_error =
       (word.ends_with('!') || word.ends_with('?')) && word.size() > 2 && !holds_any(word, " ");  // As #REF!.
   return is_colour(word) || is_null_word(word) || heads_numbers || is_error ? "" : "#";

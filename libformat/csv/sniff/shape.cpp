@@ -19,7 +19,6 @@
 namespace optcol::csv {
 namespace {
 
-constexpr std::string_view kDelimiters = "\x01\t;,|";  // The rarer in text, the earlier, but for the pipe.
 constexpr std::size_t kLeastHead = 1 << 20;
 constexpr std::size_t kMostHead = 16 << 20;
 
@@ -27,7 +26,11 @@ constexpr std::size_t kMostHead = 16 << 20;
 HeadRows sample_past_preamble(const Window& window, const Dialect& dialect) {
   for (std::size_t most = kSampleRows;; most *= 8) {
     HeadRows sample(window.text(), window.ended(), dialect, most);
-    if (sample.rows().size() < most || holds_table(sample.rows().first(most / 2), dialect)) return sample;
+    const SampleRows rows = sample.rows();
+    if (rows.size() < most || holds_table(rows.first(most / 2), dialect)) return sample;
+    if (window.text().find(dialect.delimiter, rows[most / 2].text.data() - window.text().data()) ==
+        std::string_view::npos)
+      return sample;
   }
 }
 
@@ -80,8 +83,9 @@ Candidate try_delimiter(const Window& window, char delimiter, const CsvOptions& 
     dialect.quote.reset();
   }
   Candidate plain(window, dialect, options);
+  const auto may_be_spaced = [](const SampleRow& row) { return row.spaced != 0; };
   if (delimiter == '\t' || delimiter == ' ' || dialect.has_wide_delimiter() ||
-      text.find(std::string{delimiter, ' '}) == std::string_view::npos) {
+      std::ranges::none_of(plain.sample.rows(), may_be_spaced)) {
     return plain;
   }
   // The sentences of a preamble have spaces after their commas, whatever the table has.
@@ -99,7 +103,7 @@ Candidate choose_delimiter(const Window& window, const CsvOptions& options) {
   const char fallback = options.quote == ',' || options.escape == ',' ? '\t' : ',';
   std::optional<Candidate> best;
   std::int64_t best_score = -1;
-  for (const char delimiter : kDelimiters) {
+  for (const char delimiter : kUsualDelimiters) {
     if (delimiter != fallback && (delimiter == options.quote || delimiter == options.escape ||
                                   window.text().find(delimiter) == std::string_view::npos)) {
       continue;

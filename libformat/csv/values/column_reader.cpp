@@ -138,9 +138,13 @@ std::optional<std::size_t> ColumnReader::read_values(std::span<const Cell> cells
       // NaN is a null word, but not among floats.
       if (fit != Guess::Fit::null_word || (is_float(reading_.type.id) && parsed_->reals[kPoint])) {
         const std::optional<T> value = fit == Guess::Fit::misfit ? std::nullopt : convert(*parsed_);
-        if (!value && misfits_ == nullptr) return row;
         values[row] = value.value_or(T{});
-        value ? shortcut.learn(cell, *value) : misfits_->push_back(row);
+        if (value) {
+          shortcut.learn(cell, *value);
+        } else {
+          if (misfits_ == nullptr) return row;
+          misfits_->push_back(row);
+        }
         continue;
       }
       null_word = cell;

@@ -70,8 +70,10 @@ class VersionSpotter {
   explicit VersionSpotter(bool named_so) noexcept : named_so_(named_so) {}
 
   bool possible() const noexcept { return possible_; }
-  // Whether add() can learn from an integer.
-  bool heeds_integers() const noexcept { return small_; }
+  // Whether add() could learn from the number.
+  bool heeds(std::uint64_t mantissa, unsigned decimals) const noexcept {
+    return decimals == 0 ? small_ && mantissa >= kTenths / 10 : possible_;
+  }
   void rule_out() noexcept { possible_ = small_ = false; }
   void add(std::uint64_t mantissa, unsigned decimals) noexcept;
   // Whether some values end in a zero that others do without, as 3.10 and 3.9.

@@ -56,8 +56,7 @@ class NumberShortcut : public NoShortcut<T> {
       seen |= sort;
       return false;
     }
-    if (std::is_integral_v<T> ? versions_.heeds_integers() : versions_.possible())
-      versions_.add(number.mantissa, number.decimals);
+    if (versions_.heeds(number.mantissa, number.decimals)) versions_.add(number.mantissa, number.decimals);
     const auto whole = static_cast<std::int64_t>(number.negative ? 0 - number.mantissa : number.mantissa);
     if constexpr (std::is_integral_v<T>) {
       value = static_cast<T>(whole);

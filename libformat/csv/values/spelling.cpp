@@ -12,24 +12,28 @@ std::size_t currency_length(std::string_view text) noexcept {
   const std::size_t letters = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ");
   if (letters <= 2 && text[letters] == '$') return letters + 1;
   const std::string_view two = text.substr(0, 2), three = text.substr(0, 3);
-  if (two >= "\u00A2" && two <= "\u00A5") return 2;
+  if (two >= "\u00A2" && two <= "\u00A5") return 2;  // From the cent to the yen.
   const bool wide = (three >= "\u20A0" && three <= "\u20BF") || three == "\u0E3F" || three == "\uFFE5";
   return wide ? 3 : 0;
 }
 
 bool take_currency(std::string_view& text) noexcept {
-  if (const std::size_t length = currency_length(text); length != 0) return text.remove_prefix(length), true;
-  for (std::size_t length = std::min<std::size_t>(3, text.size()); length != 0; --length) {
-    if (currency_length(text.substr(text.size() - length)) == length) return text.remove_suffix(length), true;
+  const std::size_t size = text.size();
+  text.remove_prefix(currency_length(text));
+  for (std::size_t length = std::min<std::size_t>(3, size); length != 0 && text.size() == size; --length) {
+    if (currency_length(text.substr(size - length)) == length) text.remove_suffix(length);
   }
-  return false;
+  return text.size() != size;
 }
 
 bool take_negation(std::string_view& text) noexcept {
-  const bool bracketed = text.starts_with('(') && text.ends_with(')');
-  if (bracketed || text.ends_with('-'))
-    return text = text.substr(bracketed ? 1 : 0, text.size() - (bracketed ? 2 : 1)), true;
-  return take_char(text, '-');
+  if (text.starts_with('(') && text.ends_with(')')) {
+    text.remove_prefix(1);
+  } else if (!text.ends_with('-')) {
+    return take_char(text, '-');
+  }
+  text.remove_suffix(1);
+  return true;
 }
 
 }  // namespace

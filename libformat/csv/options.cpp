@@ -53,7 +53,7 @@ void check_layout(const CsvOptions& options) {
   check_text(text, "delimiter");
   check_text(options.comment, "start of a comment");
   for (const std::optional<char> c : {options.quote, options.escape}) {
-    if (c && (text == CsvOptions::kWhitespace ? c == ' ' || c == '\t' : text.find(*c) != std::string::npos))
+    if (c && (text == CsvOptions::kWhitespace ? *c == ' ' || *c == '\t' : text.find(*c) != std::string::npos))
       fail(Error::Kind::usage, "the delimiter must differ from the quote and the escape");
   }
   if (options.header_rows != 0 && options.header == false)

@@ -17,11 +17,10 @@ Reader convert_text(std::string_view text, const CsvOptions& options, const csv:
                     std::size_t cut = SIZE_MAX) {
   std::shared_ptr<MemorySink> sink;
   const auto make_sink = [&] { return sink = std::make_shared<MemorySink>(); };
-  const auto bad_rows = std::make_shared<MemorySink>();
   const std::unique_ptr<Input> inputs[] = {memory_input(text.substr(0, cut), "fuzz.csv"),
                                            memory_input(text.substr(std::min(cut, text.size())), "more.csv")};
   csv::convert({inputs, cut < text.size() ? 2U : 1U}, make_sink, options,
-               {.codec = Codec::plain, .threads = 1}, limits, [&] { return bad_rows; });
+               {.codec = Codec::plain, .threads = 1}, limits, [] { return std::make_shared<MemorySink>(); });
   expect(sink->committed, "a conversion that succeeds commits its file");
   return read_file(sink->bytes);
 }

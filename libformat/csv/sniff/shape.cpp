@@ -22,15 +22,31 @@ namespace {
 constexpr std::size_t kLeastHead = 1 << 20;
 constexpr std::size_t kMostHead = 16 << 20;
 
+// Whether several lines in a row, or the last ones, hold the delimiter as prose does not. This is far quicker
+// than a sample, and spares a long column of text one.
+bool may_hold_rows(std::string_view text, bool whole, char delimiter) {
+  constexpr std::size_t kRun = 8;
+  constexpr std::size_t kLastBytes = 64 << 10;
+  const char line_end = text.find('\n') != std::string_view::npos ? '\n' : '\r';
+  std::size_t run = 0;
+  for (std::size_t at = 0, next_line = 0; (at = text.find(delimiter, at)) != std::string_view::npos; ++at) {
+    if (delimiter != ' ' && text.substr(at + 1).starts_with(' ')) continue;
+    run = text.find(line_end, next_line) < at ? 1 : run + 1;
+    if (run == kRun || (whole && run >= 2 && text.size() - at < kLastBytes)) return true;
+    at = std::min(text.find(line_end, at), text.size() - 1);
+    next_line = at + 1;
+  }
+  return false;
+}
+
 // Takes rows until the table is among them, however long the preamble is.
 HeadRows sample_past_preamble(const Window& window, const Dialect& dialect) {
   for (std::size_t most = kSampleRows;; most *= 8) {
     HeadRows sample(window.text(), window.ended(), dialect, most);
     const SampleRows rows = sample.rows();
     if (rows.size() < most || holds_table(rows.first(most / 2), dialect)) return sample;
-    if (window.text().find(dialect.delimiter, rows[most / 2].text.data() - window.text().data()) ==
-        std::string_view::npos)
-      return sample;
+    const std::size_t unsure = rows[most / 2].text.data() - window.text().data();
+    if (!may_hold_rows(window.text().substr(unsure), window.ended(), dialect.delimiter)) return sample;
   }
 }
 

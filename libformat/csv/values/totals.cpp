@@ -34,8 +34,9 @@ double sum_of(std::span<const double> values) { return std::accumulate(values.be
 
 // A sum that wraps is no total.
 double sum_of(std::span<const std::int64_t> values) {
-  return static_cast<double>(
-      static_cast<std::int64_t>(std::accumulate(values.begin(), values.end(), std::uint64_t{0})));
+  std::uint64_t sum = 0;
+  for (const std::int64_t value : values) sum += static_cast<std::uint64_t>(value);
+  return static_cast<double>(static_cast<std::int64_t>(sum));
 }
 
 }  // namespace

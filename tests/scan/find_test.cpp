@@ -256,20 +256,20 @@ TEST_CASE("a sorted column is bisected") {
 }
 
 TEST_CASE("very many keys are found by a scan, which can be interrupted as a search can") {
-  const Column& stored = people().columns[0];
-  const std::string bytes = write_file(batch_of({stored}), with_index());
-  for (const std::size_t count : {5000, 100'000}) {
-    std::vector<Value> keys;
-    while (keys.size() < count) keys.push_back(stored.value(keys.size() * 2));
-    const WatchedFile file(bytes);
-    const std::vector<RowNumbers> found = file.reader.find(0, keys);
-    CHECK(std::ranges::all_of(
-        found, [&](const RowNumbers& rows) { return rows == RowNumbers(1, (&rows - found.data()) * 2); }));
-    const bool read_the_index = file.source->bytes_read > bytes.size() - 200'000;
-    CHECK(read_the_index == (count == 5000));
-    CHECK_THROWS_AS(file.reader.find(0, keys, {.on_progress = [] { throw std::range_error("stop"); }}),
-                    std::range_error);
+  std::string damaged = people_file();
+  damaged[Footer(CountingSource(damaged)).sections.at(0).position] ^= 1;
+  std::vector<Value> keys;
+  std::vector<RowNumbers> rows;
+  for (std::uint64_t row = 0; row < 200'000; row += 2) {
+    keys.push_back(scattered_key(row));
+    rows.push_back({row});
   }
+  CHECK(read_file(damaged).find(0, keys) == rows);
+  const auto fewer = std::span(keys).first(20'000);
+  CHECK_THROWS_WITH_AS(read_file(damaged).find(0, fewer), doctest::Contains("index"), Error);
+  const FindOptions stopping{.on_progress = [] { throw std::range_error("stop"); }};
+  for (const std::span<const Value> some : {fewer, std::span(keys)})
+    CHECK_THROWS_AS(read_file(people_file()).find(0, some, stopping), std::range_error);
 }
 
 TEST_CASE("a file without an index is not scanned for a first row that lies before it") {

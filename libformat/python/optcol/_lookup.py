@@ -110,14 +110,14 @@ def _to_stored(column: str, type_name: str, key: object) -> object:
     return stored_value(value, type_name)
 
 
-def _each_of(keys: Any) -> Iterable[object]:
+def _each_of(keys: Any) -> tuple[object, ...]:
     """Arrays turn into Python's values quickly, but their times might lose nanoseconds."""
     if hasattr(keys, "to_arrow"):
         keys = keys.to_arrow()
     if hasattr(keys, "to_pylist"):
-        return iter(keys if "[ns" in str(keys.type) else keys.to_pylist())
+        return tuple(keys if "[ns" in str(keys.type) else keys.to_pylist())
     holds_times = getattr(getattr(keys, "dtype", None), "kind", "") in ("m", "M")
-    return iter(keys.tolist() if hasattr(keys, "tolist") and not holds_times else keys)
+    return tuple(keys.tolist() if hasattr(keys, "tolist") and not holds_times else keys)
 
 
 class Lookup(_core.Lookup):
@@ -138,7 +138,7 @@ class Lookup(_core.Lookup):
         if isinstance(keys, str | bytes):
             raise TypeError("take needs many keys, such as a list of them")
         chosen = self._columns if columns is None else columns if isinstance(columns, str) else list(columns)
-        rows = self._first_rows(tuple(_each_of(keys)), chosen)
+        rows = self._first_rows(_each_of(keys), chosen)
         found = self._file.take([row for row in rows if row is not None], chosen)
         if len(found) == len(rows):
             return found

@@ -117,9 +117,9 @@ void KeySearch::search_sorted(const KeyPiece& piece, SortOrder order, const filt
     return order.falls ? key <=> *stored : *stored <=> key;
   };
   RowRange found = order.value_rows(entry);
-  found.begin = bisect(found, [&](std::uint64_t row) { return compare(row) >= 0; });
+  found.begin = bisect(found, [&](std::uint64_t row) { return std::is_gteq(compare(row)); });
   found.end = found.begin + std::min(most, found.end - found.begin);
-  found.end = gallop(found, [&](std::uint64_t row) { return compare(row) > 0; });
+  found.end = gallop(found, [&](std::uint64_t row) { return std::is_gt(compare(row)); });
   for (std::uint64_t row = found.begin; row < found.end; ++row) rows.push_back(piece.rows.begin + row);
 }
 

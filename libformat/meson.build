@@ -39,7 +39,7 @@ folders = {
   'table': 'append find join partitions table',
   'input': 'charset conversion decompress input json_text latin notes transcoder window',
   'csv': 'advice converter options records source',
-  'csv/sniff': 'doubts head_rows layout likeness names preamble quote_watch shape',
+  'csv/sniff': 'doubts field_words head_rows layout likeness names preamble quote_watch shape',
   'csv/split': 'scan scan_avx2 scan_avx512 scan_neon scan_portable splitter',
   'csv/values': 'column_reader dates guess intruder nulls report spelling totals',
   'json': 'blocks converter fill learn plan shape stated walk',

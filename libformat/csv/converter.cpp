@@ -283,6 +283,15 @@ class Converter {
                                          counted(width_ - written, "column"), excerpt(names_[i])));
       break;
     }
+    const auto has_other_mark = [&](const Member& other) {
+      return other.shape.shows_points && other.shape.dialect.delimiter != member.shape.dialect.delimiter;
+    };
+    if (member.shape.shows_commas && !member.shape.shows_points && !options_.decimal && !options_.all_text &&
+        std::ranges::any_of(members_, has_other_mark)) {
+      member.notes.say(line,
+                       "its numbers have commas where another file's have points, but joined files have one "
+                       "decimal mark; if theirs differ, write each on its own, with --append and --decimal");
+    }
     records.report();
     report_columns(columns_, names_, records, options_);
   }

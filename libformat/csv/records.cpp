@@ -14,6 +14,7 @@ namespace {
 
 constexpr std::string_view kByteOrderMark = "\uFEFF";
 constexpr std::uint64_t kFewSections = 4;  // With more, blank lines are just how the rows are set.
+constexpr std::uint64_t kLongPreamble = 100;
 
 std::string size_name(std::size_t bytes) {
   return bytes >= 1 << 20 ? fmt::format("{} MiB", bytes >> 20) : counted(bytes, "byte");
@@ -178,9 +179,13 @@ void Records::write_bad_rows() {
 void Records::refuse_quote(Row row, std::uint32_t cell, std::string_view fault) {
   const std::size_t opening = splitter_.start(cell);
   if (!sets_aside()) {
-    notes_.refuse(line_of_cell(cell),
-                  fmt::format("the quote opened in column {} is {} ({})", column_name(cell - row.first),
-                              fault, advise_on_quote(window_.text().substr(opening), splitter_.dialect())));
+    notes_.refuse(
+        line_of_cell(cell),
+        fmt::format("the quote opened in column {} is {} ({})", column_name(cell - row.first), fault,
+                    advise_on_quote(window_.text().substr(opening), splitter_.dialect()) +
+                        (options_.skip_footer != 0 && cell == splitter_.cells()
+                             ? "; if the cell is in the footer, --skip-footer must count all its lines"
+                             : "")));
   }
   set_aside(splitter_.start(row.first), opening);
   const std::size_t end = unwritten_.back().second;
@@ -201,6 +206,7 @@ bool Records::check_strays(Row row) {
           fmt::format("a quote in column {} follows a backslash; if that escapes it, pass --escape '\\'",
                       column_name(cell - row.first)));
     }
+    if (stray == Splitter::Stray::escaped) count(escaped_quotes_, cell);
     refuse_quote(row, cell, "not closed at the end of a cell");
     return false;
   }
@@ -359,15 +365,21 @@ void Records::report() const {
     return fmt::format("; if {}, {}", what, advise_skip_footer(lines_from(line), options_));
   };
   const bool ends_blank = section_.first_row == rows_before_;
+  const bool may_follow_preamble = !ends_blank && section_.line != 0 && section_.first_row <= kLongPreamble &&
+                                   section_.first_row < rows_before_ - section_.first_row + kFewSections;
   say({ends_blank ? inner_blank_lines_ : blank_lines_.count, blank_lines_.line}, "blank line", "skipped {}",
       sections_ != 0 && sections_ <= kFewSections && sections_ * 2 < rows_before_ + 1
-          ? if_footer("a footer or a second table follows", blank_lines_.line)
+          ? if_footer("a footer or a second table follows", blank_lines_.line) +
+                (may_follow_preamble
+                     ? fmt::format("; if the table only starts below, pass --skip {}", section_.line)
+                     : "")
           : "");
   say(filler_lines_, "line", "skipped {} of only Ctrl-Z or NUL");
   const bool end_is_short =
       short_rows_.count < rows_before_ && lines_from(short_rows_.line) == short_rows_.count;
   say(short_rows_, "short row", "padded {} with nulls",
-      end_is_short ? if_footer("that is a footer", short_rows_.line) : "");
+      std::string(shape_.dialect.aligned ? ", at the end, though an earlier cell may be the empty one" : "") +
+          (end_is_short ? if_footer("that is a footer", short_rows_.line) : ""));
   if (remark_line_ != 0) notes_.say(remark_line_, "kept this line as a row; " + remark_advice_);
   say(long_rows_, "row", "dropped empty cells past the last column in {}");
   say(stray_quotes_, "cell", "kept the quotes of {} with text after the closing quote");
@@ -378,6 +390,8 @@ void Records::report() const {
         "kept {} like the header; if files were joined, give them to optcol write one after another");
   }
   say(bad_rows_, "bad row", "set {} aside in ", options_.bad_rows);
+  say(escaped_quotes_, "bad row",
+      "a quote follows a backslash in {}; if that escapes it, pass --escape '\\'");
 }
 
 }  // namespace optcol::csv

@@ -116,7 +116,8 @@ class Records {
   Buffer cells_;
   Buffer scratch_;
 
-  Tally short_rows_, long_rows_, blank_lines_, filler_lines_, stray_quotes_, repeats_, bad_rows_;
+  Tally short_rows_, long_rows_, blank_lines_, filler_lines_, stray_quotes_, escaped_quotes_, repeats_,
+      bad_rows_;
   std::string remark_advice_;  // For the first short row that looks like a comment.
   std::uint64_t remark_line_ = 0;
   std::uint64_t inner_blank_lines_ = 0;  // Those before the last section's.

@@ -150,12 +150,24 @@ bool is_lz4_after_skippable_frames(Input& input) {
   return format_of(header).id == FileFormat::Id::lz4;
 }
 
-FileFormat format_at_start(ByteStream& stream) {
+constexpr std::size_t kTarHeaderBytes = 512;
+
+// The oldest kind has no magic, but every header holds the sum of its bytes, in octal.
+bool starts_as_tar(std::string_view head) {
   using namespace std::string_view_literals;
-  constexpr std::size_t kTarMagicAt = 257;
-  const std::string head = read_up_to(stream, kTarMagicAt + 8);
-  const std::string_view magic = std::string_view(head).substr(std::min(kTarMagicAt, head.size()));
-  if (magic.starts_with("ustar\0"sv) || magic == "ustar  \0"sv)
+  const std::string_view magic = head.substr(std::min<std::size_t>(257, head.size()));
+  if (magic.starts_with("ustar\0"sv) || magic.starts_with("ustar  \0"sv)) return true;
+  if (head.size() < kTarHeaderBytes || head.back() != '\0') return false;
+  constexpr std::size_t kSumAt = 148, kSumBytes = 8;
+  unsigned sum = 0;
+  for (std::size_t i = 0; i < kTarHeaderBytes; ++i)
+    sum += i - kSumAt < kSumBytes ? ' ' : static_cast<std::uint8_t>(head[i]);
+  return head.substr(kSumAt, kSumBytes).find(fmt::format("{:o}", sum)) != head.npos;
+}
+
+FileFormat format_at_start(ByteStream& stream) {
+  const std::string head = read_up_to(stream, kTarHeaderBytes);
+  if (starts_as_tar(head))
     return {.name = "a tar archive", .advice = "unpack it, or pipe it through tar -xO"};
   return format_of(head);
 }

@@ -18,12 +18,11 @@ namespace {
 
 using Alphabet = std::u32string_view;  // A language's letters past ASCII, in lower case.
 
-// Icelandic goes without ð, ý and þ, whose codes are far more often the Turkish ğ, ı and ş.
-constexpr Alphabet kWestern[] = {U"àâçéèêëîïôùûœ", U"äöüßé",      U"áéíóúñü", U"áàâãçéêíóôõú",
-                                 U"àèéìòù",        U"åäöé",       U"æøåé",    U"äöšž",
-                                 U"ëéïèö",         U"àçéèíïòóúü", U"áéíóúæö", U"äöõüšž"};
+constexpr Alphabet kWestern[] = {U"àâçéèêëîïôùûœ", U"äöüßé", U"áéíóúñü", U"áàâãçéêíóôõú", U"àèéìòù", U"åäöé",
+                                 U"æøåé",          U"äöšž",  U"ëéïèö",   U"àçéèíïòóúü",   U"äöõüšž"};
 constexpr Alphabet kCentral[] = {U"áčďéěíňóřšťúůýž", U"áäčďéíľňóôšťúýž", U"ąćęłńóśźż",
                                  U"áéíóöőúüű",       U"čćđšž",           U"ăâîşţ"};
+constexpr Alphabet kIcelandic[] = {U"áðéíóúýþæö"};
 constexpr Alphabet kTurkish[] = {U"çğıöşüâ"};
 constexpr Alphabet kBaltic[] = {U"ąčęėįšųūž", U"āčēģīķļņšūž"};
 
@@ -81,7 +80,7 @@ using Context = std::array<std::uint8_t, 3>;
 int fit_in_word(char32_t before, char32_t c, char32_t after) {
   const int letters = int{is_latin_letter(before)} + int{is_latin_letter(after)};
   if (!is_latin_letter(c)) {
-    if (is_among(kWithinWords, c)) return c == U'’' || letters < 2 ? 2 : 0;
+    if (is_among(kWithinWords, c)) return letters < 2 || is_among(U"’\u00A0", c) ? 2 : c == U'—' ? 1 : 0;
     return is_among(kAroundWords, c) && letters < 2 ? 2 - letters : -4;
   }
   const bool is_vowel = is_among(kVowels, lower_case(c));
@@ -114,6 +113,11 @@ std::int64_t score_page(const std::set<Context>& contexts, const CodeTable& tabl
   return score + std::ranges::max(by_language);
 }
 
+// The codes of ð and þ are far more often the Turkish ğ and ş, but Turkish has no acute accents.
+bool may_be_icelandic(std::string_view bytes) {
+  return bytes.find('\xF0') != bytes.npos && bytes.find_first_of("\xE1\xED\xF3\xFA") != bytes.npos;
+}
+
 }  // namespace
 
 std::string_view likely_latin_page(std::string_view bytes) {
@@ -137,6 +141,8 @@ std::string_view likely_latin_page(std::string_view bytes) {
   for (const LatinPage& page : kLatinPages) {
     const std::optional<CodeTable> table = code_table(page.name);
     std::int64_t score = table ? score_page(contexts, *table, page.languages) : INT64_MIN;
+    if (&page == kLatinPages && table && may_be_icelandic(bytes))
+      score = std::max(score, score_page(contexts, *table, kIcelandic));
     if (&page == kLatinPages) score += 2 + std::ssize(contexts) / 12;  // It is by far the commonest.
     if (score <= best_score) continue;
     best = page.name;

@@ -4,6 +4,7 @@ import gzip
 import re
 import resource
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -109,6 +110,18 @@ def test_files_are_joined(optcol):
     optcol("write", "a.jsonl", "b.jsonl", "t.ocol")
     assert optcol.records("scan", "t.ocol") == [{"a": 1, "b": None}, {"a": 2.5, "b": "y"}]
     assert "a.jsonl is JSON, unlike a.csv" in optcol.refuses(2, "write", "a.csv", "a.jsonl", "t.ocol")
+
+
+def test_joined_files_with_two_decimal_marks_get_a_note(optcol):
+    Path("a.csv").write_text('a,p\n1,"1,200"\n3,7.5\n')
+    Path("b.csv").write_text("a;p\n3;1,500\n4;2,250\n")
+    assert "b.csv:1: its numbers have commas" in optcol("write", "a.csv", "b.csv", "t.ocol").err
+
+
+def test_a_tar_archive_without_a_magic_is_refused(optcol):
+    Path("a.csv").write_text("a,b\n1,x\n")
+    subprocess.run(["tar", "--format=v7", "-czf", "a.tgz", "a.csv"], check=True)
+    assert "a tar archive" in optcol.refuses(1, "write", "a.tgz", "t.ocol")
 
 
 def test_a_forgotten_output_costs_no_input(optcol):

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <random>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "csv/expect.h"
@@ -33,6 +34,7 @@ TEST_CASE("a preamble may be of any length") {
   }
   expect_stock(numbered_lines("Remark {} on the run, which is a long one\n", 40) + "\n" + kStock,
                "skipped 41 lines");
+  expect_stock("Stock report\n" + numbered_lines("Remark {} on the run\n", 40) + kStock, "skipped 41 lines");
   expect_stock(numbered_lines("# " + std::string(200, 'x') + "{}\n", 12'000) + kStock, "skipped 12000 lines");
   expect_stock(numbered_lines("A remark " + std::string(200, 'x') + "{}\n", 6'000) + kStock,
                "skipped 6000 lines");
@@ -43,11 +45,51 @@ TEST_CASE("settings above a table are skipped, but not a table") {
   expect_stock("Station:,Oslo\nBy:,Jo\nFor:,Al\n" + kStock, "skipped 3 lines");
   expect_refusal("bird,wood\nwren,oak\n\n" + kStock, "in:4:");
   expect_refusal("Bird,Count\nWren,4\nRook,6\n\n" + kStock, "in:5:");
+  expect_refusal("Bird,Count\nWren,4\n\n" + kStock, "in:4:");
+  expect_refusal("Item,Cost\nReport,5\nPhone,6\nFilter,9\n\n" + kStock, "in:6:");
   expect_refusal("bird\nwren\nrook\n\n" + kStock, "in:5:");
   expect_refusal("bird,count\nwren,4\n\nStock\n" + kStock,
                  "pass --skip 4 to read it, or pass --skip-footer 4");
   expect_table("a,b,c\nx,y,z\n\n" + kStock, "a|b|c",
                "'x'|'y'|'z' 'id'|'item'|'qty' '1'|'nut'|'5' '2'|'pin'|'6'", "--skip-footer 3");
+}
+
+TEST_CASE("a table of any kind is not skipped for its summary") {
+  for (const std::size_t count : {4, 16, 5000}) {
+    for (const auto& [header, row] : {std::pair{"Full name, City, Age\n", "Ann Lee{}, Oslo, 30\n"},
+                                      {"Full name, City\n", "Ann Lee{}, Oslo\n"},
+                                      {"Customer\n", "Ann Lee{}\n"},
+                                      {"Student,Grade\n", "Ann{0},5\nBob{0},absent\nCy{0},late\n"},
+                                      {"hashtag,n\n", "#love{},30\n"},
+                                      {"Host Load\n", "web{} 0.5\n"}}) {
+      const Imported imported =
+          import_text(header + numbered_lines(row, count) + "\nCount,Mean,Max\n2,35,7\n");
+      INFO(header, count, " ", imported.notes);
+      CHECK(
+          (!imported.error.empty() || (has(imported.rows, "0") && !has(imported.notes, "above the table"))));
+    }
+  }
+  expect_refusal("Name, City, Age\nAnn Lee, Oslo, 30\nBob Ray, Rome, 40\n\nCount,Mean,Max,Min\n2,35,4,3\n",
+                 "in:5:");
+}
+
+TEST_CASE("settings are known by their names too, and else a note says how to skip them") {
+  for (const std::string above :
+       {"Model,DS1054\nChannel,CH1\nUnits,Volt\n\n", "Wavelength,450,nm\nTemp,25,C\n\n",
+        "Instrument,UV-1800,\nOperator,Ann,\nMode,Abs,\n,,\n",
+        "Account Name,Jo Ash\nAccount Type,Checking\nCurrency,USD\n\n",
+        "Konto,Giro,\nVon,01.01.2024,\nBis,31.01.2024,\n\n"}) {
+    expect_stock(above + kStock, "above the table");
+  }
+  CHECK(has(import_text("Hull,Oak\nMast,Fir\nSail,Flax\n\nday,knots\n1,5\n2,6\n").notes, "pass --skip 4"));
+}
+
+TEST_CASE("flags and joins change no value unseen") {
+  expect_table("code,n\n0E5,7\nA12,2\n0,4\n", "code|n", "'0E5'|7 'A12'|2 -|4", "", {.nulls = {"0"}});
+  expect_table("a,b\n\n1,2\n3,4\n", "a|b", "3|4", "pass --header-rows 1", {.header_rows = 2});
+  expect_table("d,n\nnew\xA0product,1\nfree\xA0ship,2\n", "d|n", "'new\u00A0product'|1 'free\u00A0ship'|2",
+               "1252");
+  expect_table("n,c\n\xDE\xF3r\xF0ur,Reykjav\xEDk\n", "n|c", "'Þórður'|'Reykjavík'", "1252");
 }
 
 TEST_CASE("what only looks like a title, a comment or a footer is data") {

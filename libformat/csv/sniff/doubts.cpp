@@ -53,6 +53,11 @@ void report_header(const Layout& layout, std::uint64_t line, const CsvOptions& o
         "the header is one cell short, so the first column holds the names of the rows, as R writes them; to "
         "name the columns otherwise, pass --names");
   }
+  if (layout.header_rows > 1 && layout.kinds.compare(layout.table[layout.header_rows - 1]).only_data()) {
+    notes.say(line, fmt::format("the header's last row looks like data; blank lines do not count, so if it "
+                                "is, pass --header-rows {}",
+                                layout.header_rows - 1));
+  }
   if (options.header) return;
   // Titles are not looked for above a first row that is said to be data.
   const std::string no_header =

@@ -43,6 +43,10 @@ bool has_row_names(SampleRows table, const Dialect& dialect) {
   }
   // Little tells one name from a title, or one row from a row that is too long.
   const auto& cells = table[1].cells;
+  // Spaces within the last cell also make a row of aligned columns too long.
+  if (dialect.aligned && !cells[0].quoted && cells[0].look != Look::text &&
+      (cells[0].text() != "1" || (table.size() > 2 && table[2].cells[0].text() != "2")))
+    return false;
   const bool plain = cells[1].look != Look::text && (cells[0].quoted || cells[0].look == Look::text);
   return reaches_end &&
          (width > 2 ? plain || table.size() > 2 : plain && cells[0].quoted && !cells[1].quoted);

@@ -6,6 +6,8 @@
 #include <set>
 #include <vector>
 
+#include "csv/sniff/field_words.h"
+
 namespace optcol::csv {
 namespace {
 
@@ -83,7 +85,69 @@ bool are_settings(const RowGroup& pairs) {
     return family.first == Look::text ? family.second == values : family.second * 3 >= values * 2;
   });
   if (is_identifier(pairs[0]->cells[0])) return !one_kind && !is_identifier(pairs[0]->cells[1]);
-  return !one_kind || pairs.size() == 2;
+  const bool heads_a_number =
+      pairs[0]->cells[1].look == Look::text && family_of(pairs[1]->cells[1]) == Look::real;
+  return !one_kind || (pairs.size() == 2 && !heads_a_number);
+}
+
+// The rows up to the next blank line.
+SampleRows first_block(SampleRows rows) {
+  return {rows.begin(), std::ranges::find_if(rows.subspan(1), &SampleRow::after_gap)};
+}
+
+// Whether most rows are the name of a field, a value and perhaps a unit. The first may be any table's header.
+bool lists_fields(SampleRows block) {
+  std::set<std::string_view> keys;
+  std::size_t named = 0;
+  for (const SampleRow& row : block) {
+    if (row.cells.empty() || row.reach > 3 || row.cells[0].look != Look::text ||
+        !keys.insert(row.cells[0].text()).second)
+      return false;
+    named += &row != block.data() && row.reach > 1 && names_a_field(row.cells[0].text()) ? 1 : 0;
+  }
+  const auto holds_number = [](const SampleRow& row) {
+    return row.reach > 1 && family_of(row.cells[1]) == Look::real;
+  };
+  if (block.size() > 2 && !holds_number(block[0]) && std::ranges::all_of(block.subspan(1), holds_number))
+    return false;
+  return named != 0 && named * 2 >= block.size() - 1;
+}
+
+// A sentence has no number or date that stands alone between two of its commas.
+bool is_sentence(const SampleRow& row, const Dialect& dialect) {
+  const auto is_typed = [](const SampleCell& cell) {
+    return cell.look != Look::text && cell.look != Look::null;
+  };
+  return is_prose(row, dialect) && (row.count < 3 || std::ranges::none_of(row.cells, is_typed));
+}
+
+// Whether the first row is short names. Above sentences, a few words are rather a title.
+bool has_heading(SampleRows run) {
+  const auto words = [](std::string_view text) { return 1 + std::ranges::count(trim(text), ' '); };
+  const auto is_long = [&](const SampleRow& row) { return row.count == 1 && words(row.text) > 3; };
+  const bool over_sentences = std::ranges::count_if(run, is_long) * 2 > std::ssize(run);
+  return std::ranges::all_of(run[0].cells, [&](const SampleCell& cell) {
+    return words(cell.text()) <= (over_sentences ? 1 : 3) &&
+           !holds_any(cell.text(), run[0].count == 1 ? ":=0123456789" : ":=");
+  });
+}
+
+// Whether a short name heads twice as many even rows as the table has. Whatever they hold, they are then
+// likelier to be the table, and what follows its summary.
+bool is_outweighed(const Layout& layout) {
+  for (SampleRows rows = layout.above; !rows.empty();) {
+    const SampleRows block = first_block(rows);
+    const SampleRow& head = block[0];
+    if (starts_as_comment(head.text)) {
+      rows = rows.subspan(1);
+      continue;
+    }
+    const auto is_other = [&](const SampleRow& row) { return row.count != head.count || is_labelled(row); };
+    const SampleRows run(block.begin(), std::ranges::find_if(block.subspan(1), is_other));
+    if (run.size() >= 2 * layout.table.size() && has_heading(run) && !lists_fields(run)) return true;
+    rows = rows.subspan(run.size());
+  }
+  return false;
 }
 
 int support_for(const Layout& layout) {
@@ -162,8 +226,14 @@ bool is_prose(const SampleRow& row, const Dialect& dialect) {
 bool holds_table(SampleRows rows, const Dialect& dialect) {
   RowGroup lines, pairs;
   const SampleRow* last = nullptr;
-  for (const SampleRow& row : rows) {
-    if (row.cells.empty() || starts_as_comment(row.text) || is_prose(row, dialect) || is_labelled(row))
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const SampleRow& row = rows[i];
+    if (const SampleRows block = i == 0 || row.after_gap ? first_block(rows.subspan(i)) : SampleRows();
+        lists_fields(block)) {
+      i += block.size() - 1;
+      continue;
+    }
+    if (row.cells.empty() || starts_as_comment(row.text) || is_sentence(row, dialect) || is_labelled(row))
       continue;
     if (row.reach == 1) lines.push_back(&row);
     if (row.reach == 2 && row.cells.size() >= 2) pairs.push_back(&row);
@@ -182,6 +252,7 @@ bool may_skip_above(const Layout& layout) {
   const SampleRows table = layout.table;
   // Stated rows of a header must not reach into the data.
   if (layout.header_rows > 1 && layout.kinds.compare(table[layout.header_rows - 1]).only_data()) return false;
+  if (is_outweighed(layout)) return false;
   int doubt = kComment;
   std::size_t titles = 0;
   for (const SampleRow& row : layout.above) {

@@ -243,6 +243,13 @@ TableShape shape_of(const Layout& layout, const CsvOptions& options) {
   shape.header_rows = header ? std::max<std::uint64_t>(options.header_rows, 1) : 0;
   shape.row_names = layout.row_names;
   shape.quoting = find_quoting(layout.table, header);
+  for (const SampleRow& row : layout.body()) {
+    for (const SampleCell& cell : row.cells) {
+      if (family_of(cell) != Look::real) continue;
+      shape.shows_points |= cell.text().find('.') != std::string_view::npos;
+      shape.shows_commas |= cell.text().find(',') != std::string_view::npos;
+    }
+  }
   if (!header) shape.least_width = layout.width;
   const auto is_text = [](const auto& stated) { return is_bytes(stated.second.id); };
   const bool all_text = options.all_text || std::ranges::count_if(options.types, is_text) >= layout.width;

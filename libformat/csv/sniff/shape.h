@@ -29,6 +29,9 @@ struct TableShape {
   bool row_names = false;       // The header lacks a name for the first column.
   std::size_t least_width = 1;  // Without a header, the first row may be a short one.
   Repeats repeats = Repeats::unremarkable;
+  // Whether any of the first numbers holds one.
+  bool shows_points = false;
+  bool shows_commas = false;
 };
 
 // `window` is new, and `options` are from settle_options. What the options state is not guessed.

@@ -23,8 +23,8 @@ void set_null(Column& out, std::size_t row) {
 bool ColumnReader::is_null(const Cell& cell) const noexcept {
   if (cell.missing()) return true;
   if (rules_.nulls.empty() || (cell.quoted && rules_.quoting != Quoting::all)) return false;
-  // Stated text has no values.
-  const bool is_text = guess_.is_stated() && is_bytes(reading_.type.id);
+  // Text has no values: 0E5 and 9.90 are codes there.
+  const bool is_text = guess_.settled() && is_bytes(reading_.type.id);
   return rules_.nulls.has_text(cell.text()) ||
          (!is_text &&
           rules_.nulls.has_value(cell.text(), rules_.decimal.value_or(rules_.delimiter == ';' ? ',' : '.')));

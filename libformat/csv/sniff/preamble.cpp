@@ -106,7 +106,7 @@ bool lists_fields(SampleRows block) {
     named += &row != block.data() && row.reach > 1 && names_a_field(row.cells[0].text()) ? 1 : 0;
   }
   const auto holds_number = [](const SampleRow& row) {
-    return row.reach > 1 && family_of(row.cells[1]) == Look::real;
+    return row.cells.size() > 1 && family_of(row.cells[1]) == Look::real;
   };
   if (block.size() > 2 && !holds_number(block[0]) && std::ranges::all_of(block.subspan(1), holds_number))
     return false;
@@ -136,14 +136,15 @@ bool has_heading(SampleRows run) {
 // likelier to be the table, and what follows its summary.
 bool is_outweighed(const Layout& layout) {
   for (SampleRows rows = layout.above; !rows.empty();) {
-    const SampleRows block = first_block(rows);
-    const SampleRow& head = block[0];
+    const SampleRow& head = rows[0];
     if (starts_as_comment(head.text)) {
       rows = rows.subspan(1);
       continue;
     }
-    const auto is_other = [&](const SampleRow& row) { return row.count != head.count || is_labelled(row); };
-    const SampleRows run(block.begin(), std::ranges::find_if(block.subspan(1), is_other));
+    const auto is_other = [&](const SampleRow& row) {
+      return row.after_gap || row.count != head.count || is_labelled(row);
+    };
+    const SampleRows run(rows.begin(), std::ranges::find_if(rows.subspan(1), is_other));
     if (run.size() >= 2 * layout.table.size() && has_heading(run) && !lists_fields(run)) return true;
     rows = rows.subspan(run.size());
   }

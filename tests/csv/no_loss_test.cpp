@@ -47,6 +47,9 @@ TEST_CASE("settings above a table are skipped, but not a table") {
   expect_refusal("Bird,Count\nWren,4\nRook,6\n\n" + kStock, "in:5:");
   expect_refusal("Bird,Count\nWren,4\n\n" + kStock, "in:4:");
   expect_refusal("Item,Cost\nReport,5\nPhone,6\nFilter,9\n\n" + kStock, "in:6:");
+  expect_refusal("Task,Owner\nWrite report,Ann\nUpdate site,Bob\n\n" + kStock, "in:5:");
+  expect_stock("Printed on Monday, May 5, 2025\nTrue as of Friday, May 2, 2025\n\n" + kStock,
+               "skipped 3 lines");
   expect_refusal("bird\nwren\nrook\n\n" + kStock, "in:5:");
   expect_refusal("bird,count\nwren,4\n\nStock\n" + kStock,
                  "pass --skip 4 to read it, or pass --skip-footer 4");

@@ -95,30 +95,34 @@ SampleRows first_block(SampleRows rows) {
   return {rows.begin(), std::ranges::find_if(rows.subspan(1), &SampleRow::after_gap)};
 }
 
-// Whether most rows are the name of a field, a value and perhaps a unit. The first may be any table's header.
+bool holds_number(const SampleRow& row) {
+  return row.cells.size() > 1 && family_of(row.cells[1]) == Look::real;
+}
+
+// Whether most rows are the name of a field and a value, or a number and its unit. The first may be any
+// table's header, and is one if it names fields across, or heads nothing but numbers.
 bool lists_fields(SampleRows block) {
   std::set<std::string_view> keys;
   std::size_t named = 0;
   for (const SampleRow& row : block) {
-    if (row.cells.empty() || row.reach > 3 || row.cells[0].look != Look::text ||
+    if (row.cells.empty() || row.reach > (holds_number(row) ? 3 : 2) || row.cells[0].look != Look::text ||
         !keys.insert(row.cells[0].text()).second)
       return false;
     named += &row != block.data() && row.reach > 1 && names_a_field(row.cells[0].text()) ? 1 : 0;
   }
-  const auto holds_number = [](const SampleRow& row) {
-    return row.cells.size() > 1 && family_of(row.cells[1]) == Look::real;
-  };
-  if (block.size() > 2 && !holds_number(block[0]) && std::ranges::all_of(block.subspan(1), holds_number))
-    return false;
-  return named != 0 && named * 2 >= block.size() - 1;
+  if (named == 0 || named * 2 < block.size() - 1) return false;
+  if (block[0].cells.size() < 2 || holds_number(block[0])) return true;
+  return !names_a_field(block[0].cells[1].text()) &&
+         (block.size() == 2 || !std::ranges::all_of(block.subspan(1), holds_number));
 }
 
-// A sentence has no number or date that stands alone between two of its commas.
+// With several commas, a sentence has no cell that is only a value, but for the year of a date.
 bool is_sentence(const SampleRow& row, const Dialect& dialect) {
-  const auto is_typed = [](const SampleCell& cell) {
-    return cell.look != Look::text && cell.look != Look::null;
+  const auto is_value = [](const SampleCell& cell) {
+    const bool may_be_year = cell.look == Look::integer && trim(cell.text()).size() == 4;
+    return cell.look != Look::text && cell.look != Look::null && !may_be_year;
   };
-  return is_prose(row, dialect) && (row.count < 3 || std::ranges::none_of(row.cells, is_typed));
+  return is_prose(row, dialect) && (row.count < 3 || std::ranges::none_of(row.cells, is_value));
 }
 
 // Whether the first row is short names. Above sentences, a few words are rather a title.

@@ -1137,7 +1137,7 @@ def verify(file: File, table: Table, chosen: list[Path]) -> None:
             verify_index(file, table, indexed, index)
 
 
-# JSON lines, as docs/cli.md defines them. Nothing below is part of the format.
+# JSON lines, as text.md defines them. Nothing below is part of the format.
 
 
 def spell_text(text: str) -> str:

@@ -16,13 +16,13 @@
 namespace optcol::arrow {
 namespace {
 
-constexpr std::string_view kCategoriesKey = "optcol:categories";
+constexpr std::string_view kCategoriesKey = "optcol.categories";
 constexpr std::string_view kPolarsEnumKey = "_PL_ENUM_VALUES2";
 constexpr std::string_view kDigits64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 std::string key_at(std::span<const std::size_t> path) {
   std::string key(kCategoriesKey);
-  for (const std::size_t step : path) key += fmt::format(":{}", step);
+  for (const std::size_t step : path) key += fmt::format(".{}", step);
   return key;
 }
 

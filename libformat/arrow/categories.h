@@ -1,10 +1,8 @@
 // A dictionary is stored as its values. Where its entries mean more than that, as the categories of pandas
 // and the Enums of Polars do, they are kept in the column's metadata. Belongs to one thread at a time.
 //
-//   key   = "optcol:categories", then ":" and a field's number for each step down from the column
-//   value = "ordered:" or "unordered:", then in base 64 an optcol file whose one column is the categories
-//
-// A file holds values of any type, and is checked when it is read. Polars wants metadata to be text.
+// spec/format.md gives the keys, whose values are optcol files in Base64: a file holds values of any type and
+// is checked when it is read, and Polars wants metadata to be text.
 #pragma once
 
 #include <memory>

@@ -13,7 +13,7 @@ from cli_support import ROOT, parse_csv, to_csv
 @pytest.fixture(scope="module")
 def float_json():
     names = {}
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/cli.md").read_text(), re.DOTALL)[1], names)
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "spec/text.md").read_text(), re.DOTALL)[1], names)
     return names["float_json"]
 
 

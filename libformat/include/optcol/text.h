@@ -1,4 +1,5 @@
-// Writes batches as text; docs/cli.md defines the formats. A TextWriter belongs to one thread at a time.
+// Writes batches as text; docs/cli.md and spec/text.md define it. A TextWriter belongs to one thread at a
+// time.
 #pragma once
 
 #include <cstddef>

@@ -16,13 +16,13 @@ class Field:
     name: str
     type: str  # Of a nested field only its kind, such as "list".
     fields: tuple[Field, ...]
-    categories: bytes | None  # As libformat/arrow/categories.h describes them.
+    categories: bytes | None  # As spec/format.md describes them.
     is_enum: bool = False  # An engine orders its values by their categories.
 
 
 def _field(described: Any, of_column: Mapping[str, bytes], key: str) -> Field:
     name, kind, _, inner = described
-    fields = tuple(_field(field, of_column, f"{key}:{number}") for number, field in enumerate(inner))
+    fields = tuple(_field(field, of_column, f"{key}.{number}") for number, field in enumerate(inner))
     return Field(name, kind, fields, of_column.get(key))
 
 
@@ -35,6 +35,6 @@ def _walk(fields: Iterable[Field], outer: Path) -> Iterator[tuple[Path, Field]]:
 
 def named_fields(columns: Iterable[Any]) -> dict[Path, Field]:
     """The columns, and those fields of structs whose path, joined with dots, can mean nothing else."""
-    found = dict(_walk((_field(column, column[2], "optcol:categories") for column in columns), ()))
+    found = dict(_walk((_field(column, column[2], "optcol.categories") for column in columns), ()))
     uses = Counter(map(".".join, found))
     return {path: field for path, field in found.items() if len(path) == 1 or uses[".".join(path)] == 1}

@@ -13,7 +13,7 @@ const Schema& Reader::schema() const noexcept { return state_->footer().schema; 
 std::uint64_t Reader::rows() const noexcept { return state_->groups().rows(); }
 std::span<const RowRange> Reader::row_groups() const noexcept { return state_->footer().groups; }
 
-std::size_t Reader::find_column(std::string_view path) const { return state_->parts().find(path); }
+std::size_t Reader::index_of(std::string_view path) const { return state_->parts().find(path); }
 
 Field Reader::field(std::size_t column) const {
   if (column >= schema().fields.size()) state_->check_column(column);

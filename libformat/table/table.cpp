@@ -31,7 +31,7 @@ std::vector<TableFile> open_files(std::span<const std::string> paths, const Tabl
 }  // namespace
 
 Table::Table(std::span<const std::string> paths, const TableOptions& options)
-    : Table(open_files(paths, options), table_name(paths), options) {}
+    : Table(open_files(paths, options), table_name(paths), options.reader) {}
 
 Table::Table(std::vector<TableFile> files, const std::string& name, const ReaderOptions& options)
     : Reader(files.size() == 1 && files[0].folders.empty()

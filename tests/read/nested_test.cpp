@@ -202,9 +202,9 @@ TEST_CASE("a field of a struct is selected and tested by its path, and nothing e
   const Batch table = batch_of({struct_of({any_numbers(random, TypeId::int64, 40'000), inner})});
   const std::string file = write_file(table, {.row_group_rows = 10'000});
   const auto scanned = cost_of(file, [&](const Reader& reader, Column&) {
-    const std::size_t path = reader.find_column("c0.f1.f0");
+    const std::size_t path = reader.index_of("c0.f1.f0");
     CHECK(reader.field(path).name == "c0.f1.f0");
-    const Batch both = read_all(reader.scan({.columns = std::vector{path, reader.find_column("c0.f1")}}));
+    const Batch both = read_all(reader.scan({.columns = std::vector{path, reader.index_of("c0.f1")}}));
     CHECK(difference(both, batch_of({counter, inner})) == "");
     Buffer scratch;
     CHECK(reader.get(12'345, path, scratch) == Value{std::int64_t{12'345}});
@@ -221,9 +221,9 @@ TEST_CASE("a column that really has the name of a path wins") {
   Schema schema = schema_for(table);
   schema.fields[1].name = "c0.f0";
   const Reader reader = read_file(write_file(table, schema, {}));
-  CHECK(reader.find_column("c0.f0") == 1);
+  CHECK(reader.index_of("c0.f0") == 1);
   CHECK(matches(reader, "c0.f0 = 'outer'").size() == 1);
-  CHECK_THROWS_WITH(reader.find_column("c0.f9"), doctest::Contains("c0.f9"));
+  CHECK_THROWS_WITH(reader.index_of("c0.f9"), doctest::Contains("c0.f9"));
   Buffer scratch;
   CHECK_THROWS_AS(reader.get(0, 0, scratch), Error);
 }

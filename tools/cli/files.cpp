@@ -14,9 +14,7 @@ namespace optcol::cli {
 Table open_argument(const Request& request) {
   if (std::ranges::count(request.files, "-") != 0)
     bad_usage("an optcol file is read from its end, so FILE cannot be -; give its path");
-  TableOptions options;
-  options.url = request.url;
-  return Table(request.files, options);
+  return Table(request.files, {.url = request.url});
 }
 
 Remains::Remains(const Request& request) {

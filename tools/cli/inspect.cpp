@@ -27,7 +27,7 @@ Entry inspect_column(const Reader& reader, std::size_t column, std::set<std::siz
   Entry entry{reader.field(column), reader.inspect(column), {}};
   if (entry.field.type.id != TypeId::structure) return entry;
   for (const Field& field : entry.field.type.fields) {
-    const std::size_t inner = reader.find_column(entry.field.name + '.' + field.name);
+    const std::size_t inner = reader.index_of(entry.field.name + '.' + field.name);
     if (inner >= reader.schema().fields.size() && seen.insert(inner).second)
       entry.fields.push_back(inspect_column(reader, inner, seen));
   }

@@ -12,7 +12,7 @@
 namespace optcol::cli {
 
 KeyList::KeyList(const Reader& reader, const Request& request)
-    : reader_(reader), column_(reader.find_column(request.by.value())), field_(reader.field(column_)) {
+    : reader_(reader), column_(reader.index_of(request.by.value())), field_(reader.field(column_)) {
   static_cast<void>(reader.find(column_, std::span<const Value>()));  // Refuses a nested column.
   for (const std::string& text : request.rows) add(text);
   if (!request.keys_from) return;

@@ -33,7 +33,7 @@ ColumnSelection select_columns(const Reader& reader, const Request& request) {
   for (const std::string& list : request.columns) {
     for (const std::string& name : indexes.contains(list) ? std::vector{list} : parse_names(list)) {
       const auto found = indexes.find(name);
-      columns.push_back(found != indexes.end() ? found->second : reader.find_column(name));
+      columns.push_back(found != indexes.end() ? found->second : reader.index_of(name));
       if (!chosen.insert(columns.back()).second) bad_usage("--columns names \"{}\" twice", name);
     }
   }

@@ -58,7 +58,7 @@ class OPTCOL_API Reader {
 
   // The number of a column, or else of a field of a structure, such as "user.name". Wherever a reader takes
   // a column, it takes such a field too, and reads nothing else of its structure. Throws Error::Kind::usage.
-  std::size_t find_column(std::string_view path) const;
+  std::size_t index_of(std::string_view path) const;
   // The column with that number. A field of a structure is named by its path.
   Field field(std::size_t column) const;
 

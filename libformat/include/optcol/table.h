@@ -10,7 +10,8 @@
 
 namespace optcol {
 
-struct TableOptions : ReaderOptions {
+struct TableOptions {
+  ReaderOptions reader{};
   bool memory_map = false;  // For local files, as map_file() does.
   UrlOptions url{};
 };
@@ -24,8 +25,7 @@ struct TableFile {
 // A Reader of the rows of all the files in turn. They share its cache.
 class OPTCOL_API Table : public Reader {
  public:
-  // Each path is a file, a folder, a pattern or a URL. Few descriptors are held, however many files there
-  // are.
+  // Each path is a file, a folder, a pattern or a URL. Any number of files take few descriptors.
   explicit Table(std::span<const std::string> paths, const TableOptions& options = {});
   explicit Table(const std::string& path, const TableOptions& options = {}) : Table({&path, 1}, options) {}
   // `name` is what error messages call the table.

@@ -22,8 +22,8 @@ struct WriterOptions {
   // A row group ends at whichever comes first. It holds at least one row, however large.
   std::uint64_t row_group_rows = 262'144;
   std::uint64_t row_group_bytes = 32 << 20;  // Of values in memory.
-  std::vector<std::string>
-      bloom_columns{};   // Columns, paths into structures and lists that get Bloom filters.
+  // Columns, or paths into structures, whose chunks get Bloom filters. A list gets one of its items.
+  std::vector<std::string> bloom_columns{};
   unsigned threads = 0;  // 0: one for each core. With 1, no thread is started.
   // Columns, or paths into structures, that get an index for Reader::find and for tests of equality. Each
   // holds 6 bytes a row in memory until finish().

@@ -51,7 +51,7 @@ ColumnSelection DictMaker::select(nb::handle names, const Reader& reader) const 
     if (!nb::isinstance<nb::str>(name)) throw nb::type_error("columns are given by name");
     PyObject* index = PyDict_GetItem(indexes_.ptr(), name.ptr());
     chosen.push_back(index != nullptr ? PyLong_AsSize_t(index)
-                                      : reader.find_column(nb::cast<std::string_view>(name)));
+                                      : reader.index_of(nb::cast<std::string_view>(name)));
   }
   return chosen;
 }

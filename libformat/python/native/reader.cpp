@@ -131,7 +131,7 @@ class FileReader {
 
   nb::str type_of(std::string_view column) {
     const auto file = current();
-    return message_of(file->reader.field(file->reader.find_column(column)).type.name());
+    return message_of(file->reader.field(file->reader.index_of(column)).type.name());
   }
 
   nb::tuple fields() { return describe_fields(current()->reader.schema().fields); }

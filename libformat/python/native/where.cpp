@@ -28,7 +28,7 @@ Predicate column_test(std::string_view name, std::string column, nb::handle give
   // In the order of Predicate::Op.
   constexpr std::string_view kOperators[] = {"=",  "!=",          "<",         "<=",      ">",
                                              ">=", "starts with", "ends with", "contains"};
-  const Type tested = reader.field(reader.find_column(column)).type;
+  const Type tested = reader.field(reader.index_of(column)).type;
   const bool is_list = tested.id == TypeId::list || tested.id == TypeId::fixed_list;
   const TypeId type = is_list ? tested.fields[0].type.id : tested.id;
   std::vector<Value> values;

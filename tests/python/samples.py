@@ -114,6 +114,11 @@ class CountingFile(io.BytesIO):
         return data
 
 
+def readme_sections():
+    parts = re.split(r"(?m)^(?=## )", (ROOT / "README.md").read_text())
+    return [(part.partition("\n")[0], part) for part in parts]
+
+
 def run_examples(text, namespace, capsys):
     """Runs Markdown's Python blocks. A comment after a print is what it must print."""
     blocks = re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)

@@ -2,8 +2,7 @@ import re
 import shlex
 import subprocess
 
-import optcol
-from samples import ROOT, run_examples
+from samples import ROOT, readme_sections, run_examples
 
 
 def test_examples(tmp_path, monkeypatch, capsys):
@@ -18,12 +17,14 @@ def test_keys(tmp_path, monkeypatch, capsys):
 
 
 def test_the_readme(tmp_path, monkeypatch, capsys):
+    """The example for S3 runs with the tests for S3."""
     monkeypatch.chdir(tmp_path)
-    optcol.write_csv(ROOT / "tests/data/example.csv", "example.ocol")
-    text = (ROOT / "README.md").read_text()
+    (tmp_path / "tests").symlink_to(ROOT / "tests")
+    text = "".join(section for title, section in readme_sections() if "S3" not in title)
     run_examples(text, {}, capsys)
-    commands = re.findall(r"^\$ tools/run (.*)\n((?:[^$`].*\n)*)", text, re.MULTILINE)
-    assert commands
-    for arguments, promised in commands:
-        command = [ROOT / "build/tools/optcol", *shlex.split(arguments)]
-        assert subprocess.check_output(command, encoding="utf-8") == promised
+    commands = re.findall(r"^(\$ )?tools/run (.*)\n((?:[^$`].*\n)*)", text, re.MULTILINE)
+    assert any(prompt for prompt, _, _ in commands)
+    for prompt, arguments, promised in commands:
+        command = [ROOT / "build/tools/optcol", *shlex.split(arguments, comments=True)]
+        printed = subprocess.check_output(command, encoding="utf-8")
+        assert printed == promised or not prompt

@@ -12,6 +12,7 @@ import pytest
 from http_server import Server, make_certificate
 from optcol._io import Remote
 from optcol._remote import stores
+from samples import readme_sections, run_examples
 from test_python_stores import failing_stream
 from test_python_urls import DATA, OTHER, TABLE
 
@@ -63,6 +64,12 @@ def history(s3, bucket):
     versions = s3.call_s3("list_object_versions", Bucket=bucket)
     uploads = s3.call_s3("list_multipart_uploads", Bucket=bucket).get("Uploads", [])
     return [each["Key"] for each in versions["Versions"] + versions.get("DeleteMarkers", []) + uploads]
+
+
+def test_the_readme(bucket, options, monkeypatch, capsys):
+    monkeypatch.setitem(fsspec.config.conf, "s3", options)
+    (text,) = (section for title, section in readme_sections() if "S3" in title)
+    run_examples(text.replace("my-bucket", bucket), {}, capsys)
 
 
 def test_a_write_is_one_upload(s3, bucket, options):

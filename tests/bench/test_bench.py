@@ -19,6 +19,7 @@ import filters  # noqa: E402
 import inputs  # noqa: E402
 import publish  # noqa: E402
 import ratios  # noqa: E402
+import report  # noqa: E402
 
 
 def table_of(size, **scans):
@@ -92,6 +93,8 @@ def test_publishing_shows_losses_and_keeps_the_rest(tmp_path):
         readme.partition("## Limits")[2] == (ROOT / "README.md").read_text().partition("## Limits")[2] != ""
     )
     assert "1.00 to 3.00" in performance and "## The codec" in performance
+    assert "target" not in performance and "scan_vortex" not in performance
+    assert "1.02, worst 1.20" in report.render(results | ratios.summarize(TABLES))
     assert "Scan to Arrow" in ElementTree.parse(tmp_path / "docs/files.svg").getroot().itertext()
 
 

@@ -1,4 +1,5 @@
-// Encodes a chunk in the smallest way that measuring finds. Every decision uses integers alone.
+// Chooses a chunk's encoding by measuring: one that reads more slowly has to save more. Every decision uses
+// integers alone.
 #pragma once
 
 #include <memory>

@@ -52,8 +52,8 @@ RATIOS = {
     "decode12": ("The same at 12 bits", "1.5"),
     "scan": ("A Reader's scan, over decoding value by value", "2.5 with avx512, else 1.5"),
     "point": ("`Reader::get`, over decoding one value", "0.5"),
-    "scan_auto": ("`scan` with `--codec auto`", ""),
-    "point_auto": ("`point` with `--codec auto`", ""),
+    "scan_auto": ("That scan with `--codec auto`", ""),
+    "point_auto": ("That `get` with `--codec auto`", ""),
     "trie8": ("Encoding, over the paper's trie encoder", "3"),
     "trie12": ("The same at 12 bits", "3"),
 }
@@ -89,12 +89,13 @@ def codec_table(means: dict[str, dict[str, float]]) -> str:
     return table(["", *(heading for _, heading, _ in FIGURES)], 1, rows)
 
 
-def ratio_table(results: list[dict[str, Any]]) -> str:
+def ratio_table(results: list[dict[str, Any]], with_targets: bool = False) -> str:
+    headings = ["Work", "Target"] if with_targets else ["Work"]
     rows = (
-        [f"`{key}`", *about, *(f"{result['ratios'][key]:.2f}" for result in results)]
+        [*about[: len(headings)], *(f"{result['ratios'][key]:.2f}" for result in results)]
         for key, about in RATIOS.items()
     )
-    return table(["Key", "Work", "Target", *(result["kernel"] for result in results)], 3, rows)
+    return table([*headings, *(result["kernel"] for result in results)], len(headings), rows)
 
 
 def ablation_table(widths: dict[str, dict[str, dict[str, float]]]) -> str:
@@ -167,6 +168,7 @@ def main() -> None:
         sys.exit("The figures need the Rust peers, so the docs stay as they were.")
     others = [kernel for kernel in reversed(full["kernels"]) if kernel != full["kernel"]]
     results = [full, *(run("codec", folder, "--brief", kernel=kernel) for kernel in others)]
+    print(ratio_table(results, with_targets=True))
     path = ROOT / "docs/performance.md"
     page = replace(path.read_text(), "codecs", f"{machine(full)}\n\n{codec_table(full['means'])}")
     page = replace(page, "ratios", ratio_table(results))

@@ -145,7 +145,7 @@ def replace(path: Path, begin: str, end: str, content: str) -> None:
 
 
 def publish(results: dict[str, Any], root: Path) -> None:
-    name, content = results["benchmark"], render(results, brief=True)
+    name, content = results["benchmark"], render(results, for_docs=True)
     if name == "real":
         content = f"{PLOT.format('')}\n\n{content}"
         (root / "docs/files.svg").write_text(plot(results))

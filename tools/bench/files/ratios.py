@@ -29,7 +29,7 @@ class Ratio(NamedTuple):
 
 RATIOS = {
     "size": Ratio("Size", "size", "parquet_zstd", "1.02, worst 1.20"),
-    "size_smallest": Ratio("Size", "size", ""),
+    "size_smallest": Ratio("Size beside the smallest", "size", ""),
     "size_fast": Ratio("Size with `--effort fast`", "size", "parquet_zstd", ours="optcol_fast"),
     "write_csv": Ratio("Converting from CSV", "write_csv", "duckdb", "0.7"),
     "write_csv_fast": Ratio("Converting with `--effort fast`", "write_csv", "duckdb", "1.3", "optcol_fast"),
@@ -45,7 +45,7 @@ RATIOS = {
 }
 NESTED_RATIOS = {
     "size": Ratio("Size", "size", "parquet_zstd"),
-    "size_smallest": Ratio("Size", "size", ""),
+    "size_smallest": Ratio("Size beside the smallest", "size", ""),
     "write_json": Ratio("Converting from JSON Lines", "write_json", "duckdb", "worst 0.7"),
     "scan": Ratio("A scan to Arrow", "scan", "", "worst 1.0"),
     "batch": Ratio("A batch of 64 random rows", "batch", "", "worst 5"),

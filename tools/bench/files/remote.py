@@ -124,7 +124,9 @@ def prepare(name: str, endpoint: str, path: Path, measurement: str, choice: Choi
     else:
         columns = [choice.column] if measurement == "column" else table.column_names
         asked = columns if measurement == "column" else None
-        current[name] = Job(measurement, client, client.scanners(), lambda _: asked, lambda _: table.select(columns))
+        current[name] = Job(
+            measurement, client, client.scanners(), lambda _: asked, lambda _: table.select(columns)
+        )
     return list(current[name].ways)
 
 

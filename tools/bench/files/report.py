@@ -1,4 +1,7 @@
-"""Prints the results as Markdown tables: `report.py RESULTS.json` does so for an earlier run."""
+"""Prints the results as Markdown tables: `report.py RESULTS.json` does so for an earlier run.
+
+The tables for the docs have titles in place of keys, no targets, and less detail.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from ratios import NESTED_RATIOS, RATIOS, REMOTE_MEASUREMENTS, samples
+from ratios import NESTED_RATIOS, RATIOS, REMOTE_MEASUREMENTS, REMOTE_RATIOS, Ratio, samples
 
 FILES_PARTS = ["size", "memory", "scale"]
 # Headings, by measurement.
@@ -26,7 +29,17 @@ READS = {
 INPUTS = {"csv_bytes": "CSV", "arrow_bytes": "Arrow", "json_bytes": "JSON Lines"}
 CONVERSIONS = {
     "write_csv": "Converting CSV with two threads:",
-    "write_json": "Converting JSON Lines with two threads (the target for memory is under 512 MiB):",
+    "write_json": "Converting JSON Lines with two threads:",
+}
+NESTED_TARGETS = (
+    "Targets: converting takes under 512 MiB, and the small files at most 0.85 of Parquet's bytes.\n"
+)
+SCALE_RUNS = {
+    "optcol": "the log",
+    "optcol_one_thread": "with one thread",
+    "optcol_tenth_of_rows": "its first tenth",
+    "optcol_1000_columns": "1,000 columns",
+    "optcol_10000_columns": "10,000 columns",
 }
 WRITERS = {"optcol": "optcol", "optcol_fast": "--effort fast", "duckdb": "DuckDB"}
 PEERS = {"": "the best peer", "parquet_zstd": "Parquet with zstd", "duckdb": "DuckDB", "vortex": "Vortex"}
@@ -80,29 +93,42 @@ def unit_key(measurement: str) -> str:
     return "bytes" if measurement == "size" else "seconds"
 
 
-def summary(results: dict[str, Any], before: dict[str, Any] | None) -> str:
+def ratios_of(results: dict[str, Any]) -> dict[str, Ratio]:
+    return NESTED_RATIOS if results["benchmark"] == "nested" else RATIOS
+
+
+def labels(results: dict[str, Any], for_docs: bool) -> dict[str, str]:
+    """The ratios to show. Those over Vortex alone are there for their targets."""
+    ratios = {key: ratios_of(results)[key] for key in results["ratios"]}
+    if for_docs:
+        return {key: ratio.title for key, ratio in ratios.items() if ratio.against != "vortex"}
+    return {key: key for key in ratios}
+
+
+def summary(results: dict[str, Any], before: dict[str, Any] | None, for_docs: bool) -> str:
     def earlier(key: str, names: Iterable[str]) -> str:
         """Over the same tables, or not at all."""
         found = (before or {}).get(key, {}).get("tables", {})
         values = [found.get(name, {}).get("value") for name in names]
         return figure(geometric_mean(values)) if all(values) else ""
 
-    rows, ratios = [], NESTED_RATIOS if results["benchmark"] == "nested" else RATIOS
-    for key, found in results["ratios"].items():
+    rows = []
+    for key, label in labels(results, for_docs).items():
+        ratio, found = ratios_of(results)[key], results["ratios"][key]
         low, high = found["lowest_round"], found["highest_round"]
         rows.append(
-            [key, PEERS[ratios[key].against], ratios[key].target, figure(found["mean"])]
+            [label, PEERS[ratio.against], *([] if for_docs else [ratio.target]), figure(found["mean"])]
             + [f"{figure(low)} to {figure(high)}" if low != high else ""]
             + [figure(found["worst"]), stem(found["worst_table"])]
             + [figure(results["ratios_with_mmap"].get(key, {}).get("mean"))]
             + ([earlier(key, found["tables"])] if before else [])
         )
-    header = ["ratio", "over", "target", "mean", "rounds", "worst", "on", "with mmap"]
+    header = ["", "over", *([] if for_docs else ["target"]), "mean", "rounds", "worst", "on", "with mmap"]
     title = "optcol's size over the peer's (less is better), and its speed over the peer's (more is better):"
     return table(title, header + (["before"] if before else []), rows)
 
 
-def by_table(results: dict[str, Any]) -> str:
+def by_table(results: dict[str, Any], for_docs: bool) -> str:
     def cell(found: dict[str, Any] | None) -> str:
         if found is None:
             return ""
@@ -116,8 +142,8 @@ def by_table(results: dict[str, Any]) -> str:
         if all(key in each for each in tables.values())
     ]
     rows += [
-        [key, *(cell(found["tables"].get(name)) for name in tables)]
-        for key, found in results["ratios"].items()
+        [label, *(cell(results["ratios"][key]["tables"].get(name)) for name in tables)]
+        for key, label in labels(results, for_docs).items()
     ]
     return table("By table, with half the range of the rounds:", ["", *map(stem, tables)], rows)
 
@@ -144,7 +170,7 @@ def conversions(results: dict[str, Any], measurement: str) -> str:
             times = [figure(seconds.get(writer), "seconds") for writer in writers]
             rows.append([stem(name), *times, f"{race['peak_bytes'] / 2**20:.0f} MiB"])
             if race["left_out"]:
-                notes += f"\n{name} is left out of `{measurement}`: {race['left_out']}.\n"
+                notes += f"\n{name} is left out of the ratio: {race['left_out']}.\n"
     header = ["", *writers.values(), "optcol's peak memory"]
     return table(CONVERSIONS[measurement], header, rows) + notes if rows else ""
 
@@ -157,7 +183,7 @@ def queries(results: dict[str, Any]) -> str:
             peers = [(time, peer) for peer, time in seconds.items() if not peer.startswith("optcol")]
             time, peer = min(peers, default=(None, ""))
             rows.append(
-                [f"{stem(name)}.{race['column']}", race["measurement"]]
+                [f"{stem(name)}.{race['column']}", race["measurement"].replace("equal", "=")]
                 + [", ".join(race["needles"]) if race["measurement"] == "contains" else ""]
                 + [", ".join(map(str, race["counts"])), figure(seconds["optcol"], "seconds")]
                 + [figure(time, "seconds"), peer]
@@ -166,21 +192,21 @@ def queries(results: dict[str, Any]) -> str:
     return table("The time of one count:", header, rows) if rows else ""
 
 
-def ratio_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list[str]:
+def ratio_parts(results: dict[str, Any], before: dict[str, Any] | None, for_docs: bool) -> list[str]:
     converting = (conversions(results, measurement) for measurement in CONVERSIONS)
-    return [summary(results, before), by_table(results), *converting]
+    return [summary(results, before, for_docs), by_table(results, for_docs), *converting]
 
 
 def table_parts(tables: dict[str, Any]) -> list[str]:
     return [by_format(f"{name}, {each['rows']:,} rows:", [each]) for name, each in tables.items()]
 
 
-def real_parts(results: dict[str, Any], before: dict[str, Any] | None, brief: bool) -> list[str]:
+def real_parts(results: dict[str, Any], before: dict[str, Any] | None, for_docs: bool) -> list[str]:
     tables = results["tables"]
-    parts = [*ratio_parts(results, before), queries(results)]
-    if brief or len(tables) > 1:
+    parts = [*ratio_parts(results, before, for_docs), queries(results)]
+    if for_docs or len(tables) > 1:
         parts.append(by_format("Geometric means over the tables:", list(tables.values())))
-    return parts if brief else parts + table_parts(tables)
+    return parts if for_docs else parts + table_parts(tables)
 
 
 def json_sizes(corpus: dict[str, Any]) -> str:
@@ -189,19 +215,23 @@ def json_sizes(corpus: dict[str, Any]) -> str:
         for name, each in [*corpus["files"].items(), ("total", corpus["total"])]
     ]
     rows.append(["geometric mean", "", "", f"{corpus['over_parquet_zstd']:.3f}"])
-    title = "Bytes of small JSON Lines files, converted with no flags (the target is at most 0.85):"
+    title = "Bytes of small JSON Lines files, converted with no flags:"
     notes = (
         f"\n{name} is left out, as pyarrow fails: `{why}`.\n" for name, why in corpus["left_out"].items()
     )
     return table(title, ["", "optcol", "pyarrow's Parquet with zstd", "ratio"], rows) + "".join(notes)
 
 
-def nested_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list[str]:
-    parts = ratio_parts(results, before) + table_parts(results["tables"]) if results["tables"] else []
-    return [*parts, json_sizes(results["corpus"])] if "corpus" in results else parts
+def nested_parts(results: dict[str, Any], before: dict[str, Any] | None, for_docs: bool) -> list[str]:
+    tables = results["tables"]
+    return [
+        *(ratio_parts(results, before, for_docs) + table_parts(tables) if tables else []),
+        json_sizes(results["corpus"]) if "corpus" in results else "",
+        "" if for_docs else NESTED_TARGETS,
+    ]
 
 
-def remote_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list[str]:
+def remote_parts(results: dict[str, Any], before: dict[str, Any] | None, for_docs: bool) -> list[str]:
     (joined,) = results["tables"].values()
     races = {REMOTE_MEASUREMENTS[race["measurement"]]: race for race in joined["races"]}
     about = (
@@ -215,6 +245,7 @@ def remote_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list
         spread = f"{figure(found['lowest_round'])} to {figure(found['highest_round'])}"
         program = results["ratios"].get(f"{key}_program", {}).get("mean")
         row = [title, *found["tables"]["joined"]["peers"], figure(found["mean"]), spread, figure(program)]
+        row += [] if for_docs else [REMOTE_RATIOS[key].target]
         return row + ([figure(before.get(key, {}).get("mean"))] if before else [])
 
     def by_client(title: str, cell: Callable[[dict[str, Any], str], str]) -> str:
@@ -228,16 +259,17 @@ def remote_parts(results: dict[str, Any], before: dict[str, Any] | None) -> list
         return f"{race['requests'][name]:,.0f}; {figure(race['bytes'][name], 'bytes')}"
 
     rows = [ratio_row(title, key) for key, title in REMOTE_MEASUREMENTS.items() if key in results["ratios"]]
-    header = ["", "best peer", "from Python", "rounds", "the program", *(["before"] if before else [])]
+    header = ["", "best peer", "from Python", "rounds", "the program"]
+    header += ([] if for_docs else ["target"]) + (["before"] if before else [])
     return [
         about,
-        table("optcol's speed over the best peer's (the target is 1):", header, rows) if rows else "",
+        table("optcol's speed over the best peer's:", header, rows) if rows else "",
         by_client("Time, with opening:", lambda race, name: figure(median(race["seconds"][name]), "seconds")),
         by_client("Requests and bytes:", traffic),
     ]
 
 
-def files_parts(results: dict[str, Any], brief: bool) -> list[str]:
+def files_parts(results: dict[str, Any], for_docs: bool) -> list[str]:
     parts = []
     if sizes := results.get("size"):
         columns = {
@@ -245,7 +277,7 @@ def files_parts(results: dict[str, Any], brief: bool) -> list[str]:
             "over snappy, worst": "worst_over_parquet_snappy",
         }
         parts.append(grid("File size with no flags:", sizes, columns))
-        for kind in (kind for kind in sizes if not brief or kind != "columns"):
+        for kind in (kind for kind in sizes if not for_docs or kind != "columns"):
             rows = (
                 [name, str(each["optcol"])]
                 + [f"{each['optcol'] / each[peer]:.3f}" for peer in ("parquet_zstd", "parquet_snappy")]
@@ -257,7 +289,8 @@ def files_parts(results: dict[str, Any], brief: bool) -> list[str]:
         parts.append(grid(f"Cold lookups and peak memory on {log}:", memory, COSTS))
     if scale := results.get("scale"):
         columns = {"time": "seconds", "peak memory": "peak_bytes", "size": "bytes"}
-        parts.append(grid(f"Converting {log}, and wide tables:", scale["runs"], columns))
+        runs = {SCALE_RUNS.get(name, name): run for name, run in scale["runs"].items()}
+        parts.append(grid(f"Converting {log}, and wide tables:", runs, columns))
         parts.append(f"Two threads are {figure(scale['two_threads_over_one'])} times as fast as one.\n")
         rows = ([key.replace("_", " "), figure(value)] for key, value in scale["growth_at_ten_times"].items())
         parts.append(table("With ten times the input:", ["", "factor"], rows))
@@ -325,20 +358,20 @@ def keys_parts(results: dict[str, Any]) -> list[str]:
     return parts
 
 
-def render(results: dict[str, Any], before: dict[str, Any] | None = None, brief: bool = False) -> str:
+def render(results: dict[str, Any], before: dict[str, Any] | None = None, for_docs: bool = False) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
     if results["benchmark"] == "real":
-        parts = real_parts(results, before, brief)
+        parts = real_parts(results, before, for_docs)
     elif results["benchmark"] == "nested":
-        parts = nested_parts(results, before)
+        parts = nested_parts(results, before, for_docs)
     elif results["benchmark"] == "remote":
-        parts = remote_parts(results, before)
+        parts = remote_parts(results, before, for_docs)
     elif results["benchmark"] == "many":
         parts = many_parts(results)
     elif results["benchmark"] == "keys":
         parts = keys_parts(results)
     else:
-        parts = files_parts(results, brief)
+        parts = files_parts(results, for_docs)
     return "\n".join(filter(None, [f"{results['machine']}.\n{versions}.\n", *parts]))
 
 

@@ -648,8 +648,7 @@ def decode_optfsst12(codes: list[int], symbols: list[bytes]) -> bytes:
 def read_classes(parameters: Fields) -> list[tuple[int, int]]:
     classes = [(parameters.unsigned(16), parameters.unsigned(8)) for _ in range(16)]
     for first, width in classes:
-        require(width <= 15, "P1", f"a class has indices of {width} bits")
-        require(first + 2**width <= 2**16, "P1", "a class reaches past the last code")
+        require(width <= 15 and first + 2**width <= 2**16, "P1", "a class is too wide, or ends past 65,535")
     return classes
 
 
@@ -667,34 +666,36 @@ def read_phrase_symbols(parameters: Fields) -> list[bytes]:
 
 
 def read_codes(body: Fields, m: int, classes: list[tuple[int, int]]) -> list[int]:
-    require(body.at + (m + 1) // 2 <= len(body.data), "P4", "the body is too short for its codes' classes")
-    chosen, indices = [classes[k] for k in body.packed(m, 4)], body.rest()
-    bits = sum(width for _, width in chosen)
-    require(len(indices) == (bits + 7) // 8, "P4", "the indices' size is not what their classes call for")
+    with layout_rule("P4", "the body's size is not what its codes call for"):
+        chosen = [classes[number] for number in body.packed(m, 4)]
+        indices = body.take((sum(width for _, width in chosen) + 7) // 8)
+        body.end()
     codes, bit = [], 0
     for first, width in chosen:
-        index = int.from_bytes(indices[bit // 8 : bit // 8 + 3], "little") >> bit % 8 & (2**width - 1)
-        codes.append(first + index)
+        window = int.from_bytes(indices[bit // 8 : bit // 8 + 3], "little")  # 15 bits span at most 3 bytes.
+        codes.append(first + (window >> bit % 8) % 2**width)
         bit += width
     return codes
 
 
 def read_phrases(body: Fields, m: int, encoding: Encoding, allowance: Allowance) -> list[bytes]:
-    """What each of a page's codes stands for."""
+    """What each of the page's codes stands for."""
     size = body.varint()
-    require(size <= 255 * m, "P7", "a page declares more bytes than its codes could give")
+    require(size <= 255 * m, "P7", "`size` is more than the codes can stand for")
     allowance.spend(size)
     phrases: list[bytes] = []
     for i, code in enumerate(read_codes(body, m, encoding.classes)):
-        if code < 32768:
-            require(code < len(encoding.symbols), "P5", "a code is past the end of the table")
+        if code < len(encoding.symbols):
             phrases.append(encoding.symbols[code])
         else:
-            gap, count = (code - 32768) // 8, 2 + code % 8
-            require(gap + count <= i, "P5", "a repeat reaches before its page")
+            require(code >= 32768, "P5", "a code is past the end of the table")
+            gap, count = (code - 32768) // 8, code % 8 + 2
+            require(gap + count <= i, "P5", "a repeat starts before its page")
             phrases.append(b"".join(phrases[i - gap - count : i - gap]))
             require(len(phrases[i]) <= 255, "P6", "a repeat stands for more than 255 bytes")
-    require(sum(map(len, phrases)) == size, "P7", "the codes do not give the bytes that their page declares")
+        size -= len(phrases[i])
+        require(size >= 0, "P7", "the codes stand for more bytes than `size` says")
+    require(size == 0, "P7", "the codes stand for fewer bytes than `size` says")
     return phrases
 
 
@@ -778,100 +779,115 @@ def read_nested_type(parameters: Fields, column: Column, within: int) -> None:
     count = parameters.varint() if column.type == b"struct" else 1
     column.fields = read_columns(parameters, count, within + 1)
     if column.type == b"map":
-        (entry,) = column.fields
-        require(entry.type == b"struct" and len(entry.fields) == 2, "G2", "a map's entries are not pairs")
+        entries = column.fields[0]
+        are_pairs = entries.type == b"struct" and len(entries.fields) == 2
+        require(are_pairs or unknown_type(entries) is not None, "G2", "a map's entries are not pairs")
 
 
 def read_parts(whole: Chunk) -> list[Chunk]:
-    unused = (whole.nulls, whole.raw_bytes, whole.header_size, whole.salt, whole.sections)
-    require(not any(unused), "G6", "a nested column's entry has more than its size and its parts")
+    zeros = (whole.nulls, whole.raw_bytes, whole.header_size, whole.salt)
+    require(not any(zeros) and not whole.sections, "G6", "a nested column's entry has more than its parts")
     entries = Fields(whole.bounds)
     parts = read_part_entries(entries, whole.column, whole.rows)
-    require(not entries.rest(), "G6", "a nested column has bytes after the entries of its parts")
+    require(not entries.rest(), "G6", "the entries of parts do not fill their column's bounds")
     return parts
 
 
 def read_part_entries(entries: Fields, column: Column, rows: int) -> list[Chunk]:
-    """Of one part, and then of all that are within it."""
+    """A part and all that are within it, depth first."""
     require(rows < 2**31, "G3", f"a part has {rows} rows")
     part = read_chunk_entry(entries, column, rows, may_be_regular=column.type in NESTED_TYPES)
     if part.regular:
         require(part.nulls == 0, "G8", "a regular part has nulls")
-        require(part.raw_bytes % rows == 0, "G8", "the lists of a regular part cannot be equally long")
+        require(part.field_rows() % rows == 0, "G8", "a regular part's items are no multiple of its rows")
     require(column.type in FLAT_TYPES or not part.bounds, "G9", "a nested part has bounds")
-    within = [read_part_entries(entries, inner, part.field_rows()) for inner in column.fields]
-    part.fields = [parts[0] for parts in within]
+    parts = [part]
+    for inner in column.fields:
+        within = read_part_entries(entries, inner, part.field_rows())
+        part.fields.append(within[0])
+        parts += within
     if column.type == b"map":
-        pairs, keys = part.fields[0], part.fields[0].fields[0]
-        require(pairs.nulls == keys.nulls == 0, "G4", "a map has a null entry or key")
-    return [part, *itertools.chain(*within)]
+        require(parts[1].nulls == parts[2].nulls == 0, "G4", "a map has null entries or keys")
+    return parts
+
+
+def read_ends(body: Fields, n: int, start: int, items: int) -> list[range]:
+    require(body.varint() == start, "G11", "a page's first list does not start where the last one ended")
+    ends = [start, *read_block(body, n)]
+    require(in_order(*ends, items), "G10", "a list ends before it starts, or after the last item")
+    return [range(a, b) for a, b in itertools.pairwise(ends)]
 
 
 def read_nested_chunk(file: File, part: Chunk) -> Iterator[range | None]:
+    if not part.has_bytes():
+        size = part.field_rows() // part.rows if part.regular else 0
+        yield from (range(i * size, (i + 1) * size) if part.regular else None for i in range(part.rows))
+        return
     (stream,) = read_header(file, part)
-    start = nulls = 0
+    row, nulls, end, size = 0, 0, 0, part.column.size
     for page in stream.pages:
         body = file.sealed_block(page.position, page.size, part.salt)
         valid = read_subset(body, page.rows) if part.nulls else [True] * page.rows
-        n = sum(valid) if stream.encoding.name == b"ends" else 0
-        require(n == 0 or body.varint() == start, "G11", "a page's first list starts in the wrong place")
-        ends = iter(read_block(body, n))
+        values = [range(i * size, (i + 1) * size) for i, member in enumerate(valid, row) if member]
+        if values and stream.encoding.name == b"ends":
+            values = read_ends(body, len(values), end, items=part.raw_bytes)
+            end = values[-1].stop
         body.end()
-        nulls += valid.count(False)
-        for member in valid:
-            if stream.encoding.name == b"present":
-                end = start + part.column.size
-            else:
-                end = next(ends) if member else start
-            require(start <= end <= part.field_rows(), "G10", "a list ends too early or too late")
-            yield range(start, end) if member else None
-            start = end
-    require(nulls == part.nulls, "H6", "the chunk has another number of nulls than its entry says")
-    require(start == part.field_rows(), "G11", "the last list ends before the last item")
+        row, nulls = row + page.rows, nulls + page.rows - len(values)
+        if page is stream.pages[-1]:
+            require(nulls == part.nulls, "H6", "the chunk has another number of nulls than its entry says")
+            require(end == part.raw_bytes, "G11", "the last list ends before the last item")
+        remaining = iter(values)
+        yield from (next(remaining) if member else None for member in valid)
+
+
+def read_part(file: File, part: Chunk) -> Iterator[Row]:
+    return read_nested_chunk(file, part) if part.column.type in NESTED_TYPES else read_chunk(file, part)
 
 
 class Cursor:
-    """Gives rows of a part or a flat column, in rising order. Passing rows without bytes takes no time."""
+    """Reads a part forwards and holds one page of it, since one list may have billions of items."""
 
     def __init__(self, file: File, part: Chunk) -> None:
-        self.part, self.at = part, 0
-        self.rows: Iterator[Row]
-        self.rows = (
-            read_chunk(file, part) if part.column.type in FLAT_TYPES else read_nested_chunk(file, part)
-        )
+        self.part = part
         self.fields = [Cursor(file, inner) for inner in part.fields]
+        self.rows = read_part(file, part)
+        self.at = 0
 
     def row(self, i: int) -> Row:
-        if self.part.regular:
-            size = self.part.field_rows() // self.part.rows
-            return range(i * size, (i + 1) * size)
-        if not self.part.has_bytes():
-            return None
-        passed, self.at = i - self.at, i + 1
-        return next(itertools.islice(self.rows, passed, None))
+        """`i` must rise from call to call."""
+        skipped, self.at = i - self.at, i + 1
+        return next(itertools.islice(self.rows, skipped, None))
 
 
 def part_at(group: RowGroup, path: Path) -> Chunk:
-    whole = group.chunks[path[0]]
-    part = whole.parts[0] if whole.parts else whole
-    for index in path[1:]:
-        part = part.fields[index]
+    chunk = group.chunks[path[0]]
+    part = chunk.parts[0] if chunk.parts else chunk
+    for i in path[1:]:
+        part = part.fields[i]
     return part
 
 
 def check_part(file: File, part: Chunk) -> None:
-    """Reads every page within a part. One row may be huge, so faults are found before any is put together."""
+    """Reads it and all within it, since no value leads to the rows under a null."""
     if part.has_bytes():
-        for _ in Cursor(file, part).rows:
+        for _ in read_part(file, part):
             pass
     for inner in part.fields:
         check_part(file, inner)
-        if part.column.type in FIXED_TYPES and part.nulls and inner.nulls < inner.rows:
-            # With some nulls but not all, the field has pages, which bound this work.
-            parent, child, size = Cursor(file, part), Cursor(file, inner), part.column.size
-            nulls = (i for i in range(part.rows) if parent.row(i) is None)
-            within = (child.row(i * size + k) for i in nulls for k in range(size))
-            require(inner.nulls and all(row is None for row in within), "G5", "a null holds a value")
+        if part.column.type in FIXED_TYPES and part.nulls:
+            check_nulls(file, part, inner)
+
+
+def check_nulls(file: File, part: Chunk, inner: Chunk) -> None:
+    size = part.column.size
+    # The counts settle it where either has no bytes, and so may have billions of rows.
+    require(inner.nulls >= part.nulls * size, "G5", "a field has fewer nulls than its parent calls for")
+    if inner.has_bytes():
+        cursor = Cursor(file, inner)
+        nulls = (i for i, row in enumerate(read_part(file, part)) if row is None)
+        under = (cursor.row(i * size + k) for i in nulls for k in range(size))
+        require(all(row is None for row in under), "G5", "a field has a value where its parent is null")
 
 
 # Skipping chunks
@@ -1200,24 +1216,40 @@ def spell_timestamp(units: int, column: Column) -> str:
     return f"{spell_date(days)}T{spell_time(units, column.digits)}{suffix}"
 
 
+Pieces = Iterator[str]  # Of a text that may be too large to hold.
+
+# A string, another scalar, a sign of punctuation, or else all the rest, which is no JSON.
+JSON_TOKEN = re.compile(
+    r'("[^"\\\x00-\x1f]*(?:\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})[^"\\\x00-\x1f]*)*")'
+    r"|(true|false|null|-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?)|([][{}:,])|[^ \t\n\r](?s:.*)"
+)
+JSON_CONTAINER = re.compile(r"\[([SV](,[SV])*)?\]|\{(S:[SV](,S:[SV])*)?\}")  # S: a string. V: another value.
+
+
 def is_marked(column: Column, mark: bytes) -> bool:
-    return mark in map(column.metadata.get, ["ARROW:extension:name", "optcol.extension.name"])
+    return mark in map(column.metadata.get, ("ARROW:extension:name", "optcol.extension.name"))
 
 
 def spell_json(text: str) -> str:
-    try:
-        # Numbers are not converted, as they may have any size. `int` refuses NaN and Infinity.
-        json.loads(text, parse_int=str, parse_float=str, parse_constant=int)
-    except (ValueError, RecursionError):
-        return spell_text(text)
-    return re.sub(r'("(?:[^"\\]|\\.)*")|\s+', r"\1", text)
+    """Not by json.loads, which accepts NaN and gives up on deep nesting."""
+    tokens, shape, starts = [], [], []
+    for token in JSON_TOKEN.finditer(text):
+        tokens.append(token[0])
+        shape.append("S" if token[1] else "V" if token[2] else token[3] or "?")
+        if token[3] in ("[", "{"):
+            starts.append(len(shape) - 1)
+        elif token[3] in ("]", "}") and starts:
+            start = starts.pop()
+            shape[start:] = "V" if JSON_CONTAINER.fullmatch("".join(shape[start:])) else "?"
+    return "".join(tokens) if shape in (["S"], ["V"]) else spell_text(text)
 
 
 def spell_bytes(value: bytes, column: Column) -> str:
     if column.type == b"string":
-        return spell_json(value.decode()) if is_marked(column, b"arrow.json") else spell_text(value.decode())
-    is_uuid = len(value) == 16 and is_marked(column, b"arrow.uuid")
-    return spell_text(str(uuid.UUID(bytes=value)) if is_uuid else "\\x" + value.hex())
+        return (spell_json if is_marked(column, b"arrow.json") else spell_text)(value.decode())
+    if len(value) == 16 and is_marked(column, b"arrow.uuid"):
+        return f'"{uuid.UUID(bytes=value)}"'
+    return spell_text("\\x" + value.hex())
 
 
 def spell_number(value: int, column: Column) -> str:
@@ -1226,49 +1258,52 @@ def spell_number(value: int, column: Column) -> str:
     if column.type in FLOAT_LAYOUTS:
         return spell_float(value, column)
     if column.type == b"date":
-        return spell_text(spell_date(value))
+        return f'"{spell_date(value)}"'
     if column.type == b"timestamp":
-        return spell_text(spell_timestamp(value, column))
+        return f'"{spell_timestamp(value, column)}"'
     if column.type == b"time":
-        return spell_text(spell_time(value, column.digits))
+        return f'"{spell_time(value, column.digits)}"'
     if column.type == b"duration":
-        return spell_text(("-" if value < 0 else "") + f"PT{spell_fixed(abs(value), column.digits)}S")
-    return spell_fixed(value, column.scale)
-
-
-Pieces = Iterable[str]  # Text that is made as it is printed, since one row may not fit in memory.
+        return f'"{"-" if value < 0 else ""}PT{spell_fixed(abs(value), column.digits)}S"'
+    return spell_fixed(value, column.scale)  # An integer's scale is 0.
 
 
 def enclose(brackets: str, members: Iterable[Pieces]) -> Pieces:
     yield brackets[0]
     for i, member in enumerate(members):
-        yield "," if i else ""
+        if i:
+            yield ","
         yield from member
     yield brackets[1]
 
 
 def spell_object(members: Iterable[tuple[str, Pieces]]) -> Pieces:
-    return enclose("{}", (itertools.chain([spell_text(name), ":"], value) for name, value in members))
+    return enclose("{}", (itertools.chain([spell_text(name) + ":"], value) for name, value in members))
 
 
 def spell_map(entries: range, keys: Cursor, values: Cursor) -> Pieces:
-    pairs = ((keys.row(i), spell(values.row(i), values)) for i in entries)
     if keys.part.column.type == b"string":
-        return spell_object((cast(bytes, key).decode(), value) for key, value in pairs)
-    return enclose("[]", (enclose("[]", [spell(key, keys), value]) for key, value in pairs))
+        return spell_object(
+            (cast(bytes, keys.row(i)).decode(), spell(values.row(i), values)) for i in entries
+        )
+    return enclose("[]", (enclose("[]", [spell(c.row(i), c) for c in (keys, values)]) for i in entries))
 
 
 def spell(row: Row, cursor: Cursor) -> Pieces:
-    column, fields = cursor.part.column, cursor.fields
+    column = cursor.part.column
     if row is None:
-        return ["null"]
-    if not isinstance(row, range):
-        return [spell_bytes(row, column) if isinstance(row, bytes) else spell_number(row, column)]
-    if column.type == b"struct":
-        return spell_object((inner.part.column.name, spell(inner.row(row.start), inner)) for inner in fields)
-    if column.type == b"map":
-        return spell_map(row, *fields[0].fields)
-    return enclose("[]", (spell(fields[0].row(i), fields[0]) for i in row))
+        yield "null"
+    elif isinstance(row, bytes):
+        yield spell_bytes(row, column)
+    elif isinstance(row, int):
+        yield spell_number(row, column)
+    elif column.type == b"struct":
+        yield from spell_object((c.part.column.name, spell(c.row(row.start), c)) for c in cursor.fields)
+    elif column.type == b"map":
+        yield from spell_map(row, *cursor.fields[0].fields)
+    else:
+        (items,) = cursor.fields
+        yield from enclose("[]", (spell(items.row(i), items) for i in row))
 
 
 def json_lines(

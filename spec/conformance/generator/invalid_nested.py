@@ -107,6 +107,8 @@ def unknown() -> Iterator[Case]:
     yield unsupported("T5", "unknown_type_of_field", file)
     file = beside_sound(list_of(map_of(INT, Type("example.leaf"))), [[], None, []])
     yield unsupported("T5", "unknown_type_of_field_without_rows", file)
+    file = beside_sound(map_of_entries(Type("example.pair")), [[], None, []])
+    yield unsupported("T5", "unknown_type_of_map_entries", file)
 
     required = [Section("example.cipher", blocks=[b"key"], required=1)]
     yield unsupported("T10", "required_section_of_list", beside_sound(INTS.but(sections=required), LISTS))

@@ -88,6 +88,7 @@ def marks() -> Iterator[Case]:
         "1E+400": "1E+400",
         " null": "null",
         "[ ]": "[]",
+        '[ "\\ud800" ]': '["\\ud800"]',
     }
     cells: list[Cell] = [Spelled(text.encode(), bare) for text, bare in texts.items()]
     cells += [

@@ -20,9 +20,9 @@ if cpp.get_id() == 'gcc'
   add_project_arguments('-Wno-subobject-linkage', language: 'cpp')
 endif
 
-# A wheel is built from nothing each time, and a unity build is far quicker. It is asked for target by target,
-# because Meson's own option would reach the wraps, and zlib and zstd do not compile that way.
-unity_options = get_option('wheel') ? ['unity=on', 'unity_size=100'] : []
+# What users build is built from nothing, and a unity build takes a third of the time. It is asked for target by
+# target, because Meson's own option would reach the wraps, and zlib and zstd do not compile that way.
+unity_options = get_option('wheel') or get_option('optimization') == '3' ? ['unity=on', 'unity_size=100'] : []
 
 # A wrap goes inside whatever links it, so nothing more has to be installed, or packed into a wheel.
 wrap_options = ['default_library=static']

@@ -1,4 +1,4 @@
-"""Writing files from Arrow streams and from CSV."""
+"""Writing files from Arrow streams, CSV and JSON."""
 
 from __future__ import annotations
 
@@ -79,7 +79,13 @@ def _listed(texts: str | Sequence[str]) -> list[str]:
 
 
 def _writer_options(
-    codec: str, effort: str, bloom: str | Sequence[str], index: str | Sequence[str], **rest: object
+    codec: str,
+    effort: str,
+    row_group_rows: int | None,
+    row_group_bytes: int | None,
+    bloom: str | Sequence[str],
+    index: str | Sequence[str],
+    threads: int | None,
 ) -> _core.WriterOptions:
     if isinstance(index, bool):  # As pandas' own writers take it.
         raise TypeError(
@@ -87,7 +93,8 @@ def _writer_options(
         )
     options = _core.WriterOptions()
     _fill(options, codec=_choice("codec", _core.Codec, codec), effort=_choice("effort", _core.Effort, effort))
-    _fill(options, bloom=_listed(bloom), index=_listed(index), **rest)
+    _fill(options, bloom=_listed(bloom), index=_listed(index), threads=threads)
+    _fill(options, row_group_rows=row_group_rows, row_group_bytes=row_group_bytes)
     return options
 
 
@@ -209,15 +216,7 @@ class Writer:
         threads: int | None = None,
         storage_options: Mapping[str, Any] | None = None,
     ) -> None:
-        options = _writer_options(
-            codec,
-            effort,
-            bloom,
-            index,
-            row_group_rows=row_group_rows,
-            row_group_bytes=row_group_bytes,
-            threads=threads,
-        )
+        options = _writer_options(codec, effort, row_group_rows, row_group_bytes, bloom, index, threads)
         place = _io.locate(target, storage_options)
         if isinstance(place, bytes) and not append and os.path.isdir(place):
             raise IsADirectoryError(
@@ -374,15 +373,7 @@ def write_csv(
     _fill(csv, decimal=decimal, date_format=date_format)
     for column, name in (type or {}).items():
         csv.force_type(column, name)
-    options = _writer_options(
-        codec,
-        effort,
-        bloom,
-        index,
-        row_group_rows=row_group_rows,
-        row_group_bytes=row_group_bytes,
-        threads=threads,
-    )
+    options = _writer_options(codec, effort, row_group_rows, row_group_bytes, bloom, index, threads)
     return _convert(_core.write_csv, source, target, append, storage_options, csv, options)
 
 
@@ -410,15 +401,7 @@ def write_json(
     _fill(text, encoding=_iconv_name(encoding))
     for path, name in (type or {}).items():
         text.force_type(path, name)
-    options = _writer_options(
-        codec,
-        effort,
-        bloom,
-        index,
-        row_group_rows=row_group_rows,
-        row_group_bytes=row_group_bytes,
-        threads=threads,
-    )
+    options = _writer_options(codec, effort, row_group_rows, row_group_bytes, bloom, index, threads)
     return _convert(_core.write_json, source, target, append, storage_options, text, options)
 
 

@@ -26,7 +26,6 @@ inline constexpr std::uint32_t kLongestRepeat = 255;
 
 // The `count` codes that end `gap` codes before the repeat itself.
 struct Repeat {
-  static constexpr std::uint32_t kMostCount = 9;
   static constexpr std::uint32_t kWindow = 4096;  // Every gap is less.
 
   static Repeat of(std::uint32_t code) noexcept { return {2 + code % 8, code % kFirstRepeat / 8}; }

@@ -95,12 +95,18 @@ def literal(value, type_name):
     return str(value).lower().replace("infinity", "inf")
 
 
-@pytest.mark.parametrize(("path", "entry"), [file for file in FILES if file.values[1]["bloom"]])
-def test_bounds_and_bloom_filters_still_find_their_keys(path, entry):
+def searchable(entry):
+    return [name for means in ("bloom", "index", "sorted") for name in entry.get(means, ())]
+
+
+@pytest.mark.parametrize(("path", "entry"), [file for file in FILES if searchable(file.values[1])])
+def test_bounds_filters_and_indexes_still_find_their_keys(path, entry):
     lines = path.with_name(entry["rows"]).read_bytes().splitlines()
     rows = [json.loads(line, parse_float=str) for line in lines]
-    for name in entry["bloom"]:
+    for name in searchable(entry):
         values = [row[name] for row in rows if row[name] is not None]
         for key in (values[0], values[len(values) // 2], values[-1]):
             where = f"{name} = {literal(key, entry['types'][name])}"
             assert optcol("scan", path, "--count", "--where", where).out == f"{values.count(key)}\n", where
+            if name not in entry["bloom"]:
+                assert optcol.records("get", path, "--by", name, key) == [r for r in rows if r[name] == key]

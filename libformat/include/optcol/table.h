@@ -18,7 +18,7 @@ struct TableOptions {
 
 struct TableFile {
   std::shared_ptr<const ByteSource> source;
-  // Such as "year=2024/day=1". Each folder with a "=" gives all the file's rows a value in that column.
+  // Such as "year=2024/day=1/". Each folder with a "=" gives all the file's rows a value in that column.
   std::string folders{};
 };
 

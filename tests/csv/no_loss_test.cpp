@@ -67,7 +67,8 @@ TEST_CASE("a table of any kind is not skipped for its summary") {
                                       {"Host Load\n", "web{} 0.5\n"}}) {
       const Imported imported =
           import_text(header + numbered_lines(row, count) + "\nCount,Mean,Max\n2,35,7\n");
-      INFO(header, count, " ", imported.notes);
+      const std::string about = header + std::to_string(count) + " " + imported.notes;
+      INFO(about);
       CHECK(
           (!imported.error.empty() || (has(imported.rows, "0") && !has(imported.notes, "above the table"))));
     }

@@ -84,7 +84,7 @@ def test_wheel(repository, tmp_path):
     }
     assert any(re.fullmatch(r"optcol/_core\..*so", name) for name in zipfile.ZipFile(wheel).namelist())
     package = ROOT / "libformat/python"
-    sources = [*package.glob("*.py"), *package.glob("optcol/*.py*"), package / "optcol/py.typed"]
+    sources = [*package.glob("*.py"), *package.glob("optcol/**/*.py*"), package / "optcol/py.typed"]
     assert packed == {str(path.relative_to(package)) for path in sources}
     licences = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist() if "/licenses/" in name}
     inside = {wrap.stem for wrap in ROOT.glob("subprojects/*.wrap")} - {"doctest"} | {"nanobind", "robin_map"}

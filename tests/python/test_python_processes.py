@@ -217,6 +217,31 @@ def test_fork_while_other_threads_read(log_path):
     run(script, log_path)
 
 
+def test_fork_while_workers_enter_the_interpreter(log_path):
+    """Unguarded, about one child in 200 hangs inside os.fork of Python 3.10 and early 3.11."""
+    script = """
+        file, stop = optcol.open(io.BytesIO(open(path, "rb").read()), threads=4), False
+        def churn():
+            while not stop:
+                file.count("key ends with '77'")
+        threads = [threading.Thread(target=churn, daemon=True) for _ in range(2)]
+        for thread in threads:
+            thread.start()
+        signal.signal(signal.SIGALRM, lambda *_: os.kill(child, signal.SIGKILL))
+        for _ in range(800):
+            if (child := os.fork()) == 0:
+                os._exit(0)
+            signal.alarm(30)
+            assert os.wait()[1] == 0
+        signal.alarm(0)
+        stop = True
+        for thread in threads:
+            thread.join()
+        print("done")
+    """
+    run(script, log_path)
+
+
 def test_pickling(log_path, monkeypatch):
     monkeypatch.chdir(log_path.parent)
     with fsspec.open(log_path) as opened, open(log_path.name, "rb") as plain:

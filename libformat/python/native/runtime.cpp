@@ -9,6 +9,8 @@
 #include <chrono>
 #include <cstring>
 #include <exception>
+#include <memory>
+#include <mutex>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -23,6 +25,24 @@ namespace {
 std::atomic<unsigned> visitors{0};
 std::atomic<std::thread::id> exiting_thread{};
 
+// Making a thread's state takes a lock of the interpreter's, without the GIL. Before Python 3.12, a child
+// that is forked just then may wait for that lock for ever. So we make the states, and a fork waits for this.
+constexpr bool kGuardNewStates = PY_VERSION_HEX < 0x030C0000;
+std::timed_mutex new_state_lock;
+
+void guard_forks() {
+  static thread_local bool locked = false;
+  // The wait is bounded, since under tracemalloc the holder needs the GIL, which the forking thread has.
+  pthread_atfork([] { locked = new_state_lock.try_lock_for(std::chrono::seconds(1)); },
+                 [] {
+                   if (locked) new_state_lock.unlock();
+                 },
+                 [] {
+                   std::construct_at(&new_state_lock);
+                   visitors = 0;
+                 });
+}
+
 // Holds the GIL, unless the interpreter is exiting. Python ends any other thread that asks for the GIL
 // by then, in mid-call, so the exit waits for visits under way and later ones are refused.
 class Visit {
@@ -32,12 +52,22 @@ class Visit {
     const std::thread::id exiting = exiting_thread;
     allowed_ =
         exiting == std::thread::id{} || (exiting == std::this_thread::get_id() && Py_IsInitialized() != 0);
-    if (allowed_) state_ = PyGILState_Ensure();
+    if (!allowed_) return;
+    if (kGuardNewStates && PyGILState_GetThisThreadState() == nullptr) {
+      const std::lock_guard lock(new_state_lock);
+      made_ = PyThreadState_New(PyInterpreterState_Main());
+    }
+    state_ = PyGILState_Ensure();
   }
   Visit(const Visit&) = delete;
   Visit& operator=(const Visit&) = delete;
   ~Visit() {
-    if (allowed_) PyGILState_Release(state_);
+    if (made_ != nullptr) {
+      PyThreadState_Clear(made_);
+      PyThreadState_DeleteCurrent();  // Which releases the GIL.
+    } else if (allowed_) {
+      PyGILState_Release(state_);
+    }
     --visitors;
   }
 
@@ -46,6 +76,7 @@ class Visit {
  private:
   bool allowed_;
   PyGILState_STATE state_{};
+  PyThreadState* made_ = nullptr;
 };
 
 // A read that hangs must not keep the process alive, so the wait is bounded.
@@ -330,7 +361,7 @@ void start_runtime(nb::module_& module) {
   module.def("is_interrupted", is_interrupted);
   nb::register_exception_translator(translate);
   nb::module_::import_("atexit").attr("register")(nb::cpp_function(end_visits));
-  pthread_atfork(nullptr, nullptr, [] { visitors = 0; });
+  guard_forks();
 }
 
 }  // namespace optcol::python

@@ -20,7 +20,7 @@ if cpp.get_id() == 'gcc'
   add_project_arguments('-Wno-subobject-linkage', language: 'cpp')
 endif
 
-# What users build is built from nothing, and a unity build takes a third of the time. It is asked for target by
+# What users build is built from nothing, and a unity build takes half the time. It is asked for target by
 # target, because Meson's own option would reach the wraps, and zlib and zstd do not compile that way.
 unity_options = get_option('wheel') or get_option('optimization') == '3' ? ['unity=on', 'unity_size=100'] : []
 

@@ -58,6 +58,9 @@ foreach folder, names : folders
   endforeach
 endforeach
 
+# Joined, these two make a take about 5% slower.
+part_options = {'kernels': ['unity=off'], 'encodings': [], 'read': []}
+
 library_objects = []
 foreach part, sources : parts
   library_objects += static_library(
@@ -67,7 +70,7 @@ foreach part, sources : parts
     dependencies: [library_deps, fast_float_dep, {'io': curl_headers_dep, 'json': simdjson_dep}.get(part, [])],
     gnu_symbol_visibility: 'inlineshidden',
     pic: true,
-    override_options: part == 'kernels' ? ['unity=off'] : unity_options,
+    override_options: part_options.get(part, unity_options),
   ).extract_all_objects(recursive: false)
 endforeach
 

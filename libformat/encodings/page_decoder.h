@@ -35,7 +35,10 @@ class PageDecoder {
   // One value of a page that has passed check(). A string is appended to `bytes`, and viewed there.
   virtual Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const = 0;
 
-  // Whether that takes several times as long as copying the value.
+  // Asks the CPU for the table that this needs, if it is small.
+  virtual void fetch_table() const noexcept {}
+
+  // Whether get() takes several times as long as copying the value.
   virtual bool is_slow_to_get() const noexcept { return false; }
 
   // Checks the page and appends all its values to `out`, whose validity it leaves alone.

@@ -4,6 +4,7 @@
 
 #include "read/far/plan.h"
 #include "read/hot_pages.h"
+#include "types/types.h"
 
 namespace optcol {
 namespace {
@@ -40,16 +41,17 @@ void fetch_page(const PageList& pages, std::uint64_t row) {
 }
 
 // Each loop asks for the memory that the next one needs. A chunk that is not resident is null.
-[[gnu::always_inline]] inline void fetch_pages(std::span<const Chunk* const> chunks, std::uint32_t row) {
-  for (const Chunk* chunk : chunks) {
-    if (chunk == nullptr) continue;
-    chunk->rows.fetch_directory(row);
-    if (chunk->entries) fetch_object(*chunk->entries);
+template <class RowOf>
+[[gnu::always_inline]] inline void fetch_pages(std::span<const Chunk* const> chunks, RowOf row_of) {
+  for (std::size_t i = 0; i < chunks.size(); ++i) {
+    if (chunks[i] == nullptr) continue;
+    chunks[i]->rows.fetch_directory(row_of(i));
+    if (chunks[i]->entries) fetch_object(*chunks[i]->entries);
   }
-  for (const Chunk* chunk : chunks) {
-    if (chunk == nullptr) continue;
-    fetch_page(chunk->rows, row);
-    if (chunk->entries) fetch_object(chunk->entries->decoder());
+  for (std::size_t i = 0; i < chunks.size(); ++i) {
+    if (chunks[i] == nullptr) continue;
+    fetch_page(chunks[i]->rows, row_of(i));
+    if (chunks[i]->entries) fetch_object(chunks[i]->entries->decoder());
   }
 }
 
@@ -129,35 +131,41 @@ class PointRead {
   return PointRead(file, id, *chunk).value(row, bytes);
 }
 
-constexpr std::size_t kColumnsAtOnce = 16;
+constexpr std::size_t kAtOnce = 16;
 
-// Each loop asks for the memory that the next one needs.
-void read_together(const FileState& file, std::size_t group, std::uint32_t row,
-                   std::span<const std::size_t> columns, Value* values, Buffer& bytes) {
-  std::array<const Chunk*, kColumnsAtOnce> chunks{};
-  std::array<std::optional<std::uint64_t>, kColumnsAtOnce> entries;
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    file.check_flat(columns[i]);
-    chunks[i] = fetch_chunk(file, {group, columns[i]});
-  }
-  fetch_pages(std::span(chunks).first(columns.size()), row);
-  for (std::size_t i = 0; i < columns.size(); ++i) {
+// Gives `use` the values of `count` cells in turn, until it returns false. Each loop asks for the memory that
+// the next one needs.
+template <class IdOf, class RowOf, class Use>
+bool read_together(const FileState& file, std::size_t count, IdOf id_of, RowOf row_of, Buffer& bytes,
+                   Use use) {
+  std::array<const Chunk*, kAtOnce> chunks{};
+  std::array<std::optional<std::uint64_t>, kAtOnce> entries;
+  for (std::size_t i = 0; i < count; ++i) chunks[i] = fetch_chunk(file, id_of(i));
+  fetch_pages(std::span(chunks).first(count), row_of);
+  for (std::size_t i = 0; i < count; ++i) {
     if (chunks[i] == nullptr || !chunks[i]->entries) continue;
-    entries[i] = PointRead(file, {group, columns[i]}, *chunks[i]).entry(row, bytes);
+    entries[i] = PointRead(file, id_of(i), *chunks[i]).entry(row_of(i), bytes);
     if (entries[i]) chunks[i]->entries->fetch_directory(*entries[i]);
   }
-  for (std::size_t i = 0; i < columns.size(); ++i) {
+  for (std::size_t i = 0; i < count; ++i) {
     if (entries[i]) fetch_page(*chunks[i]->entries, *entries[i]);
   }
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    const ChunkId id{group, columns[i]};
-    if (chunks[i] == nullptr || !chunks[i]->entries) {
-      values[i] = read_value(file, id, row, bytes);
-    } else {
-      values[i] = entries[i] ? PointRead(file, id, *chunks[i]).from(*chunks[i]->entries, *entries[i], bytes)
-                             : Value{};
-    }
+  // The symbol tables of a few row groups stay in the CPU's cache.
+  constexpr std::size_t kFewGroups = 64;
+  const auto fetch_table = [&, cold = file.groups().size() > kFewGroups](std::size_t i) {
+    if (cold && i < count && chunks[i] != nullptr)
+      (chunks[i]->entries ? *chunks[i]->entries : chunks[i]->rows).decoder().fetch_table();
+  };
+  fetch_table(0);
+  for (std::size_t i = 0; i < count; ++i) {
+    fetch_table(i + 1);
+    const Value value =
+        chunks[i] == nullptr || !chunks[i]->entries ? read_value(file, id_of(i), row_of(i), bytes)
+        : entries[i] ? PointRead(file, id_of(i), *chunks[i]).from(*chunks[i]->entries, *entries[i], bytes)
+                     : Value{};
+    if (!use(i, value)) return false;
   }
+  return true;
 }
 
 }  // namespace
@@ -167,13 +175,31 @@ Value read_value(const FileState& file, ChunkId id, std::uint32_t row, Buffer& b
 }
 
 void fetch_ahead(const FileState& file, ChunkId id, std::uint32_t row, std::span<const std::size_t> others) {
-  std::array<const Chunk*, kColumnsAtOnce> chunks;
+  std::array<const Chunk*, kAtOnce> chunks;
   std::size_t count = 0;
   chunks[count++] = fetch_chunk(file, id);
-  for (const std::size_t column : others.first(std::min(others.size(), kColumnsAtOnce - 1))) {
+  for (const std::size_t column : others.first(std::min(others.size(), kAtOnce - 1))) {
     if (column < file.parts().columns()) chunks[count++] = fetch_chunk(file, {id.group, column});
   }
-  fetch_pages(std::span(chunks).first(count), row);
+  fetch_pages(std::span(chunks).first(count), [row](std::size_t) { return row; });
+}
+
+bool read_points(const FileState& file, std::size_t column, std::span<const RowPlace> places, Column& out) {
+  for (; !places.empty(); places = places.subspan(std::min(kAtOnce, places.size()))) {
+    const auto id_of = [&](std::size_t i) { return ChunkId{places[i].group, column}; };
+    const auto row_of = [&](std::size_t i) { return places[i].row; };
+    const auto append = [&](std::size_t i, const Value& value) {
+      if (is_bytes(out.type) && out.data.size() > kMaxColumnBytes) {
+        out.data.resize(out.offsets.as<std::uint32_t>().back());
+        if (out.data.size() != 0) return false;
+        file.blame(Error(Error::Kind::corrupt, "a value takes 2 GiB or more"), id_of(i), "");
+      }
+      append_in_place(out, value);
+      return true;
+    };
+    if (!read_together(file, std::min(kAtOnce, places.size()), id_of, row_of, out.data, append)) return false;
+  }
+  return true;
 }
 
 // Defined here, so that the whole of a point read is compiled as one function.
@@ -196,15 +222,18 @@ void Reader::get(std::uint64_t row, std::span<const std::size_t> columns, std::s
   const std::size_t group = file.group_of(row);
   const Run run{group, static_cast<std::uint32_t>(row - file.groups().start(group)), 1};
   std::optional<Prefetch> prefetch;
-  if (file.is_far()) [[unlikely]] {
-    for (const std::size_t column : columns) file.check_flat(column);
+  for (const std::size_t column : columns) file.check_flat(column);
+  if (file.is_far()) [[unlikely]]
     fetch_rows(file, columns, {&run, 1}, Purpose::points, prefetch.emplace(file));
-  }
   scratch.clear();
-  for (std::size_t first = 0; first < columns.size(); first += kColumnsAtOnce) {
-    read_together(file, group, run.first,
-                  columns.subspan(first, std::min(kColumnsAtOnce, columns.size() - first)), &values[first],
-                  scratch);
+  for (std::size_t first = 0; first < columns.size(); first += kAtOnce) {
+    read_together(
+        file, std::min(kAtOnce, columns.size() - first),
+        [&](std::size_t i) {
+          return ChunkId{group, columns[first + i]};
+        },
+        [&](std::size_t) { return run.first; }, scratch,
+        [&](std::size_t i, const Value& value) { return values[first + i] = value, true; });
   }
   // The strings lie side by side, but may have moved as `scratch` grew.
   const char* next = scratch.view().data();

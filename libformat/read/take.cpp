@@ -12,11 +12,6 @@
 namespace optcol {
 namespace {
 
-struct RowPlace {
-  std::size_t group;
-  std::uint32_t row;
-};
-
 // The rows of a take, by row group.
 struct TakePlan {
   explicit TakePlan(std::span<const RowPlace> places) {
@@ -75,21 +70,6 @@ bool take_by_chunks(const FileState& file, const TakePlan& plan, std::size_t col
   return pool.gather(places, kMaxColumnBytes, out);
 }
 
-// Stops early if the column is full.
-void take_by_points(const FileState& file, std::span<const RowPlace> places, std::size_t column,
-                    Column& out) {
-  out.reset(out.type);
-  for (const RowPlace& place : places) {
-    const std::size_t start = out.data.size();
-    const Value value = read_value(file, {place.group, column}, place.row, out.data);
-    if (is_bytes(out.type) && out.data.size() > kMaxColumnBytes) {
-      if (start != 0) return out.data.resize(start);
-      file.blame(Error(Error::Kind::corrupt, "a value takes 2 GiB or more"), {place.group, column}, "");
-    }
-    append_in_place(out, value);
-  }
-}
-
 // Stops early if the column is full. `bytes` is what its strings are likely to take, and `room` what to make
 // room for.
 Column take_column(const FileState& file, std::span<const RowPlace> places, const TakePlan& plan,
@@ -98,8 +78,10 @@ Column take_column(const FileState& file, std::span<const RowPlace> places, cons
   // A pool would only copy such values once more.
   const bool long_values = bytes > places.size() * kLongValueBytes;
   if (long_values) out.data.reserve(std::min<std::uint64_t>(room + room / 4, 64 << 20));
-  if (long_values || plan.parts.empty() || !take_by_chunks(file, plan, column, out))
-    take_by_points(file, places, column, out);
+  if (long_values || plan.parts.empty() || !take_by_chunks(file, plan, column, out)) {
+    out.reset(out.type);
+    read_points(file, column, places, out);
+  }
   return out;
 }
 

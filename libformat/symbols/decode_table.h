@@ -50,6 +50,7 @@ class DecodeTable {
   // How many first bytes go by code: 2, 3, 4 or 8.
   std::size_t planes_by_code() const noexcept { return planes_by_code_; }
 
+  std::string_view memory() const noexcept { return memory_.view(); }
   std::size_t heap_bytes() const noexcept { return memory_.size() + kPadding; }
 
  private:

@@ -30,6 +30,8 @@ class Decoder {
     return ends.empty() ? Decoded{0, true} : kernel_.block(table_, codes, first, ends, base, out);
   }
 
+  const DecodeTable& table() const noexcept { return table_; }
+
   // What a cache should charge for this object.
   std::size_t memory_bytes() const noexcept { return sizeof *this + table_.heap_bytes(); }
 

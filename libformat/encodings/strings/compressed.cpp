@@ -119,13 +119,14 @@ struct CompressedEncoder final : StringEncoder {
 
 }  // namespace
 
-// A point read inflates a whole page, which is fair only if that holds a handful of values.
+// A point read inflates a whole page, which is fair only if that holds a handful of values. Even
+// then it takes over twice as long as with phrases.
 const StringEncoding kZstd{.name = Zstd::kName,
                            .codec = Codec::zstd,
                            .decoder = new_decoder<CompressedDecoder<Zstd>>,
                            .encoder = new_encoder<CompressedEncoder<Zstd>>,
                            .can_share = false,
-                           .handicap = 8,
+                           .handicap = 5,
                            .least_value_bytes = kPageBytes / 8};
 const StringEncoding kLz4{.name = Lz4::kName,
                           .codec = Codec::lz4,

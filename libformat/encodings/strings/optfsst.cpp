@@ -43,6 +43,12 @@ class SymbolDecoder final : public StringDecoder {
     return finish_value(bytes, start, decoded.ascii);
   }
 
+  void fetch_table() const noexcept override {
+    const std::string_view table = decoder_.table().memory();
+    if (table.size() > (8 << 10)) return;  // One value would use little of it.
+    for (std::size_t at = 0; at < table.size(); at += 64) __builtin_prefetch(table.data() + at);
+  }
+
   void decode(PageValues page, Column& out) const override {
     const Lengths lengths(page);
     const std::span<std::uint32_t> ends = lengths.append_ends(0, out.offsets);

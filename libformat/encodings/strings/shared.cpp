@@ -32,6 +32,8 @@ class SharedDecoder final : public StringDecoder {
 
   void check(PageValues page) const override { pieces_->check(checked_pieces(page)); }
 
+  void fetch_table() const noexcept override { pieces_->fetch_table(); }
+
   bool is_slow_to_get() const noexcept override { return true; }
 
   Value get(const PageValues& page, std::uint32_t index, Buffer& bytes) const override {

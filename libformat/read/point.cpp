@@ -184,7 +184,7 @@ void fetch_ahead(const FileState& file, ChunkId id, std::uint32_t row, std::span
   fetch_pages(std::span(chunks).first(count), [row](std::size_t) { return row; });
 }
 
-bool read_points(const FileState& file, std::size_t column, std::span<const RowPlace> places, Column& out) {
+void read_points(const FileState& file, std::size_t column, std::span<const RowPlace> places, Column& out) {
   for (; !places.empty(); places = places.subspan(std::min(kAtOnce, places.size()))) {
     const auto id_of = [&](std::size_t i) { return ChunkId{places[i].group, column}; };
     const auto row_of = [&](std::size_t i) { return places[i].row; };
@@ -197,9 +197,8 @@ bool read_points(const FileState& file, std::size_t column, std::span<const RowP
       append_in_place(out, value);
       return true;
     };
-    if (!read_together(file, std::min(kAtOnce, places.size()), id_of, row_of, out.data, append)) return false;
+    if (!read_together(file, std::min(kAtOnce, places.size()), id_of, row_of, out.data, append)) return;
   }
-  return true;
 }
 
 // Defined here, so that the whole of a point read is compiled as one function.

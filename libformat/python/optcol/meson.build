@@ -7,7 +7,7 @@ python_files += python.extension_module(
   dependencies: [bundled_deps, nanobind_headers, cli_dep],
   link_args: hide_archives + (bundled_shared == '' ? [] : ['-Wl,-rpath,$ORIGIN']),
   gnu_symbol_visibility: 'inlineshidden',
-  override_options: ['unity=on', 'unity_size=100'],
+  override_options: unity_options,
   install: for_wheel,
   install_tag: 'python-runtime',  # Meson 1.0 does not give it this tag itself.
   subdir: 'optcol',

@@ -209,6 +209,7 @@ class Converter {
   bool write_rows(Member& member, Records& records, Writer& writer) {
     Totals totals;
     std::uint64_t total_line = 0;
+    bool ends_with_total = false;
     for (Batch batch; records.next();) {
       if (!set_misfits_aside(member, records)) {
         learn(member, records);
@@ -216,7 +217,9 @@ class Converter {
       }
       if (!convert_batch(member, records, batch)) return false;
       if (batch.rows == 0) continue;
-      total_line = totals.add(batch) ? records.line(batch.rows - 1) : 0;
+      const std::optional<std::size_t> total = totals.add(batch);
+      total_line = total ? records.line(*total) : 0;
+      ends_with_total = total == batch.rows - 1;
       writer.write(batch);
       progress_.add_rows(batch.rows);
     }
@@ -224,8 +227,11 @@ class Converter {
     member.notes.hold();
     report(member, records);
     if (total_line != 0) {
-      member.notes.say(total_line, "kept the last row, which totals the others; to drop it, " +
-                                       advise_skip_footer(records.lines_from(total_line), options_));
+      member.notes.say(
+          total_line,
+          (ends_with_total ? "kept the last row, which totals the others; to drop it, "
+                           : "kept this row, which totals those above; to drop it and the rest, ") +
+              advise_skip_footer(records.lines_from(total_line), options_));
     }
     return true;
   }

@@ -51,6 +51,7 @@ class Records {
 
   std::uint64_t bytes_consumed() const noexcept { return consumed_; }
   const TableShape& shape() const noexcept { return shape_; }
+  std::span<const std::string> names() const noexcept { return names_; }
   Notes& notes() const noexcept { return notes_; }
 
   // How many lines that are not blank there are from `line` on, if that is near the end and the end is known.

@@ -3,12 +3,15 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdio>
 #include <filesystem>
 #include <system_error>
 #include <utility>
 
+#include "base/bytes.h"
 #include "base/fail.h"
+#include "input/decompress.h"
 #include "io/formats.h"
 #include "io/posix.h"
 #include "io/sink.h"
@@ -35,6 +38,19 @@ void refuse_other_data(const std::string& path, const Destination& to, bool afte
                        : "a file that is named as data of another format");
 }
 
+// Jobs that write a file for each of their tasks leave empty ones, compressed like the others.
+bool is_blank_file(Input& input, const std::string& path) {
+  std::array<std::uint8_t, 256> bytes{};
+  if (!input.is_file(path) || input.size() >= bytes.size()) return false;
+  const std::unique_ptr<ByteStream> unpacked = decompress(input);
+  std::string_view text = text_of(Bytes(bytes).first((unpacked ? *unpacked : input).read(bytes)));
+  input.rewind();
+  if (text.size() == bytes.size()) return false;
+  constexpr std::string_view kMark = "\uFEFF";
+  if (text.starts_with(kMark)) text.remove_prefix(kMark.size());
+  return text.find_first_not_of("\r\n") == std::string_view::npos;
+}
+
 bool is_written_once(const Destination& to) { return S_ISFIFO(to.status.st_mode) || to.continued >= 0; }
 
 bool is_same_place(const Destination& a, const Destination& b) {
@@ -57,7 +73,10 @@ ConversionFiles::ConversionFiles(std::span<const std::string> from, const std::s
       if (input.is_file(output))
         fail(Error::Kind::usage, "{}: the output is the same file as the input; choose another name", output);
     }
-    if (from.size() > 1) input.rest();
+    if (from.size() == 1) continue;
+    const bool is_needless = (inputs.size() > 1 || &path != &from.back()) && is_blank_file(input, path);
+    input.rest();
+    if (is_needless) inputs.pop_back();
   }
   if (target.continued >= 0) require_start_of_file(*create_file(to));  // Before the input is used up.
   refuse_other_data(to, target, from.size() > 1);

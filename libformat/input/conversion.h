@@ -21,7 +21,7 @@ struct ConversionFiles {
   // Throws Error::Kind::usage if writing `to` would cost the user another file.
   ConversionFiles(std::span<const std::string> from, const std::string& to, const std::string& bad_rows = {});
 
-  std::vector<std::unique_ptr<Input>> inputs;
+  std::vector<std::unique_ptr<Input>> inputs;  // Without empty files, unless there is no other.
   SinkMaker make_sink;
   SinkMaker make_bad_rows;  // Empty unless they have a path.
   // The output cannot take back a first attempt, so the whole input must decide the types before any is made.

@@ -43,6 +43,7 @@ def advised(message, flag):
         ("a,b\n1,x\n# so,so\n2,y\n", "--comment", PAIRS),
         ("a,b\nm,kg\n-,mean\n1,5\n2,6\n3,7\n", "--header-rows", NUMBERS),
         ("a,b\n1,5\n2,6\n3,7\n,18\n\n", "--skip-footer", NUMBERS),
+        ("a,b\n1,5\n2,6\n3,7\nTotal,18\n,\nSource: census,\n", "--skip-footer", NUMBERS),
         ("a,b\n1,5\n2,6\n3,7\nLeast,5\nMost,7\n", "--skip-footer", NUMBERS),
         ("a,b\n1,x\n2,y\nThe end\n", "--skip-footer", PAIRS),
         ("a,b\n1,x\n2,y\nPage 1, of 1, by Jo\n", "--skip-footer", PAIRS),
@@ -110,6 +111,16 @@ def test_files_are_joined(optcol):
     optcol("write", "a.jsonl", "b.jsonl", "t.ocol")
     assert optcol.records("scan", "t.ocol") == [{"a": 1, "b": None}, {"a": 2.5, "b": "y"}]
     assert "a.jsonl is JSON, unlike a.csv" in optcol.refuses(2, "write", "a.csv", "a.jsonl", "t.ocol")
+
+
+@pytest.mark.parametrize("text", ["a,b\n1,x\n2,y\n", '{"a":1,"b":"x"}\n{"a":2,"b":"y"}\n'])
+@pytest.mark.parametrize("nothing", [b"", b"\n", b"\xef\xbb\xbf\r\n", gzip.compress(b"", mtime=0)])
+def test_empty_files_are_joined_as_no_rows(optcol, text, nothing):
+    Path("full").write_text(text)
+    Path("empty").write_bytes(nothing)
+    optcol("write", "empty", "full", "empty", "t.ocol")
+    assert optcol.records("scan", "t.ocol") == PAIRS
+    assert "there is no table" in optcol.refuses(1, "write", "empty", "empty", "t.ocol")
 
 
 def test_joined_files_with_two_decimal_marks_get_a_note(optcol):

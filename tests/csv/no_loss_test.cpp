@@ -137,6 +137,20 @@ TEST_CASE("a total far down is noted, whatever the batches") {
   CHECK(import_text(rows + "Any,300000\nnut,3\n").notes == "");
 }
 
+TEST_CASE("a total is noted above footnotes, and among amounts") {
+  CHECK(has(import_text("k,n\na,10\nb,20\nTotal,30\n,\nSource: census,\n").notes,
+            "in:4: kept this row, which totals those above; to drop it and the rest, pass --skip-footer 3"));
+  for (const std::string rows :
+       {"a;$1,000.50\nb;$20\nTotal;$1,020.50\n", "a;1,5 €\nb;2 €\nSumme;3,5 €\n", "a;40%\nb;60%\nAll;100%\n"})
+    CHECK(has(import_text("k;n\n" + rows).notes, "in:4: kept the last row"));
+  CHECK(import_text("k;n\nElf;$7\nShell;$9\nTotal;$4\n").notes == "");
+}
+
+TEST_CASE("a header that comes again in another order is noted") {
+  const std::string text = "id,name\n" + repeat("1,x\n", 50) + "name,id\n" + repeat("y,2\n", 50);
+  CHECK(has(import_text(text).notes, "in:52: kept column \"id\" as text because of \"name\", which names"));
+}
+
 // Makes files in which each row of data holds a number of its own, its mark.
 class FileMaker {
  public:

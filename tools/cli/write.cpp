@@ -105,7 +105,7 @@ CsvResult convert(const Request& request) {
   // A pipe can be opened only once, both to see what it holds and to convert it.
   const ConversionFiles files(request.files, request.output, csv.bad_rows);
   if (request.open_table != nullptr && !request.input && holds_table(*files.inputs[0])) {
-    if (files.inputs.size() > 1)
+    if (request.files.size() > 1)
       bad_usage("only CSV and JSON files can be joined; write these one by one, with --append");
     const char* option = !csv.types.empty()      ? "--type"
                          : !csv.encoding.empty() ? "--encoding"

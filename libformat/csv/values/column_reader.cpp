@@ -50,7 +50,7 @@ Guess::Fit ColumnReader::learn(const Cell& cell, std::size_t row) {
   if (fit == Guess::Fit::misfit) {
     if (guess_.is_stated() || was_settled) return fit;
     intruder_ = place_intruder(cells_, row, records_->rows_before(), sighting(kValue) != nullptr, index_ == 0,
-                               records_->shape());
+                               records_->shape(), records_->names());
     if (intruder_.place != Intruder::Place::nowhere) sight(kIntruder, cell, row);
   } else if (fit == Guess::Fit::null_word) {
     if (cell.size != 0) sight(parsed.reals[kPoint] ? kNan : kNullWord, cell, row);

@@ -8,7 +8,8 @@
 namespace optcol::csv {
 
 Intruder place_intruder(std::span<const Cell> cells, std::size_t row, std::uint64_t rows_before,
-                        bool has_values, bool is_first_column, const TableShape& shape) {
+                        bool has_values, bool is_first_column, const TableShape& shape,
+                        std::span<const std::string> names) {
   constexpr std::size_t kNeighbours = 200;
   constexpr std::size_t kMostText = 20;
   constexpr std::size_t kTopRows = 3;
@@ -31,6 +32,8 @@ Intruder place_intruder(std::span<const Cell> cells, std::size_t row, std::uint6
   const std::size_t typed = typed_above + typed_below;
   const std::string_view own = trim(cells[row].text());
   if (typed != 0 && (parse_amount(own, '.') || parse_amount(own, ','))) return {Intruder::Place::amount};
+  if (typed_above >= 2 && shape.header_rows != 0 && std::ranges::find(names, own) != names.end())
+    return {Intruder::Place::name};
   if (typed < 2 || typed < text) return {};
   if (remarks == text && is_first_column) return {Intruder::Place::remark};
   if (rows_before == 0 && shape.header_rows != 0 && typed_above == 0 && last_text < kTopRows)

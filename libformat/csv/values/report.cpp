@@ -111,6 +111,10 @@ Wording describe_intruder(const ColumnReader& column, const Records& records, co
   const Intruder& intruder = column.intruder();
   if (intruder.place == Intruder::Place::amount)
     return "kept {1} as text because of amounts like {0}; for numbers, pass {float}";
+  if (intruder.place == Intruder::Place::name) {
+    return "kept {1} as text because of {0}, which names a column; if files were joined, give them to optcol "
+           "write one after another";
+  }
   std::string advice;
   if (intruder.place == Intruder::Place::top) {
     advice = fmt::format("; if the header has more rows, pass --header-rows {}",

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <span>
 #include <string_view>
+#include <utility>
 
 #include "base/ascii.h"
 #include "csv/values/spelling.h"
@@ -15,13 +16,25 @@ namespace {
 
 constexpr std::size_t kSummedColumns = 8;
 constexpr std::size_t kEnoughTerms = 3;
+constexpr double kRounding = 2e-3;  // A total may have been rounded on its own.
 
-// Whether the last row starts with a word for a sum, or with nothing where the row before has something.
-bool is_labelled_total(const Batch& batch) {
+// A footnote is text in the first column, and nothing else.
+std::size_t last_row_above_footnotes(const Batch& batch) {
+  constexpr std::size_t kMostFootnotes = 8;
+  if (batch.columns.size() < 2 || batch.columns[0].type != TypeId::string) return batch.rows - 1;
+  std::size_t row = batch.rows - 1;
+  const auto is_null = [&](const Column& column) { return column.is_null(row); };
+  while (row != 0 && batch.rows - row <= kMostFootnotes &&
+         std::ranges::all_of(std::span(batch.columns).subspan(1), is_null))
+    --row;
+  return row;
+}
+
+// Whether the row starts with a word for a sum, or with nothing where the row before has something.
+bool is_labelled_total(const Batch& batch, std::size_t row) {
   constexpr std::string_view kWords[] = {"tot",    "sum",    "som",   "grand",  "all",  "overall",
                                          "gesamt", "celkem", "razem", "toplam", "Итог", "Всего",
                                          "合計",   "合计",   "总计",  "합계"};
-  const std::size_t row = batch.rows - 1;
   if (row != 0 && batch.columns[0].is_null(row) && !batch.columns[0].is_null(row - 1)) return true;
   return std::ranges::any_of(batch.columns, [&](const Column& column) {
     return column.type == TypeId::string && std::ranges::any_of(kWords, [&](std::string_view word) {
@@ -39,24 +52,45 @@ double sum_of(std::span<const std::int64_t> values) {
   return static_cast<double>(static_cast<std::int64_t>(sum));
 }
 
+// For a column that stays text because of its currency or per cent signs.
+bool totals_amounts(const Column& column, std::size_t row, char mark) {
+  const auto amount = [&](std::size_t i) {
+    std::string_view text = trim(column.bytes(i));
+    if (text.ends_with('%')) text = trim(text.substr(0, text.size() - 1));
+    std::optional<Number> number = parse_amount(text, mark);
+    if (!number) number = parse_number(text, mark);
+    return number ? to_double(*number).value_or(0) : 0;
+  };
+  const double total = column.type == TypeId::string ? amount(row) : 0;
+  double sum = 0;
+  std::size_t terms = 0;
+  for (std::size_t i = 0; i < row && total != 0; ++i) {
+    const double term = amount(i);
+    sum += term;
+    terms += term != 0 ? 1 : 0;
+  }
+  return terms >= 2 && std::abs(total - sum) < kRounding * std::abs(total);
+}
+
 }  // namespace
 
-bool Totals::add(const Batch& batch) {
+std::optional<std::size_t> Totals::add(const Batch& batch) {
+  const std::size_t row = last_row_above_footnotes(batch);
   bool by_itself = false;
   bool if_labelled = false;
   std::size_t next = 0;
   const auto add_column = [&]<class T>(std::span<const T> values) {
     Sum& sum = next++ < sums_.size() ? sums_[next - 1] : sums_.emplace_back();
-    const std::span<const T> others = values.first(values.size() - 1);
+    const std::span<const T> others = values.first(row);
     for (std::size_t i = 0; i < others.size() && sum.terms < kEnoughTerms; ++i)
       sum.terms += others[i] != 0 ? 1 : 0;
     sum.value += sum_of(others);
-    const auto last = static_cast<double>(values.back());
-    // Small numbers add up by chance, and a total may have been rounded on its own.
+    const auto last = static_cast<double>(values[row]);
+    // Small numbers add up by chance.
     const double error = std::abs(last - sum.value);
     by_itself =
         by_itself || (sum.terms >= kEnoughTerms && std::abs(last) >= 10 && error < 1e-11 * std::abs(last));
-    if_labelled = if_labelled || (sum.terms >= 2 && error < 2e-3 * std::abs(last));
+    if_labelled = if_labelled || (sum.terms >= 2 && error < kRounding * std::abs(last));
     sum.value += last;
     sum.terms += last != 0 ? 1 : 0;
   };
@@ -65,7 +99,13 @@ bool Totals::add(const Batch& batch) {
     if (column.type == TypeId::int64) add_column(column.data.as<std::int64_t>());
     if (column.type == TypeId::float64) add_column(column.data.as<double>());
   }
-  return by_itself || (if_labelled && is_labelled_total(batch));
+  // Text is slow to add up, so that is done only for a table as short as reports are.
+  const auto has_amounts = [&, is_whole = std::exchange(is_first_batch_, false)](const Column& column) {
+    return is_whole && (totals_amounts(column, row, '.') || totals_amounts(column, row, ','));
+  };
+  const bool is_total = by_itself || (is_labelled_total(batch, row) &&
+                                      (if_labelled || std::ranges::any_of(batch.columns, has_amounts)));
+  return is_total ? std::optional(row) : std::nullopt;
 }
 
 }  // namespace optcol::csv

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "optcol/batch.h"
@@ -10,8 +11,9 @@ namespace optcol::csv {
 
 class Totals {
  public:
-  // Takes the next rows, of which there is at least one. Returns whether the last totals all before it.
-  bool add(const Batch& batch);
+  // Takes the next rows, of which there is at least one. Returns the last, but for footnotes, if it totals
+  // all before it.
+  std::optional<std::size_t> add(const Batch& batch);
 
  private:
   struct Sum {
@@ -20,6 +22,7 @@ class Totals {
   };
 
   std::vector<Sum> sums_;  // For the first columns of numbers.
+  bool is_first_batch_ = true;
 };
 
 }  // namespace optcol::csv

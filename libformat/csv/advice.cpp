@@ -25,15 +25,14 @@ std::string advise_on_long_row(const LongRow& row, const Dialect& dialect, const
     return "if single quotes enclose cells, pass --quote \"'\"";
   if (!options.names.empty() && row.is_first) return "--names needs a name for each column";
   const std::string skip = fmt::format("pass --skip {}", row.line - 1);
+  const std::string one_value = fmt::format("if each line is one value, pass --delimiter {}",
+                                            dialect.delimiter == '\t' || dialect.aligned ? "'\\x01'" : "tab");
   if (row.starts_table && !row.is_first) {
-    return fmt::format("if a second table starts here, {} to read it, or {} to drop it", skip,
-                       advise_skip_footer(row.rest, options));
+    return fmt::format("if a second table starts here, {} to read it, or {} to drop it{}", skip,
+                       advise_skip_footer(row.rest, options), row.columns == 1 ? "; " + one_value : "");
   }
   const std::string title = row.is_first ? "; if the table starts here, " + skip : "";
-  if (row.columns == 1) {
-    return fmt::format("if each line is one value, pass --delimiter {}{}",
-                       dialect.delimiter == '\t' || dialect.aligned ? "'\\x01'" : "tab", title);
-  }
+  if (row.columns == 1) return one_value + title;
   const bool is_last = !row.is_first && row.rest && *row.rest <= kFooterLines;
   return "quote any cell that holds the delimiter, or pass --bad-rows FILE to set such rows aside" +
          (is_last ? "; if it is a footer, " + advise_skip_footer(row.rest, options) : title);

@@ -231,7 +231,8 @@ class Converter {
           total_line,
           (ends_with_total ? "kept the last row, which totals the others; to drop it, "
                            : "kept this row, which totals those above; to drop it and the rest, ") +
-              advise_skip_footer(records.lines_from(total_line), options_));
+              advise_skip_footer(records.lines_from(total_line), options_) +
+              (members_.size() > 1 ? ", which holds for every file" : ""));
     }
     return true;
   }
@@ -289,17 +290,32 @@ class Converter {
                                          counted(width_ - written, "column"), excerpt(names_[i])));
       break;
     }
-    const auto has_other_mark = [&](const Member& other) {
-      return other.shape.shows_points && other.shape.dialect.delimiter != member.shape.dialect.delimiter;
-    };
-    if (member.shape.shows_commas && !member.shape.shows_points && !options_.decimal && !options_.all_text &&
-        std::ranges::any_of(members_, has_other_mark)) {
-      member.notes.say(line,
-                       "its numbers have commas where another file's have points, but joined files have one "
-                       "decimal mark; if theirs differ, write each on its own, with --append and --decimal");
-    }
     records.report();
     report_columns(columns_, names_, records, options_);
+  }
+
+  // Joined files have one decimal mark. That of a file in another dialect must not turn 1.250 into 1250.
+  void check_decimal_mark(Member& member) const {
+    const TableShape& own = member.shape;
+    const auto has_other_mark = [&](const Member& other) {
+      return other.shape.dialect.delimiter != own.dialect.delimiter &&
+             (own.shows_points ? other.shape.shows_commas : other.shape.shows_points);
+    };
+    if (options_.decimal || own.shows_points == own.shows_commas ||
+        std::ranges::none_of(members_, has_other_mark))
+      return;
+    const DecimalMark other = own.shows_points ? kComma : kPoint;
+    for (const std::size_t i : member.columns) {
+      const Reading& reading = columns_[i].reading();
+      if (is_bytes(reading.type.id) || reading.mark != other || !columns_[i].guess().has_thousands(other))
+        continue;
+      member.notes.refuse(
+          own.lines_above + 1,
+          fmt::format(
+              "its {} would stand between thousands in column {}, as in another file; if they do, pass "
+              "--decimal {} or else write each file on its own, with --append",
+              own.shows_points ? "points" : "commas", excerpt(names_[i]), own.shows_points ? ',' : '.'));
+    }
   }
 
   CsvResult finish(Writer& writer, ByteSink* bad_rows) {
@@ -318,6 +334,7 @@ class Converter {
           members_[0].shape.lines_above + 1,
           "no column fits --date-format; to see which value does not, pass --type COLUMN=date");
     }
+    for (Member& member : members_) check_decimal_mark(member);
     for (Member& member : members_) member.notes.release();
     progress_.show();
     // A table without its bad rows would have lost them.

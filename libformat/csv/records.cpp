@@ -365,8 +365,10 @@ void Records::report() const {
     return fmt::format("; if {}, {}", what, advise_skip_footer(lines_from(line), options_));
   };
   const bool ends_blank = section_.first_row == rows_before_;
-  const bool may_follow_preamble = !ends_blank && section_.line != 0 && section_.first_row <= kLongPreamble &&
-                                   section_.first_row < rows_before_ - section_.first_row + kFewSections;
+  const std::uint64_t last_rows = rows_before_ - section_.first_row;
+  const bool may_follow_preamble = last_rows >= 2 && section_.line != 0 &&
+                                   section_.first_row <= kLongPreamble &&
+                                   section_.first_row < last_rows + kFewSections;
   say({ends_blank ? inner_blank_lines_ : blank_lines_.count, blank_lines_.line}, "blank line", "skipped {}",
       sections_ != 0 && sections_ <= kFewSections && sections_ * 2 < rows_before_ + 1
           ? if_footer("a footer or a second table follows", blank_lines_.line) +

@@ -51,6 +51,25 @@ bool is_blank_file(Input& input, const std::string& path) {
   return text.find_first_not_of("\r\n") == std::string_view::npos;
 }
 
+// Up to a few hundred bytes of it, with its end. Empty unless `path` is a file that can be read.
+std::string first_line_of_file(const std::string& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) || access(path.c_str(), R_OK) != 0)
+    return {};
+  const auto file = open_file(path);
+  Buffer head(std::min<std::uint64_t>(file->size(), 256));
+  file->read(0, head.as<std::uint8_t>());
+  return std::string(head.view().substr(0, std::min(head.view().find_first_of("\r\n"), head.size()) + 1));
+}
+
+// `--bad-rows *.csv` would empty the first of the files. Bad rows have no header.
+void refuse_other_input(const std::string& bad_rows, const std::string& input) {
+  const std::string line = first_line_of_file(bad_rows);
+  if (line.empty() || line != first_line_of_file(input)) return;
+  fail(Error::Kind::usage,
+       "{}: the bad rows would replace a file that starts as {} does; choose another name", bad_rows, input);
+}
+
 bool is_written_once(const Destination& to) { return S_ISFIFO(to.status.st_mode) || to.continued >= 0; }
 
 bool is_same_place(const Destination& a, const Destination& b) {
@@ -86,6 +105,7 @@ ConversionFiles::ConversionFiles(std::span<const std::string> from, const std::s
   if (is_same_place(aside, target))
     fail(Error::Kind::usage, "{}: the bad rows and the table would be one file; choose another name",
          bad_rows);
+  refuse_other_input(bad_rows, from[0]);
   make_bad_rows = [bad_rows] { return create_file(bad_rows); };
   one_attempt = one_attempt || aside.folder.empty();
 }

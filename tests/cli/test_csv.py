@@ -16,8 +16,10 @@ NUMBERS = [{"a": 1, "b": 5}, {"a": 2, "b": 6}, {"a": 3, "b": 7}]
 
 def advised(message, flag):
     """The flags after the word "pass", from `flag` on, as a shell would split them."""
-    word = r"""(?:'[^']*'|"[^"]*"|[^\s,;)-][^\s,;)]*)"""
-    found = re.search(rf"pass ({flag}(?![\w-])(?: (?!to |or ){word})?(?: --skip \d+)?)", message)
+    word = r"""(?:,(?= |$)|'[^']*'|"[^"]*"|[^\s,;)-][^\s,;)]*)"""
+    found = re.search(
+        rf"pass ({flag}(?![\w-])(?: (?!to |or ){word})?(?: --skip \d+)?)", message, re.MULTILINE
+    )
     assert found, message
     return shlex.split(found[1])
 
@@ -27,6 +29,25 @@ def advised(message, flag):
     [
         ("a b\n1 x\n2 y\n", "--delimiter", PAIRS),
         ("  a    b\n  1    x\n  2    y\n", "--delimiter", PAIRS),
+        (
+            "a b\n1 5\n2 6\n3 7\nEND\n",
+            "--delimiter",
+            [*({**row, "a": str(row["a"])} for row in NUMBERS), {"a": "END", "b": None}],
+        ),
+        (
+            '"a" "b"\n"1" 5 "x"\n"2" 6 "y"\n"3" 7 "z"\n',
+            "--delimiter",
+            [{"row_name": str(i), "a": i + 4, "b": b} for i, b in enumerate("xyz", 1)],
+        ),
+        ("a\uff0cb\n1\uff0cx\n2\uff0cy\n", "--delimiter", PAIRS),
+        (
+            "a::b::c|d\n1::2::x|y\n3::4::z|w\n",
+            "--delimiter",
+            [{"a": 1, "b": 2, "c|d": "x|y"}, {"a": 3, "b": 4, "c|d": "z|w"}],
+        ),
+        ("a\nx\ny,z\nv,w\n", "--delimiter", [{"a": "x"}, {"a": "y,z"}, {"a": "v,w"}]),
+        ("a\tb\n1.200\tx\n950\ty\n", "--decimal", [{"a": 1200, "b": "x"}, {"a": 950, "b": "y"}]),
+        ("a,b\nTicker,AAPL\nDate,\n1,5\n2,6\n3,7\n", "--header-rows", NUMBERS),
         ("a:b\n1:x\n2:y\n", "--delimiter", PAIRS),
         ("a||b\n1||x\n2||y\n", "--delimiter", PAIRS),
         ("a\x1fb\n1\x1fx\n2\x1fy\n", "--delimiter", PAIRS),
@@ -82,6 +103,14 @@ def test_advice_is_not_what_was_given(optcol):
     assert advised(message, "--skip-footer") == ["--skip-footer", "2"]
 
 
+def test_a_long_header_and_a_footer_are_advised_in_turn(optcol):
+    text = "a,b\n" + "Unit,none\n" * 7 + "1,5\n" * 50 + "END,END\n"
+    flags = advised(optcol("write", "-", "t.ocol", input=text).err, "--header-rows")
+    flags += advised(optcol("write", "-", "t.ocol", *flags, input=text).err, "--skip-footer")
+    optcol("write", "-", "t.ocol", *flags, input=text)
+    assert optcol.records("scan", "t.ocol") == [{"a": 1, "b": 5}] * 50
+
+
 def test_a_column_of_json_may_hold_commas(optcol):
     assert "column of JSON" in optcol("write", "-", "t.ocol", input='doc\n{"a":1,"b":2}\n').err
     assert optcol.records("scan", "t.ocol") == [{"doc": '{"a":1,"b":2}'}]
@@ -123,10 +152,17 @@ def test_empty_files_are_joined_as_no_rows(optcol, text, nothing):
     assert "there is no table" in optcol.refuses(1, "write", "empty", "empty", "t.ocol")
 
 
-def test_joined_files_with_two_decimal_marks_get_a_note(optcol):
-    Path("a.csv").write_text('a,p\n1,"1,200"\n3,7.5\n')
-    Path("b.csv").write_text("a;p\n3;1,500\n4;2,250\n")
-    assert "b.csv:1: its numbers have commas" in optcol("write", "a.csv", "b.csv", "t.ocol").err
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [('a,p\n1,"1,200"\n3,7.5\n', "a;p\n3;1,500\n4;2,250\n"), ("a;p\n1;2,5\n", "a,p\n3,1.500\n4,2.250\n")],
+)
+def test_a_joined_files_decimals_do_not_become_thousands(optcol, first, second):
+    Path("a.csv").write_text(first)
+    Path("b.csv").write_text(second)
+    message = optcol.refuses(1, "write", "a.csv", "b.csv", "t.ocol")
+    assert "b.csv:1:" in message
+    optcol("write", "a.csv", "b.csv", "t.ocol", *advised(message, "--decimal"))
+    assert optcol.records("scan", "t.ocol")[-1]["p"] == 2250
 
 
 def test_a_tar_archive_without_a_magic_is_refused(optcol):
@@ -139,6 +175,7 @@ def test_a_forgotten_output_costs_no_input(optcol):
     for name in "abc":
         Path(f"{name}.txt").write_text("a\n1\n")
     assert "would replace" in optcol.refuses(2, "write", "a.txt", "b.txt", "c.txt")
+    assert "would replace" in optcol.refuses(2, "write", "--bad-rows", "c.txt", "b.txt", "t.ocol")
     assert Path("c.txt").read_text() == "a\n1\n"
 
 

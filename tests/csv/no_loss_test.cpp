@@ -27,8 +27,8 @@ std::string numbered_lines(std::string_view pattern, std::size_t count) {
 }
 
 TEST_CASE("a preamble may be of any length") {
-  for (const char* line :
-       {"##key=<id={},size=\"9>\n", "% remark {}\n", "Remark {} on the run\n", "key {}: this, or that\n"}) {
+  for (const char* line : {"##key=<id={},size=\"9>\n", "% remark {}\n", "Remark {} on the run\n",
+                           "key {}: this, or that\n", "gain{0}={0}00\n"}) {
     for (const std::size_t count : {1, 5, 700})
       expect_stock(numbered_lines(line, count) + kStock, fmt::format("skipped {} line", count));
   }
@@ -75,6 +75,37 @@ TEST_CASE("a table of any kind is not skipped for its summary") {
   }
   expect_refusal("Name, City, Age\nAnn Lee, Oslo, 30\nBob Ray, Rome, 40\n\nCount,Mean,Max,Min\n2,35,4,3\n",
                  "in:5:");
+}
+
+TEST_CASE("even rows are a table, however they are worded") {
+  const std::string summary = "\nstat,value\nmean,2.5\nmax,4\n";
+  const std::string longer = "\nid,item,qty\n" + numbered_lines("{},nut,5\n", 100);
+  const std::string answers = numbered_lines("Teacher {} was very kind\n", 40);
+  for (const std::string& text :
+       {"Time  Volt  Amp\n" + numbered_lines("{}  2.5  3.5\n", 20) + longer,
+        numbered_lines("{}  2.5  3.5\n", 20) + longer,
+        "What did you like about the course?\n" + answers + "\n" + kStock,
+        "Your comment\n" + answers + summary, answers + "\nanswers,skipped\n40,4\n",
+        numbered_lines("Ann Lee{}\n", 10) + longer,
+        "Name,Score\nAnn,5\nBob,absent\nCy,7\nDi,absent\n" + longer,
+        "Category,Q1,Q2\nRent:,5,6\nFood:,7,8\n" + longer, "Hashtag,Posts\n#love,5\n#food,7\n" + longer,
+        "Name, City, Job\nAnn Lee, New York, head cook\nBob Ray, New York, head cook\n" + longer}) {
+    const Imported imported = import_text(text);
+    INFO(text.substr(0, 200), imported.notes);
+    CHECK((imported.error.starts_with("in:") || !has(imported.notes, "above the table")));
+  }
+  expect_table("#love\n#food\ntravel\nfun\n", "#love", "'#food' 'travel' 'fun'");
+  expect_table("Ann Lee,,\nBob,5,6\nCy,6,7\n", "column1|column2|column3", "'Ann Lee'|-|- 'Bob'|5|6 'Cy'|6|7",
+               "", {.header = false});
+}
+
+TEST_CASE("a first row with no name above the typed columns may be data") {
+  for (const std::string first : {"Ann,NULL", "Ann,\\N", "Ann,", "Ann Lee,", "Lead,<0.5", "Ann,-"}) {
+    INFO(first);
+    CHECK(has(import_text(first + "\nBob,5\nCy,6\nDi,7\n").notes, "pass --no-header"));
+  }
+  CHECK(has(import_text("#ff0000\n#00ff00\nred\nblue\n").notes, "pass --no-header"));
+  CHECK(!has(import_text(",name\n0,Ann\n1,Bob\n").notes, "--no-header"));
 }
 
 TEST_CASE("settings are known by their names too, and else a note says how to skip them") {
@@ -131,6 +162,17 @@ TEST_CASE("a file has one decimal mark") {
   expect_table("k,v\na,3.90\nb,3.10\n", "k|v", "'a'|3.9 'b'|3.1");
 }
 
+TEST_CASE("amounts may name their currency, but cents are no whole units") {
+  const CsvOptions floats{.types = {{"v", {TypeId::float64}}}};
+  expect_table("v\n5 zł\nCHF 6.5\n-7 EUR\n$ -\n", "v", "5 6.5 -7 0", "amounts", floats);
+  expect_refusal("v\n$1.50\n75¢\n", "in:3:", floats);
+  expect_refusal("v\n5 kg\n", "in:2:", floats);
+}
+
+TEST_CASE("a column of times is not told to split at its spaces") {
+  CHECK(import_text("created at\n2024-01-01 10:00:00\n2024-01-02 11:00:00\n").notes == "");
+}
+
 TEST_CASE("a total far down is noted, whatever the batches") {
   const std::string rows = "item,n\n" + repeat("nut,3\n", 100'000);
   CHECK(has(import_text(rows + "Any,300000\n").notes, "in:100002: kept the last row"));
@@ -143,6 +185,10 @@ TEST_CASE("a total is noted above footnotes, and among amounts") {
   for (const std::string rows :
        {"a;$1,000.50\nb;$20\nTotal;$1,020.50\n", "a;1,5 €\nb;2 €\nSumme;3,5 €\n", "a;40%\nb;60%\nAll;100%\n"})
     CHECK(has(import_text("k;n\n" + rows).notes, "in:4: kept the last row"));
+  CHECK(has(import_text("k,n\na,10\nb,20\nTotal,30\nAverage,15\n").notes, "pass --skip-footer 2"));
+  CHECK(has(import_text("k,n\na,10\nb,20\nSubtotal,30\nc,5\nd,8\nSubtotal,13\nTotal,43\n").notes,
+            "in:8: kept the last"));
+  CHECK(import_text("k,n\nElf,1\nShell,2\nTotal,3\nEsso,9\n").notes == "");
   CHECK(import_text("k;n\nElf;$7\nShell;$9\nTotal;$4\n").notes == "");
 }
 
@@ -195,6 +241,12 @@ class FileMaker {
         return any({"oak", "elm", "fir", "Total", "NA", ""});
       case 4:
         return any({"Ann Lee", "a long day", "Ray, Bob", "No. 5"});
+      case 5:
+        return any({"#love", "#food", "#A17"});
+      case 6:
+        return any({"Rent:", "Food:", "Fuel:"});
+      case 7:
+        return any({"5", "17", "absent", "late"});
       default:
         return any({"#ff0000", "#00ff7f", "#123456"});
     }
@@ -217,7 +269,7 @@ class FileMaker {
     std::vector<std::size_t> kinds;
     std::vector<std::string> cells;
     for (std::size_t i = 0; i < width; ++i) {
-      kinds.push_back(below(6));
+      kinds.push_back(below(9));
       cells.push_back((capitals ? any({"Name", "Bay", "Net sum"}) : any({"name", "bay", "sum"})) +
                       static_cast<char>('a' + i));
     }
@@ -247,7 +299,9 @@ TEST_CASE("each row of data is in the output, or the file is refused") {
       continue;
     }
     ++read;
-    CHECK(std::ranges::all_of(file.marks, [&](const std::string& mark) { return has(imported.rows, mark); }));
+    // A first row of data may be the header, with a note.
+    const std::string kept = imported.rows + (has(imported.notes, "--no-header") ? imported.names : "");
+    CHECK(std::ranges::all_of(file.marks, [&](const std::string& mark) { return has(kept, mark); }));
   }
   CHECK(read > kFiles * 7 / 10);
 }

@@ -202,6 +202,7 @@ TEST_CASE("web pages and archives are refused by name, also when packed") {
       {archive + "a,b\n", "a tar archive"},
       {"\n<!doctype HTML>\n<p>Sign in", "HTML"},
       {"<?xml version=\"1.0\"?><!-- x -->\n<html lang=en>", "HTML"},
+      {"<br />\n<b>Warning</b>: no such table", "HTML"},
       {"PK\3\4...", "zip"}};
   for (const auto& [bytes, name] : files) {
     CHECK(has(import_text(bytes).error, name));

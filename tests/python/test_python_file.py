@@ -243,6 +243,12 @@ def test_write_csv_takes_pythons_names_for_encodings(tmp_path, encoding):
     assert optcol.open(tmp_path / "t.ocol")[0] == {"dish": "café"}
 
 
+def test_shift_jis_keeps_backslashes(tmp_path):
+    (tmp_path / "in.csv").write_text("path\n東京\\~a\n", encoding="shift_jis")
+    optcol.write_csv(tmp_path / "in.csv", tmp_path / "t.ocol", encoding="shift_jis")
+    assert optcol.open(tmp_path / "t.ocol")[0] == {"path": "東京\\~a"}
+
+
 def test_write_csv_reports_guesses_and_faults(tmp_path):
     source, target = tmp_path / "in.csv", tmp_path / "t.ocol"
     source.write_text("a,b\n1,2\n3\n4,5\n")

@@ -28,7 +28,8 @@ std::string form_of(std::string_view text) {
   return form.find('9') != std::string::npos || form.find_first_not_of('A') == std::string::npos ? form : "";
 }
 
-// In a table of text: whether a name is also a value of its column, or all have the form of their values.
+// In a table of text: whether a name is a colour or also a value of its column, or all have the form of their
+// values.
 bool header_echoes_values(const Layout& layout) {
   const SampleRow& header = layout.table[0];
   const SampleRows body = layout.body();
@@ -36,7 +37,8 @@ bool header_echoes_values(const Layout& layout) {
   std::size_t same_form = 0;
   for (std::size_t i = 0; i < header.cells.size(); ++i) {
     const std::string_view name = header.cells[i].text();
-    if (count_in_column(body, i, [&](const SampleCell& cell) { return cell.text() == name; }) != 0)
+    if (is_colour(name) ||
+        count_in_column(body, i, [&](const SampleCell& cell) { return cell.text() == name; }) != 0)
       return true;
     const std::string form = form_of(name);
     const auto has_form = [&](const SampleCell& cell) { return form_of(cell.text()) == form; };
@@ -51,7 +53,7 @@ void report_header(const Layout& layout, std::uint64_t line, const CsvOptions& o
     notes.say(
         line,
         "the header is one cell short, so the first column holds the names of the rows, as R writes them; to "
-        "name the columns otherwise, pass --names");
+        "name the columns otherwise, pass --names, and if a cell holds the delimiter, quote it");
   }
   if (layout.header_rows > 1 && layout.kinds.compare(layout.table[layout.header_rows - 1]).only_data()) {
     notes.say(line, fmt::format("the header's last row looks like data; blank lines do not count, so if it "
@@ -74,7 +76,7 @@ void report_header(const Layout& layout, std::uint64_t line, const CsvOptions& o
     notes.say(line,
               "took the first row as a header, which --names replaces; if it is none, pass " + no_header);
   } else if (first.by_chance || (first.alike != 0 && first.alike >= first.unlike) ||
-             (first.unlike + first.labels == 0 && header_echoes_values(layout))) {
+             (first.unlike + first.labels == 0 && (first.blanks != 0 || header_echoes_values(layout)))) {
     notes.say(line,
               "took the first row as the header, though parts of it look like data; if it is none, pass " +
                   no_header);
@@ -84,7 +86,7 @@ void report_header(const Layout& layout, std::uint64_t line, const CsvOptions& o
 // The first run of marks that some programs put between cells.
 std::string_view first_rare_delimiter(std::string_view line) {
   if (line.starts_with('{') || line.starts_with('[')) return {};
-  for (const std::string_view wide : {"\u00A6", "\u00A7", "\u00FE"}) {
+  for (const std::string_view wide : {"\u00A6", "\u00A7", "\u00FE", "\uFF0C", "\uFF1B"}) {
     if (line.find(wide) != std::string_view::npos && line.find(' ') == std::string_view::npos) return wide;
   }
   constexpr std::string_view kMarks = ":~^|;*@!\x1C\x1D\x1E\x1F";
@@ -92,18 +94,21 @@ std::string_view first_rare_delimiter(std::string_view line) {
   return line.substr(0, line.find_first_not_of(kMarks));
 }
 
-// The rows that are split evenly into several filled cells: all, or all but a title. Else none.
+// The rows that are split evenly into several filled cells: all, or all but a title and a footer. Else none.
 SampleRows even_rows(SampleRows rows) {
+  constexpr std::size_t kFooterRows = 2;
   if (rows.size() > 3 && rows[0].count != rows[1].count) rows = rows.subspan(1);
+  for (std::size_t i = 0; i < kFooterRows && rows.size() > 3 && rows.back().count != rows[0].count; ++i)
+    rows = rows.first(rows.size() - 1);
   const auto is_even = [&](const SampleRow& row) { return row.count == rows[0].count && row.filled >= 2; };
   return rows.size() >= 2 && std::ranges::all_of(rows, is_even) ? rows : SampleRows();
 }
 
 // Phrases of as many words split evenly too, as times and URLs do at their colons.
-bool are_cells(SampleRows rows, bool has_title, std::string_view delimiter) {
+bool are_cells(SampleRows rows, bool are_all, std::string_view delimiter) {
   if (delimiter != CsvOptions::kWhitespace && delimiter != ":" && delimiter != "@") return true;
   const Likeness first = ColumnKinds(rows.subspan(1), rows[0].text).compare(rows[0]);
-  if (first.only_names() || has_title) return first.only_names();
+  if (first.only_names() || !are_all) return first.only_names();
   const std::string_view line = trim(rows[0].text);
   if (delimiter != CsvOptions::kWhitespace) return code_pattern(line).empty() || rows[0].count > 3;
   const auto is_padded = [](const SampleRow& row) {
@@ -116,19 +121,25 @@ bool are_cells(SampleRows rows, bool has_title, std::string_view delimiter) {
 
 void report_other_delimiter(const Layout& layout, std::string_view text, bool whole, std::uint64_t line,
                             Notes& notes) {
-  if (layout.body().empty()) return;
+  const auto is_time = [](const SampleCell& cell) { return cell.look == Look::time; };
+  if (layout.body().empty() || (layout.width == 1 && holds_only(layout.body(), 0, is_time))) return;
   const std::string_view rare = first_rare_delimiter(layout.body()[0].text);
   // The delimiter in use may be a part of the real one, as | is of ||.
   const auto parts = static_cast<std::uint32_t>(std::ranges::count(rare, layout.dialect.delimiter));
   for (const std::string_view other : {rare, std::string_view(CsvOptions::kWhitespace)}) {
-    if (other.empty() || (layout.width > 1 && (other != rare || parts == 0 || rare.size() == 1))) continue;
+    if (other.empty() || (layout.width > 1 && (other != rare || rare.size() == 1))) continue;
     Dialect dialect = with_delimiter(layout.dialect, other);
     dialect.spaced = false;
     const HeadRows sample(text, whole, dialect);
     const SampleRows rows = even_rows(sample.rows());
-    const bool has_title = rows.size() != sample.rows().size();
-    if (rows.empty() || !are_cells(rows, has_title, other)) continue;
-    if (layout.width > 1 && layout.width != (rows[0].count - 1) * parts + 1) continue;
+    if (rows.empty()) continue;
+    const Layout split(sample.rows(), 0, dialect, {});
+    const bool has_row_names = split.row_names && split.first.only_names();
+    const bool has_title = rows.data() != sample.rows().data() && !has_row_names;
+    if (!has_row_names && !are_cells(rows, rows.size() == sample.rows().size(), other)) continue;
+    const bool is_finer = parts == 0 ? !has_title && rows[0].count > layout.width
+                                     : layout.width == (rows[0].count - 1) * parts + 1;
+    if (layout.width > 1 && !is_finer) continue;
     return notes.say(
         line,
         fmt::format(

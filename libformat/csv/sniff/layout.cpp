@@ -130,7 +130,7 @@ Layout::Layout(SampleRows rows, std::size_t start, const Dialect& chosen, const 
   constexpr std::size_t kNearRows = 2;
   if (!row_names && table.size() > kNearRows + 1 && options.header_rows < 2) {
     const Likeness near = ColumnKinds(table.subspan(1, kNearRows), {}).compare(table[0]);
-    if (near.only_data()) first = near;
+    if (near.only_data() || near.alike > first.alike) first = near;
   }
   if (options.header.value_or(row_names || is_header(table[0], first, options)))
     header_rows = std::clamp<std::uint64_t>(options.header_rows, 1, table.size());

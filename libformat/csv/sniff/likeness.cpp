@@ -28,7 +28,10 @@ bool has_bare_cell(const SampleRow& row) {
 }  // namespace
 
 bool is_placeholder(const SampleCell& cell) noexcept {
-  return cell.look == Look::text && cell.text().find_first_not_of("-?.*_0/: ") == std::string_view::npos;
+  if (cell.look != Look::text) return false;
+  const std::string_view text = trim(cell.text());
+  return text.find_first_not_of("-?.*_0/: ") == std::string_view::npos ||
+         (text[0] == '<' && look_of(text.substr(1)) == Look::real);
 }
 
 // The numbers of a row, which are names if they are years or positions: 2019,2020,2021 or 0,1,2.
@@ -112,8 +115,11 @@ Likeness ColumnKinds::compare(const SampleRow& row, std::size_t shift) const {
   Series series(!row.cells.empty() && row.cells[0].size == 0);
   for (std::size_t i = 0; i < row.cells.size(); ++i) {
     const SampleCell& cell = row.cells[i];
-    if (cell.look == Look::null || is_placeholder(cell)) continue;
     const Kind& below = i + shift < kinds_.size() ? kinds_[i + shift] : nothing;
+    if (cell.look == Look::null || is_placeholder(cell)) {
+      likeness.blanks += below.is_typed() && !cell.quoted && (i != 0 || cell.size != 0) ? 1 : 0;
+      continue;
+    }
     const bool marked_as_text = cell.quoted && quotes_tell;
     if (marked_as_text && cell.look != Look::text) {
       if (below.is_typed() && below.quoted == 0 && cell.text().find(',') == std::string_view::npos)

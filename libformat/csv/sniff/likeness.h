@@ -16,6 +16,7 @@ struct Likeness {
   std::size_t alike = 0;   // A number above numbers, a date above dates, a code above its like.
   std::size_t sure = 0;    // Those of the latter that hardly ever name a column.
   std::size_t labels = 0;  // Plain text above codes, URLs or amounts.
+  std::size_t blanks = 0;  // No name above numbers or dates, but for an empty first cell.
   bool by_chance = false;  // All that is unlike is a series that data may well form.
 
   bool only_names() const noexcept { return alike == 0 && unlike + labels != 0 && !by_chance; }
@@ -23,7 +24,7 @@ struct Likeness {
   bool may_be_header() const noexcept { return alike == 0 || (unlike != 0 && unlike >= sure); }
 };
 
-// Whether a cell is what logs and dumps put where a value is missing, such as - or 0000-00-00.
+// Whether a cell is what logs and dumps put where a value is missing, such as -, 0000-00-00 or <0.5.
 bool is_placeholder(const SampleCell& cell) noexcept;
 
 // Integers count as reals.

@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <set>
+#include <string>
 #include <vector>
 
 #include "csv/sniff/field_words.h"
@@ -35,6 +36,24 @@ bool is_phrase(const SampleCell& cell) {
   return cell.look == Look::text && holds_any(trim(cell.text()), " ");
 }
 
+// Only the first ones.
+std::vector<std::string_view> words_of(std::string_view text) {
+  constexpr std::size_t kMost = 12;
+  std::vector<std::string_view> words;
+  while (words.size() < kMost && !(text = trim(text)).empty()) {
+    words.push_back(text.substr(0, text.find(' ')));
+    text.remove_prefix(words.back().size());
+  }
+  return words;
+}
+
+// As Ann Lee and New York are.
+bool is_proper_name(const SampleCell& cell) {
+  const std::vector<std::string_view> words = words_of(cell.text());
+  const auto has_capital = [](std::string_view word) { return word[0] >= 'A' && word[0] <= 'Z'; };
+  return words.size() <= 4 && std::ranges::all_of(words, has_capital) && !holds_any(cell.text(), ":=");
+}
+
 // In lower case, as programs name columns and as titles are not written.
 bool is_identifier(const SampleCell& cell) {
   const std::string_view text = trim(cell.text());
@@ -48,6 +67,10 @@ bool is_remark(const SampleCell& cell) {
   for (std::size_t i = 0; i + 1 < text.size() && !cell.quoted && !ends_label(text[i]); ++i) {
     if (is_usual_delimiter(text[i]) && text[i + 1] != ' ') return false;
   }
+  const std::vector<std::string_view> words = words_of(text);
+  const auto is_value = [](std::string_view word) { return look_of(word) != Look::text; };
+  if (holds_any(text, "=") && is_letter(text[0]) && !holds_any(text, "/")) return true;
+  if (std::ranges::count_if(words, is_value) * 2 > std::ssize(words) && !holds_any(text, "=")) return false;
   return is_phrase(cell) || is_placeholder(cell) ||
          (cell.look == Look::text && holds_any(text, ":=[@%") && code_pattern(text).empty());
 }
@@ -57,19 +80,30 @@ bool is_labelled(const SampleRow& row) {
   return key.ends_with(':') || key.ends_with('=');
 }
 
-bool is_list(const RowGroup& lines) {
-  constexpr std::size_t kLeastValues = 4;
-  constexpr std::ptrdiff_t kLeastQuoted = 32;  // Programs quote cells, but a title or two as well.
-  if (std::ranges::count_if(lines, [](const SampleRow* row) { return row->cells[0].quoted; }) >= kLeastQuoted)
-    return true;
-  const auto values = static_cast<std::size_t>(
-      std::ranges::count_if(lines, [](const SampleRow* row) { return !is_remark(row->cells[0]); }));
-  return (lines.size() >= 2 && is_identifier(lines[0]->cells[0])) ||
-         (values >= kLeastValues && values * 2 > lines.size());
+// As #love and #A17 are. A comment has more words, or more marks.
+bool is_tag(std::string_view text) {
+  return text.size() > 1 && text[0] == '#' && !holds_any(text.substr(1), " #!:=-");
 }
 
-// Settings have distinct names, and values of all kinds. A table's column has one kind.
+bool is_list(const RowGroup& lines) {
+  constexpr std::ptrdiff_t kLeastValues = 4;
+  constexpr std::ptrdiff_t kLeastQuoted = 32;  // Programs quote cells, but a title or two as well.
+  constexpr std::ptrdiff_t kLeastNames = 8;    // Titles have capitals too.
+  const auto count = [&](auto test) {
+    return std::ranges::count_if(lines, test, [](const SampleRow* row) { return row->cells[0]; });
+  };
+  const auto are_most = [&](std::ptrdiff_t some, std::ptrdiff_t least) {
+    return some >= least && some * 2 > std::ssize(lines);
+  };
+  return (lines.size() >= 2 && is_identifier(lines[0]->cells[0])) ||
+         count(std::mem_fn(&SampleCell::quoted)) >= kLeastQuoted ||
+         are_most(count(std::not_fn(is_remark)), kLeastValues) ||
+         are_most(count(is_proper_name), kLeastNames);
+}
+
+// Settings have distinct names, and values of all kinds. A table's column has one kind, or numbers and words.
 bool are_settings(const RowGroup& pairs) {
+  constexpr std::size_t kFewPairs = 2;
   if (pairs.size() < 2) return true;
   std::set<std::string_view> keys;
   std::map<Look, std::size_t> families;
@@ -84,6 +118,9 @@ bool are_settings(const RowGroup& pairs) {
   const bool one_kind = std::ranges::any_of(families, [&](const auto& family) {
     return family.first == Look::text ? family.second == values : family.second * 3 >= values * 2;
   });
+  const auto named = std::count_if(pairs.begin() + 1, pairs.end(),
+                                   [](const SampleRow* row) { return names_a_field(row->cells[0].text()); });
+  if (pairs.size() > kFewPairs && families.size() < 3 && named * 8 < std::ssize(pairs)) return false;
   if (is_identifier(pairs[0]->cells[0])) return !one_kind && !is_identifier(pairs[0]->cells[1]);
   const bool heads_a_number =
       pairs[0]->cells[1].look == Look::text && family_of(pairs[1]->cells[1]) == Look::real;
@@ -125,19 +162,55 @@ bool is_sentence(const SampleRow& row, const Dialect& dialect) {
   return is_prose(row, dialect) && (row.count < 3 || std::ranges::none_of(row.cells, is_value));
 }
 
-// Whether the first row is short names. Above sentences, a few words are rather a title.
+// Whether the first row is short names, or a question. Above sentences, a few words are rather a title.
 bool has_heading(SampleRows run) {
-  const auto words = [](std::string_view text) { return 1 + std::ranges::count(trim(text), ' '); };
-  const auto is_long = [&](const SampleRow& row) { return row.count == 1 && words(row.text) > 3; };
+  const auto is_long = [&](const SampleRow& row) { return row.count == 1 && words_of(row.text).size() > 3; };
   const bool over_sentences = std::ranges::count_if(run, is_long) * 2 > std::ssize(run);
   return std::ranges::all_of(run[0].cells, [&](const SampleCell& cell) {
-    return words(cell.text()) <= (over_sentences ? 1 : 3) &&
-           !holds_any(cell.text(), run[0].count == 1 ? ":=0123456789" : ":=");
+    return trim(cell.text()).ends_with('?') ||
+           (words_of(cell.text()).size() <= (over_sentences ? 1 : 3) &&
+            !holds_any(cell.text(), run[0].count == 1 ? ":=0123456789" : ":="));
   });
 }
 
-// Whether a short name heads twice as many even rows as the table has. Whatever they hold, they are then
-// likelier to be the table, and what follows its summary.
+// Whether even rows are data, though they read as comments, labels or sentences. They are if short names head
+// them, or if their labels have several values or repeat. Pairs that name fields are settings all the same.
+bool starts_even_table(SampleRows rows) {
+  constexpr std::size_t kRows = 3;
+  if (rows.size() < kRows || rows[0].reach < 2) return false;
+  const SampleRow& head = rows[0];
+  const SampleRows body = rows.subspan(1, kRows - 1);
+  const auto key = [](const SampleRow& row) { return row.cells.empty() ? "" : row.cells[0].text(); };
+  const auto is_uneven = [&](const SampleRow& row) {
+    return row.after_gap ||
+           (row.reach != head.reach && (row.count != head.count || row.filled < 3 || head.filled < 3));
+  };
+  const auto is_marked = [&](const SampleRow& row) {
+    return (is_labelled(row) || is_tag(key(row))) && !names_a_field(key(row));
+  };
+  if (std::ranges::any_of(body, is_uneven)) return false;
+  if (head.filled == head.count && !starts_as_comment(head.text) && has_heading(rows.first(kRows)))
+    return head.count > 2 || std::ranges::all_of(body, is_marked);
+  return std::ranges::all_of(rows.first(kRows), is_marked) &&
+         (head.filled > 2 || std::ranges::count(body, key(head), key) != 0 || key(body[0]) == key(body[1]));
+}
+
+// Whether the table counts the rows above it, or names statistics in its first row or column.
+bool may_sum_up(SampleRows table, SampleRows above) {
+  const std::string counts[] = {std::to_string(above.size()), std::to_string(above.size() - 1)};
+  std::size_t statistics = 0;
+  for (const SampleRow& row : table) {
+    for (const SampleCell& cell : row.cells) {
+      if (above.size() >= 16 && std::ranges::count(counts, trim(cell.text())) != 0) return true;
+      const bool is_label = &row == table.data() || &cell == row.cells.data();
+      statistics += is_label && names_a_statistic(cell.text()) ? 1 : 0;
+    }
+  }
+  return statistics >= 2;
+}
+
+// Whether there are twice as many even rows as the table has, below a heading or above their summary.
+// Whatever they hold, they are then likelier to be the table.
 bool is_outweighed(const Layout& layout) {
   for (SampleRows rows = layout.above; !rows.empty();) {
     const SampleRow& head = rows[0];
@@ -149,7 +222,9 @@ bool is_outweighed(const Layout& layout) {
       return row.after_gap || row.count != head.count || is_labelled(row);
     };
     const SampleRows run(rows.begin(), std::ranges::find_if(rows.subspan(1), is_other));
-    if (run.size() >= 2 * layout.table.size() && has_heading(run) && !lists_fields(run)) return true;
+    if (run.size() >= 2 * layout.table.size() && !lists_fields(run) &&
+        (has_heading(run) || may_sum_up(layout.table, run)))
+      return true;
     rows = rows.subspan(run.size());
   }
   return false;
@@ -178,6 +253,7 @@ int doubt_about_line(const SampleCell& cell, const SampleRow& row, const Layout&
   if (layout.header_rows == 0) {
     // It may be the first row, cut short.
     const SampleCell& below = layout.table[0].cells[0];
+    if (below.look == Look::text && row.count == layout.width && !layout.table[0].after_gap) return kData;
     if (below.look == Look::text && (is_phrase(below) || !is_phrase(cell))) return kPartialRow;
   }
   // In a narrow table, one word and an empty cell may be the header.
@@ -189,6 +265,11 @@ int doubt_about(const SampleRow& row, const Layout& layout) {
   const bool prose = is_prose(row, layout.dialect);
   // Names such as "% done" start as comments do.
   if (starts_as_comment(row.text) && (row.text[0] == '#' || row.count != layout.width)) {
+    if (layout.width == 1 && row.count == 1 && is_tag(row.text))
+      return layout.first.only_names() ? kComment : kData;
+    if (layout.header_rows == 0 && row.count == first.count && is_tag(row.cells[0].text()) &&
+        layout.kinds.compare(row).alike != 0)
+      return kData;
     if (row.count != layout.width || row.filled == 1 || prose) return kComment;
     return holds_any(row.text.substr(1, 2), " #") ? kPartialRow : kFullRow;  // Unlike #name,score.
   }
@@ -238,6 +319,7 @@ bool holds_table(SampleRows rows, const Dialect& dialect) {
       i += block.size() - 1;
       continue;
     }
+    if (starts_even_table(rows.subspan(i))) return true;
     if (row.cells.empty() || starts_as_comment(row.text) || is_sentence(row, dialect) || is_labelled(row))
       continue;
     if (row.reach == 1) lines.push_back(&row);

@@ -312,9 +312,11 @@ TableShape find_shape(Window& window, const CsvOptions& options, Notes& notes) {
   shape.lines_above = line - 1;
 
   if (dropped_comments || !layout.above.empty()) {
-    notes.say(first_line,
-              fmt::format("skipped {} above the table, starting with {}; if that is wrong, pass --skip",
-                          counted(line - first_line, "line"), title));
+    notes.say(
+        first_line,
+        fmt::format(
+            "skipped {} above the table, starting with {}; if that is wrong, pass --skip 0 or another number",
+            counted(line - first_line, "line"), title));
   } else if (line != first_line && !layout.table.empty() && !has_own_comment) {
     notes.say(first_line,
               fmt::format("skipped {} above the table", counted(line - first_line, "empty line")));

@@ -275,6 +275,8 @@ Reading Guess::number_reading(const MarkVotes& marks) const {
     reading.doubt = Reading::Doubt::other_mark;
   if (versions_.found()) reading.doubt = Reading::Doubt::versions;
   if (reading.doubt != Reading::Doubt::none) return reading;
+  reading.may_be_thousands = !knows_mark() && !marks.commas && !marks.winner() &&
+                             numbers.has(Number::kMark) && numbers.least_decimals == 0;
   if (numbers.integers && !has_special_) {
     reading.type.id = TypeId::int64;
   } else if (numbers.reals) {

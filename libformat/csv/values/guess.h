@@ -48,6 +48,7 @@ struct Reading {
   DecimalMark mark = kPoint;
   DateOrder order = kDayFirst;
   Doubt doubt = Doubt::none;
+  bool may_be_thousands = false;  // As 1.200 beside 950 is, where nothing else shows the mark.
 
   // Whether both give the same values.
   bool agrees_with(const Reading& other) const noexcept;
@@ -110,6 +111,7 @@ class Guess {
 
   bool is_stated() const noexcept { return stated_.has_value(); }
   bool zeros_may_matter() const noexcept { return versions_.zeros_may_matter(); }
+  bool has_thousands(DecimalMark mark) const noexcept { return numbers_[mark].has(Number::kGrouped); }
   bool order_matters() const noexcept { return times_.orders_differ; }
   // How many decimals every number has, or 0.
   unsigned fixed_decimals(DecimalMark mark) const noexcept;

@@ -105,7 +105,9 @@ std::pair<Wording, const Sighting*> describe_doubt(const ColumnReader& column, c
   }
 }
 
-Wording describe_intruder(const ColumnReader& column, const Records& records, const CsvOptions& options) {
+// `top_rows` is the most of any column.
+Wording describe_intruder(const ColumnReader& column, std::size_t top_rows, const Records& records,
+                          const CsvOptions& options) {
   constexpr std::uint64_t kFooterLines = 8;
   const Sighting& sighting = *column.sighting(ColumnReader::kIntruder);
   const Intruder& intruder = column.intruder();
@@ -118,7 +120,7 @@ Wording describe_intruder(const ColumnReader& column, const Records& records, co
   std::string advice;
   if (intruder.place == Intruder::Place::top) {
     advice = fmt::format("; if the header has more rows, pass --header-rows {}",
-                         records.shape().header_rows + intruder.top_rows);
+                         records.shape().header_rows + top_rows);
   } else if (intruder.place == Intruder::Place::remark) {
     advice = "; " + advise_on_remark(std::string_view(sighting.text).substr(1));
   } else if (intruder.place == Intruder::Place::bottom) {
@@ -136,6 +138,8 @@ Wording describe_intruder(const ColumnReader& column, const Records& records, co
 void report_columns(std::span<const ColumnReader> columns, std::span<const std::string> names,
                     const Records& records, const CsvOptions& options) {
   Findings findings(records.notes());
+  std::size_t top_rows = 0;
+  for (const ColumnReader& column : columns) top_rows = std::max(top_rows, column.intruder().top_rows);
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const ColumnReader& column = columns[i];
     const Reading& reading = column.reading();
@@ -145,7 +149,7 @@ void report_columns(std::span<const ColumnReader> columns, std::span<const std::
     if (reading.type.id == TypeId::string) {
       const Sighting* intruder = column.sighting(ColumnReader::kIntruder);
       if (intruder != nullptr && intruder->notes == &records.notes())
-        add(ColumnReader::kIntruder, describe_intruder(column, records, options));
+        add(ColumnReader::kIntruder, describe_intruder(column, top_rows, records, options));
       if (const auto [wording, sighting] = describe_doubt(column, options); sighting != nullptr) {
         findings.add("kept {1} as text: " + wording, sighting, names[i]);
       }
@@ -173,6 +177,10 @@ void report_columns(std::span<const ColumnReader> columns, std::span<const std::
     } else {
       add(ColumnReader::kCommaRespelled,
           "read values like {0} as numbers with a decimal comma in {1}" + as_text);
+    }
+    if (reading.may_be_thousands) {
+      add(ColumnReader::kValue,
+          "read the points in {1} as decimal marks; if they stand between thousands, pass --decimal ,");
     }
     if (column.guess().zeros_may_matter()) {
       add(ColumnReader::kValue,

@@ -12,9 +12,22 @@ std::size_t currency_length(std::string_view text) noexcept {
   const std::size_t letters = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ");
   if (letters <= 2 && text[letters] == '$') return letters + 1;
   const std::string_view two = text.substr(0, 2), three = text.substr(0, 3);
-  if (two >= "\u00A2" && two <= "\u00A5") return 2;  // From the cent to the yen.
+  if (two >= "\u00A3" && two <= "\u00A5") return 2;  // From the pound to the yen. A cent is no whole unit.
   const bool wide = (three >= "\u20A0" && three <= "\u20BF") || three == "\u0E3F" || three == "\uFFE5";
   return wide ? 3 : 0;
+}
+
+// Letters beside a number are a currency only if they are a common one's.
+bool take_currency_name(std::string_view& text) noexcept {
+  constexpr std::string_view kNames[] = {"AUD", "BRL", "CAD", "CHF",  "CNY", "CZK", "DKK", "EUR",
+                                         "GBP", "HUF", "INR", "JPY",  "MXN", "NOK", "PLN", "RUB",
+                                         "SEK", "USD", "Fr.", "Ft",   "Kč",  "Rs.", "Rs",  "kr.",
+                                         "kr",  "lei", "zł",  "руб.", "руб", "元",  "円",  "원"};
+  for (const std::string_view name : kNames) {
+    if (text.starts_with(name)) return text.remove_prefix(name.size()), true;
+    if (text.ends_with(name)) return text.remove_suffix(name.size()), true;
+  }
+  return false;
 }
 
 bool take_currency(std::string_view& text) noexcept {
@@ -23,7 +36,7 @@ bool take_currency(std::string_view& text) noexcept {
   for (std::size_t length = std::min<std::size_t>(3, size); length != 0 && text.size() == size; --length) {
     if (currency_length(text.substr(size - length)) == length) text.remove_suffix(length);
   }
-  return text.size() != size;
+  return text.size() != size || take_currency_name(text);
 }
 
 bool take_negation(std::string_view& text) noexcept {
@@ -43,6 +56,8 @@ std::optional<Number> parse_amount(std::string_view text, char mark) noexcept {
   bool negated = take_negation(text);
   const bool has_currency = take_currency(text = trim(text));
   negated = negated || take_negation(text = trim(text));
+  if (negated && has_currency && trim(text).empty())
+    return parse_number("0", mark);  // Accountants write $ -.
   std::optional<Number> number = negated || has_currency ? parse_number(trim(text), mark) : std::nullopt;
   if (!number || (negated && (number->negative || (number->traits & Number::kPlus) != 0)))
     return std::nullopt;
@@ -63,7 +78,9 @@ bool starts_as_html(std::string_view text) noexcept {
     if (close.empty() || text.find(close) == std::string_view::npos) break;
     text.remove_prefix(text.find(close) + close.size());
   }
-  constexpr std::string_view kTags[] = {"<!doctype html", "<html", "<head", "<body", "<meta", "<table"};
+  constexpr std::string_view kTags[] = {"<!doctype html", "<html",  "<head",  "<body",   "<meta",
+                                        "<table",         "<title", "<style", "<script", "<link",
+                                        "<div",           "<br",    "<h1"};
   return std::ranges::any_of(kTags, [&](std::string_view tag) {
     return equals_folded(text.substr(0, tag.size()), tag) &&
            text.find_first_of("> \t\r\n", tag.size()) == tag.size();

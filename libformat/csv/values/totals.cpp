@@ -1,6 +1,7 @@
 #include "csv/values/totals.h"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <cstdint>
 #include <numeric>
@@ -9,6 +10,7 @@
 #include <utility>
 
 #include "base/ascii.h"
+#include "csv/sniff/field_words.h"
 #include "csv/values/spelling.h"
 
 namespace optcol::csv {
@@ -16,6 +18,7 @@ namespace {
 
 constexpr std::size_t kSummedColumns = 8;
 constexpr std::size_t kEnoughTerms = 3;
+constexpr std::size_t kMostStatistics = 5;
 constexpr double kRounding = 2e-3;  // A total may have been rounded on its own.
 
 // A footnote is text in the first column, and nothing else.
@@ -41,6 +44,14 @@ bool is_labelled_total(const Batch& batch, std::size_t row) {
              return equals_folded(trim(column.bytes(row)).substr(0, word.size()), word);
            });
   });
+}
+
+bool are_statistics(const Batch& batch, std::size_t first, std::size_t last) {
+  for (std::size_t row = first; row <= last; ++row) {
+    if (batch.columns[0].type != TypeId::string || !names_a_statistic(batch.columns[0].bytes(row)))
+      return false;
+  }
+  return true;
 }
 
 double sum_of(std::span<const double> values) { return std::accumulate(values.begin(), values.end(), 0.0); }
@@ -75,24 +86,30 @@ bool totals_amounts(const Column& column, std::size_t row, char mark) {
 }  // namespace
 
 std::optional<std::size_t> Totals::add(const Batch& batch) {
-  const std::size_t row = last_row_above_footnotes(batch);
+  // A mean or the like may follow a total that is labelled.
+  const std::size_t last = last_row_above_footnotes(batch);
+  const std::size_t first = last - std::min(last, kMostStatistics);
+  std::bitset<kMostStatistics + 1> if_labelled;
   bool by_itself = false;
-  bool if_labelled = false;
   std::size_t next = 0;
   const auto add_column = [&]<class T>(std::span<const T> values) {
     Sum& sum = next++ < sums_.size() ? sums_[next - 1] : sums_.emplace_back();
-    const std::span<const T> others = values.first(row);
-    for (std::size_t i = 0; i < others.size() && sum.terms < kEnoughTerms; ++i)
-      sum.terms += others[i] != 0 ? 1 : 0;
-    sum.value += sum_of(others);
-    const auto last = static_cast<double>(values[row]);
-    // Small numbers add up by chance.
-    const double error = std::abs(last - sum.value);
-    by_itself =
-        by_itself || (sum.terms >= kEnoughTerms && std::abs(last) >= 10 && error < 1e-11 * std::abs(last));
-    if_labelled = if_labelled || (sum.terms >= 2 && error < kRounding * std::abs(last));
-    sum.value += last;
-    sum.terms += last != 0 ? 1 : 0;
+    for (std::size_t i = 0; i < first && sum.terms < kEnoughTerms; ++i) sum.terms += values[i] != 0 ? 1 : 0;
+    sum.value += sum_of(values.first(first));
+    for (std::size_t row = first; row <= last; ++row) {
+      const auto value = static_cast<double>(values[row]);
+      const auto is_near = [&](double total, double share) {
+        return std::abs(value - total) < share * std::abs(value);
+      };
+      // Small numbers add up by chance. Subtotals double the sum.
+      by_itself |=
+          row == last && sum.terms >= kEnoughTerms && std::abs(value) >= 10 && is_near(sum.value, 1e-11);
+      if ((sum.terms >= 2 && is_near(sum.value, kRounding)) ||
+          (sum.terms >= kEnoughTerms && is_near(sum.value / 2, 1e-11)))
+        if_labelled.set(row - first);
+      sum.value += value;
+      sum.terms += value != 0 ? 1 : 0;
+    }
   };
   for (std::size_t i = 0; i < batch.columns.size() && next < kSummedColumns; ++i) {
     const Column& column = batch.columns[i];
@@ -100,12 +117,17 @@ std::optional<std::size_t> Totals::add(const Batch& batch) {
     if (column.type == TypeId::float64) add_column(column.data.as<double>());
   }
   // Text is slow to add up, so that is done only for a table as short as reports are.
-  const auto has_amounts = [&, is_whole = std::exchange(is_first_batch_, false)](const Column& column) {
-    return is_whole && (totals_amounts(column, row, '.') || totals_amounts(column, row, ','));
-  };
-  const bool is_total = by_itself || (is_labelled_total(batch, row) &&
-                                      (if_labelled || std::ranges::any_of(batch.columns, has_amounts)));
-  return is_total ? std::optional(row) : std::nullopt;
+  const bool is_whole = std::exchange(is_first_batch_, false);
+  for (std::size_t row = last + 1; row-- != first;) {
+    const auto has_amounts = [&](const Column& column) {
+      return is_whole && (totals_amounts(column, row, '.') || totals_amounts(column, row, ','));
+    };
+    if (is_labelled_total(batch, row) &&
+        (if_labelled[row - first] || (row == last && std::ranges::any_of(batch.columns, has_amounts))) &&
+        (row == last || are_statistics(batch, row + 1, last)))
+      return row;
+  }
+  return by_itself ? std::optional(last) : std::nullopt;
 }
 
 }  // namespace optcol::csv

@@ -11,8 +11,8 @@ namespace optcol::csv {
 
 class Totals {
  public:
-  // Takes the next rows, of which there is at least one. Returns the last, but for footnotes, if it totals
-  // all before it.
+  // Takes the next rows, of which there is at least one. Returns one of the last, if it totals all before
+  // it.
   std::optional<std::size_t> add(const Batch& batch);
 
  private:

@@ -29,7 +29,7 @@ _ICONV_NAMES = {
     "mac-latin2": "mac-centraleurope",
     "mac-iceland": "mac-is",
     "euc-jis-2004": "euc-jisx0213",
-    "shift-jis": "sjis",
+    "shift-jis": "cp932",  # iconv's own has a yen sign for the backslash.
     "shift-jis-2004": "shift_jisx0213",
     "shift-jisx0213": "shift_jisx0213",
     "ptcp154": "pt154",

@@ -213,17 +213,15 @@ bool names_files(Text text) {
   return text.ends_with(".ocol") || text.find_first_of("/*") != text.npos || access(text.c_str(), F_OK) == 0;
 }
 
-// The words after FILE are more files, until one is not. A key may look like a file, so none after --by is
-// one.
+// The words after FILE are more files: up to --by, as a key may look like anything, or else until one is not.
 void take_more_files(const CLI::App& get, Request& request) {
-  std::size_t most = 0;
+  std::ptrdiff_t before_by = 0;
   for (const CLI::Option* given : get.parse_order()) {
     if (given->get_name() == "--by") break;
-    most += given->get_name() == "ROW" ? 1 : 0;
+    before_by += given->get_name() == "ROW" ? 1 : 0;
   }
   std::vector<std::string>& words = request.rows;
-  const auto end =
-      std::find_if_not(words.begin(), words.begin() + static_cast<std::ptrdiff_t>(most), names_files);
+  const auto end = request.by ? words.begin() + before_by : std::ranges::find_if_not(words, names_files);
   request.files.insert(request.files.end(), words.begin(), end);
   words.erase(words.begin(), end);
 }

@@ -12,34 +12,35 @@ namespace {
 class Verifier {
  public:
   Verifier(const FileState& file, const std::function<void(const Error&)>& on_fault)
-      : file_(file), on_fault_(on_fault) {}
+      : file_(file), on_fault_(on_fault), jobs_(file) {}
 
   void run() {
-    std::vector<bool> intact;
-    for (const MemberFile& member : file_.members()) intact.push_back(passes([&] { check_frame(member); }));
     for (std::size_t column = 0; column < file_.parts().columns(); ++column) {
-      known_.push_back(passes([&] { file_.check_column(column); }));
+      if (passes([&] { file_.check_column(column); })) known_.push_back(column);
     }
-    for (std::size_t i = 0; i < intact.size(); ++i) {
-      const MemberFile& member = file_.members()[i];
-      const std::uint64_t earlier = faults_;
-      check_groups(file_.groups_of(member));
-      // It would only meet the same faults again.
-      if (intact[i] && faults_ == earlier) passes([&] { verify_indexes(file_, member); });
-    }
+    for (const MemberFile& member : file_.members()) add_jobs(member);
+    jobs_.finish();
   }
 
  private:
-  void check_groups(RowRange groups) {
-    std::vector<std::size_t> columns(known_.size());
-    std::iota(columns.begin(), columns.end(), 0);
+  void add_jobs(const MemberFile& member) {
+    std::vector<ByteRange> frame{{member.base, member.base + kMagic.size()}};
+    for (const Section& section : member.sections) frame.push_back(range_of(section, member.base));
+    jobs_.add(frame, [this, &member] {
+      is_intact_ = true;
+      passes([&] { check_frame(member); });
+    });
+    const RowRange groups = file_.groups_of(member);
     for (std::size_t group = groups.begin; group < groups.end; ++group) {
-      Prefetch prefetch(file_);
-      if (fits_at_once(file_, columns, group)) passes([&] { fetch_chunks(file_, columns, group, prefetch); });
-      for (std::size_t column = 0; column < known_.size(); ++column) {
-        if (known_[column]) check_column({group, column});
+      for (const std::size_t column : known_) {
+        const ChunkId id{group, column};
+        jobs_.add(id, [this, id] { check_column(id); });
       }
     }
+    jobs_.add(std::span<const ByteRange>(), [this, &member] {
+      // It would only meet the same faults again.
+      if (is_intact_) passes([&] { verify_indexes(file_, member); });
+    });
   }
 
   template <class Check>
@@ -52,7 +53,7 @@ class Verifier {
       // A disk may have one bad block, but a server that has failed its retries would do so for each page.
       if (error.kind() == Error::Kind::io && file_.is_far()) throw;
       on_fault_(error);
-      ++faults_;
+      is_intact_ = false;
       return false;
     }
   }
@@ -140,8 +141,9 @@ class Verifier {
 
   const FileState& file_;
   const std::function<void(const Error&)>& on_fault_;
-  std::vector<bool> known_;  // Whether each column has a type that can be read.
-  std::uint64_t faults_ = 0;
+  JobQueue jobs_;
+  std::vector<std::size_t> known_;  // The columns whose types can be read.
+  bool is_intact_ = true;           // The member that is being checked, so far.
   Buffer storage_;
 };
 

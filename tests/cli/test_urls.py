@@ -1,6 +1,8 @@
 """The program on URLs. Every server is the test's own, on loopback."""
 
+import json
 import random
+import re
 import resource
 import signal
 import socket
@@ -109,6 +111,30 @@ def test_a_first_row_takes_few_rounds_and_bytes(optcol, serve, tmp_path, columns
     assert optcol("get", reading.url, rows // 2).out == optcol("get", path, rows // 2).out
     assert reading.rounds <= opening.rounds + 3
     assert reading.bytes < 2_000_000 < len(reading.data) / 2
+
+
+@pytest.mark.parametrize("command", ["verify", "inspect"])
+@pytest.mark.parametrize("files", [1, 4])
+def test_telling_about_files_takes_one_round_after_opening(optcol, serve, command, files):
+    Path("t.jsonl").write_text(
+        "".join(
+            json.dumps({"k": a, "s": {"b": b, "c": [c]}}) + "\n"
+            for a, b, c in list(random_rows(3, 30_000))[1:]
+        )
+    )
+    optcol("write", "t.jsonl", "t.ocol", "--row-group-rows", 6000, "--index", "k,s.b", "--bloom", "k")
+    server = serve(Path("t.ocol").read_bytes())
+    server.latency = LATENCY
+    far, near = (optcol(command, *[place] * files).out for place in (server.url, "t.ocol"))
+    assert far.replace(server.url, "t.ocol") == near
+    assert server.rounds == 2
+
+
+def test_verify_holds_a_part_of_a_large_table_at_a_time(optcol, serve, table):
+    server = serve(table.read_bytes())
+    server.latency = LATENCY
+    optcol("verify", *[server.url] * ((80 << 20) // len(server.data)))
+    assert server.rounds == 3
 
 
 def test_connections_are_kept(optcol, server):

@@ -98,7 +98,7 @@ TEST_CASE("a take takes three round trips, and a scan one for each row group") {
     CHECK(file.rounds_of([&] { read_all(file.reader.scan({.threads = threads})); }) == 4);
     CHECK(file.source->bytes_read < long_file().size());
   }
-  CHECK(file.rounds_of([&] { file.reader.verify(); }) == 5);
+  CHECK(file.rounds_of([&] { file.reader.verify(); }) == 1);
   CHECK(file.rounds_of([&] { file.reader.inspect(1); }) == 1);
 }
 

@@ -28,17 +28,23 @@ Remains::Remains(const Request& request) {
     if (found.size() == 1) throw;
   }
   name = table_name(request.files);
-  std::vector<TableFile> files;
-  for (const auto& [path, folders] : found) {
+  std::vector<TableFile> files(found.size());
+  std::vector<std::string> faults(found.size());
+  const auto urls = static_cast<std::size_t>(std::ranges::count_if(request.files, is_url));
+  Executor(kMostInFlight).for_each(found.size(), urls, [&](std::size_t i) {
     try {
+      const auto& [path, folders] = found[i];
       const auto source = is_url(path) ? open_url(path, request.url) : open_pooled(path);
       const Reader readable(source);
-      files.push_back({source, folders});
+      files[i] = {source, folders};
     } catch (const Error& error) {
-      report(error.what());
-      ++lost_files;
+      faults[i] = error.what();
     }
+  });
+  for (const std::string& fault : faults) {
+    if (!fault.empty()) report(fault);
   }
+  lost_files = std::erase_if(files, [](const TableFile& file) { return !file.source; });
   if (files.empty())
     throw Error(Error::Kind::corrupt,
                 fmt::format("{}: none of its {} can be opened", name, counted(lost_files, "file")));

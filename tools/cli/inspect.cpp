@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <set>
 
 #include "cli/commands.h"
@@ -18,26 +19,58 @@ namespace {
 // A column, or a field of a struct under its path.
 struct Entry {
   Field field;
-  std::optional<ColumnReport> report;  // None if it cannot be read.
-  std::vector<Entry> fields;
+  std::size_t column;
+  std::optional<ColumnReport> report{};  // None if it cannot be read.
+  std::string fault{};                   // Why not.
+  std::vector<Entry> fields{};
 };
 
 // `seen` has the fields that are listed already. Names with dots can give two fields one path.
-Entry inspect_column(const Reader& reader, std::size_t column, std::set<std::size_t>& seen) {
-  Entry entry{reader.field(column), reader.inspect(column), {}};
-  if (entry.field.type.id != TypeId::structure) return entry;
-  for (const Field& field : entry.field.type.fields) {
-    const std::size_t inner = reader.index_of(entry.field.name + '.' + field.name);
+Entry list_column(const Reader& reader, const Field& own, std::size_t column, std::set<std::size_t>& seen) {
+  Entry entry{own, column};
+  if (own.type.id != TypeId::structure) return entry;
+  for (const Field& field : own.type.fields) {
+    const std::size_t inner = reader.index_of(own.name + '.' + field.name);
     if (inner >= reader.schema().fields.size() && seen.insert(inner).second)
-      entry.fields.push_back(inspect_column(reader, inner, seen));
+      entry.fields.push_back(list_column(reader, reader.field(inner), inner, seen));
   }
   return entry;
+}
+
+// Adds each before its fields, and returns how many levels they have.
+std::uint64_t flatten(std::span<Entry> entries, std::vector<Entry*>& all) {
+  std::uint64_t levels = 0;
+  for (Entry& entry : entries) {
+    all.push_back(&entry);
+    levels = std::max(levels, 1 + flatten(entry.fields, all));
+  }
+  return levels;
 }
 
 std::uint64_t file_bytes(const Table& table) {
   std::uint64_t bytes = 0;
   for (const TableFile& file : table.files()) bytes += file.source->size();
   return bytes;
+}
+
+// Each takes a round trip to a server, so many go at once, unless together they might hold too much.
+void fill_reports(const Table& table, bool has_urls, std::span<Entry> columns) {
+  constexpr std::uint64_t kMostBytes = 256 << 20;
+  constexpr std::size_t kLargeColumnsAtOnce = 3;
+  std::vector<Entry*> all;
+  const bool fits = flatten(columns, all) * file_bytes(table) <= kMostBytes;
+  const std::size_t at_once = !has_urls ? 1 : fits ? kMostInFlight : kLargeColumnsAtOnce;
+  std::atomic<bool> failed = false;
+  Executor(kMostInFlight).for_each(all.size(), at_once, [&](std::size_t i) {
+    try {
+      if (!failed && all[i]->fault.empty()) all[i]->report = table.inspect(all[i]->column);
+    } catch (const Error& error) {
+      all[i]->fault = error.what();
+      if (error.kind() != Error::Kind::io || !has_urls) return;
+      failed = true;  // A server that has failed would fail for each column, and slowly.
+      throw;
+    }
+  });
 }
 
 std::string describe(const Table& reader) {
@@ -70,7 +103,7 @@ const std::string* find_mark(const Field& field) {
 }
 
 std::string json_column(const Entry& entry) {
-  const auto& [field, report, fields] = entry;
+  const auto& [field, column, report, fault, fields] = entry;
   std::string text =
       fmt::format(R"({{"name": {}, "type": {})", json_string(field.name), json_string(field.type.name()));
   if (!report) return text + '}';
@@ -154,14 +187,20 @@ int inspect_command(const Request& request) {
   std::set<std::size_t> seen;
   for (const Field& field : reader.schema().fields) {
     try {
-      columns.push_back(inspect_column(reader, columns.size(), seen));
+      columns.push_back(list_column(reader, field, columns.size(), seen));
     } catch (const Error& error) {
-      // A server that has failed would fail for each column, and slowly.
-      if (error.kind() == Error::Kind::io && std::ranges::any_of(request.files, is_url)) throw;
-      columns.push_back({field, std::nullopt, {}});
-      report(error.what());
-      status = kBadData;
+      columns.push_back({field, columns.size(), std::nullopt, error.what()});
     }
+  }
+  fill_reports(reader, std::ranges::any_of(request.files, is_url), columns);
+  for (Entry& column : columns) {
+    std::vector<Entry*> parts;
+    flatten({&column, 1}, parts);
+    const auto unread = std::ranges::find_if(parts, [](const Entry* part) { return !part->report; });
+    if (unread == parts.end()) continue;
+    report((*unread)->fault);
+    column = {column.field, column.column};
+    status = kBadData;
   }
   if (request.json) {
     print_json(reader, columns);

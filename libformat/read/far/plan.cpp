@@ -170,4 +170,45 @@ bool fits_at_once(const FileState& file, std::span<const std::size_t> columns, s
   return file.is_far() && file.page_bytes(group, columns) <= Prefetch::kMostBytes;
 }
 
+void JobQueue::add(std::span<const ByteRange> reads, Job job) {
+  if (!file_.is_far()) return job();
+  std::uint64_t bytes = 128;  // A job takes memory even if it reads nothing.
+  for (const ByteRange range : reads) bytes += range.end - range.begin;
+  if (bytes_ + bytes > Prefetch::kMostBytes) finish();
+  if (bytes > Prefetch::kMostBytes) return job();
+  for (const ByteRange range : reads) {
+    if (range.begin != range.end) prefetch_.want(range);
+  }
+  bytes_ += bytes;
+  waiting_.push_back(std::move(job));
+}
+
+void JobQueue::add(ChunkId id, Job job) {
+  if (!file_.is_far()) return job();
+  std::vector<ByteRange> reads;
+  const std::uint64_t start = file_.entry(id).position;
+  // A nested column starts with an empty header.
+  if (id.column < file_.parts().columns() && is_nested(file_.parts().type(id.column)) && start != 0)
+    reads.push_back({start - kChecksumBytes, start});
+  file_.parts().walk(id.column, [&](std::size_t part) {
+    const ChunkEntry& entry = file_.entry({id.group, part});
+    if (!entry.has_pages()) return;
+    reads.push_back({entry.position, entry.pages_position() + entry.pages_size});
+    for (const Section& section : entry.read_sections()) reads.push_back(range_of(section, 0));
+  });
+  add(reads, std::move(job));
+}
+
+void JobQueue::finish() {
+  prefetch_.fetch();
+  for (const Job& job : std::exchange(waiting_, {})) job();
+  prefetch_.release();
+  bytes_ = 0;
+}
+
+ByteRange range_of(const Section& section, std::uint64_t base) {
+  const std::uint64_t begin = base + section.position;
+  return {begin, begin + section.block_count * (section.block_size + kChecksumBytes)};
+}
+
 }  // namespace optcol

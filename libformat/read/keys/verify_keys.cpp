@@ -2,6 +2,7 @@
 
 #include "filter/match/bloom.h"
 #include "read/column_reader.h"
+#include "read/far/plan.h"
 #include "read/keys/key_map.h"
 
 namespace optcol {
@@ -48,8 +49,7 @@ void verify_indexes(const FileState& file, const MemberFile& member) {
     const IndexShape& shape = index.shape();
     const EntrySum stored = sum_of_index(file, section, index, file.groups().start(groups.end) - start);
     EntrySum wanted;
-    for (std::size_t group = groups.begin; group < groups.end; ++group) {
-      if (file.all_null({group, part})) continue;
+    const auto add_group = [&](std::size_t group) {
       std::uint64_t row = file.groups().start(group) - start;
       read_in_slices(file, {group, part}, [&](const Column& values) {
         const std::vector<std::uint64_t> hashes = filter::hash_keys(values);
@@ -61,7 +61,13 @@ void verify_indexes(const FileState& file, const MemberFile& member) {
           ++hash;
         }
       });
+    };
+    JobQueue jobs(file);
+    for (std::size_t group = groups.begin; group < groups.end; ++group) {
+      const ChunkId id{group, part};
+      if (!file.all_null(id)) jobs.add(id, [&add_group, group] { add_group(group); });
     }
+    jobs.finish();
     if (stored.count != wanted.count) corrupt("it has {} entries for {} values", stored.count, wanted.count);
     if (stored.sum != wanted.sum) corrupt("its entries are not those of the column's values");
   });

@@ -328,6 +328,34 @@ def test_no_message_has_a_secret(optcol, server, table):
         assert "hush" not in result.out + result.err
 
 
+@pytest.mark.parametrize("command", ["write", "get", "scan"])
+def test_a_misplaced_url_keeps_its_secrets(optcol, server, table, command):
+    urls = [
+        server.url.replace("//", "//hush:hush@") + "?sig=hush",
+        server.url.replace("//", f"//{'hush' * 99}@") + "?a=hush,hush&b='hush'",
+    ]
+    start = {"write": [EXAMPLE, "t.ocol"], "get": [table, "--by", "c1", "x"], "scan": [table]}[command]
+    options = re.findall(r"^  (--[a-z-]+)", optcol(command, "--help").out, re.MULTILINE)
+    assert "--threads" in options
+    for url in urls:
+        for more in (
+            [url],
+            *([option, url] for option in options),
+            *([f"{option}={url}"] for option in options),
+        ):
+            with optcol.start(command, *start, *more) as process:
+                assert b"hush" not in process.communicate(timeout=PATIENCE)[1], more
+
+
+def test_a_message_shows_where_it_leaves_out_a_query(optcol, table):
+    message = optcol("get", table, "--by", "c1", "http://a:b@c/d?e f", "http://g/h", status=1).err
+    assert 'no row has "http://c/d?...", "http://g/h" in column' in message
+    _, line, pointer, _ = optcol("scan", table, "--where", "c1 = 'http://a/?bcdefgh' !", status=2).err.split(
+        "\n"
+    )
+    assert line.index("!") == pointer.index("^")
+
+
 def test_the_program_starts_without_libcurl():
     dynamic = subprocess.run(["readelf", "-d", ROOT / "build/tools/optcol"], capture_output=True, text=True)
     assert "libc.so" in dynamic.stdout and "curl" not in dynamic.stdout

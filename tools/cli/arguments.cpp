@@ -154,6 +154,16 @@ void add_dialect(CLI::App& app, CsvOptions& csv) {
   });
 }
 
+std::pair<std::string, Type> parse_stated_type(Text text) {
+  try {
+    if (const std::size_t equals = text.rfind('='); equals != std::string::npos)
+      return {text.substr(0, equals), Type::parse(text.substr(equals + 1))};
+  } catch (const Error&) {
+    if (!is_url(text)) throw;  // It quotes the end of the query, which nothing shows to be one.
+  }
+  bad_usage("\"{}\" is not COL=TYPE, as in zip=string", text);
+}
+
 void add_types(CLI::App& app, CsvOptions& csv) {
   app.option_defaults()->group("Types (found from the values unless given)");
   flag(app, "--all-text", "Keep every cell's text exactly", [&] { csv.all_text = true; });
@@ -161,11 +171,7 @@ void add_types(CLI::App& app, CsvOptions& csv) {
          "string, binary, bool, int8..int64, uint8..uint64,\nfloat16..float64, decimal(DIGITS,SCALE), date,\n"
          "timestamp(s|ms|us|ns[,ZONE]), time(UNIT) or\nduration(UNIT); may be repeated. For JSON, COL may\n"
          "be a path such as user.id or tags[], and TYPE nested",
-         [&](Text text) {
-           const std::size_t equals = text.rfind('=');
-           if (equals == std::string::npos) bad_usage("\"{}\" is not COL=TYPE, as in zip=string", text);
-           csv.types.emplace_back(text.substr(0, equals), Type::parse(text.substr(equals + 1)));
-         });
+         [&](Text text) { csv.types.push_back(parse_stated_type(text)); });
   option(app, "--null", "TEXT", "Null, instead of NA, NULL and so on; may be repeated",
          [&](Text text) { csv.nulls.push_back(text); });
   option(app, "--decimal", "C", "The decimal mark: a point or a comma",
@@ -278,7 +284,7 @@ void add_scan(CLI::App& app, Request& request) {
     const char* fault = odd->starts_with('-') ? "there is no option"
                         : used.empty()        ? "there is no command"
                                               : "nothing takes";
-    bad_usage("{} \"{}\"; see {}", fault, without_secrets(*odd), help);
+    bad_usage("{} \"{}\"; see {}", fault, *odd, help);
   }
   if (used.empty()) bad_usage("give a command: write, get, scan, inspect or verify; see {}", help);
   bad_usage("{}; see {}", error.what(), help);

@@ -28,8 +28,8 @@ void KeyList::add(std::string_view text) {
   try {
     if (!is_bytes(field_.type.id)) filter::place_for(literal, field_);
   } catch (const Error&) {
-    bad_usage("{} is no key of column {}, which has the type {}", in_quotes(without_secrets(text)),
-              in_quotes(field_.name), field_.type.name());
+    bad_usage("{} is no key of column {}, which has the type {}", in_quotes(text), in_quotes(field_.name),
+              field_.type.name());
   }
   texts_.push_back(literal.text);
 }

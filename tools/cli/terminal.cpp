@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cctype>
 #include <cerrno>
 #include <cmath>
 #include <cstdlib>
@@ -36,6 +37,39 @@ int write_all(int descriptor, std::string_view text) noexcept {
   return 0;
 }
 
+// Where the URL that starts at `begin` ends: at its closing quote, or else before a space and punctuation.
+std::size_t end_of_url(std::string_view line, std::size_t begin) {
+  constexpr std::string_view kAfter = " ,;:)\"'";
+  if (const char quote = begin == 0 ? ' ' : line[begin - 1]; quote == '"' || quote == '\'') {
+    std::size_t end = line.find(quote, begin);
+    while (end < line.size() - 1 && kAfter.find(line[end + 1]) == kAfter.npos)
+      end = line.find(quote, end + 1);
+    return std::min(end, line.size());
+  }
+  return line.substr(0, line.find(' ', begin)).find_last_not_of(kAfter) + 1;
+}
+
+// Any argument may be a misplaced URL, and any message may quote it.
+std::string without_secrets_of_urls(std::string_view text) {
+  std::string line(text);
+  for (std::size_t done = 0;;) {
+    const std::size_t found = find_scheme_end(std::string_view(line).substr(done));
+    if (found == std::string::npos) return line;
+    const std::size_t host = done + found;
+    std::size_t begin = line.rfind(':', host - 1);
+    while (begin != done && std::isalnum(static_cast<unsigned char>(line[begin - 1])) != 0) --begin;
+    const std::string url = line.substr(begin, end_of_url(line, begin) - begin);
+    std::string shown = without_secrets(url);
+    if (url.ends_with("...") && url.find_first_of("/@", host - begin) == url.npos) {
+      shown = url.substr(0, host - begin) + "...";  // It was cut short, perhaps within a password.
+    } else if (url.find_first_of("?#") != url.npos && !shown.ends_with("...")) {
+      shown += "?...";  // Or a key that is a URL would seem to be another.
+    }
+    line.replace(begin, url.size(), shown);
+    done = host;
+  }
+}
+
 // The library counts characters to put a ^ under a mistake, but some take two cells and some none.
 std::string align_pointer(std::string_view line, std::string_view above) {
   std::size_t characters = line.find_first_not_of(' ');
@@ -44,7 +78,7 @@ std::string align_pointer(std::string_view line, std::string_view above) {
   }
   const auto is_pointed_at = [&](char byte) { return (byte & 0xC0) != 0x80 && characters-- == 0; };
   const std::string_view before(above.begin(), std::find_if(above.begin(), above.end(), is_pointed_at));
-  return std::string(output::show(before).width, ' ') + '^';
+  return std::string(output::show(without_secrets_of_urls(before)).width, ' ') + '^';
 }
 
 class StandardOutput : public ByteSink {
@@ -79,7 +113,7 @@ void report(std::string_view message) {
   for (std::size_t begin = 0, end = 0; end < message.size(); begin = end + 1) {
     end = std::min(message.find('\n', begin), message.size());
     const std::string_view line = message.substr(begin, end - begin);
-    text += output::show(align_pointer(line, above)).text + '\n';
+    text += output::show(without_secrets_of_urls(align_pointer(line, above))).text + '\n';
     above = line;
   }
   write_all(STDERR_FILENO, text);

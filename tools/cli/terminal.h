@@ -19,7 +19,7 @@ struct ClosedPipe {};
 std::shared_ptr<ByteSink> standard_output();
 void print(std::string_view text);
 
-// Writes "optcol: MESSAGE" to standard error, with control characters escaped.
+// Writes "optcol: MESSAGE" to standard error, with control characters escaped and no secret of any URL.
 void report(std::string_view message);
 
 // A line on standard error that the next one replaces. It is shown only on a terminal.

@@ -11,6 +11,22 @@ namespace optcol {
 using filter::Condition;
 using filter::Verdict;
 
+namespace {
+
+// Keeps the rows that `narrow(part, rows)` keeps for any of the parts. Each is given only those still open.
+template <class Parts, class Narrow>
+void keep_any(const Parts& parts, RowSet& rows, Narrow narrow) {
+  RowSet open = rows;
+  for (const auto& part : parts) {
+    RowSet passing = open;
+    narrow(part, passing);
+    open.subtract(passing);
+  }
+  rows.subtract(open);
+}
+
+}  // namespace
+
 GroupFilter::GroupFilter(const FileState& file, std::size_t group, const Condition& condition,
                          DamageList damage)
     : GroupFilter(file, group) {
@@ -51,7 +67,8 @@ GroupFilter::Step GroupFilter::plan_test(const Condition& test, bool probe, Dama
                    [&] { values = may_hold(file_, id, test.values->hashes()) ? values : Verdict::never; });
   }
   return {&test, entry.nulls == 0 || values == nulls ? values : Verdict::sometimes, values,
-          searched ? std::min(within.size() * kPageBytes, entry.pages_size) : entry.pages_size};
+          searched ? std::min(within.size() * kPageBytes, entry.pages_size) : entry.pages_size,
+          searched ? within.size() : kUnnamed};
 }
 
 std::span<const RowRange> GroupFilter::allowed(const Condition& test) const {
@@ -86,17 +103,38 @@ GroupFilter::Step GroupFilter::plan(const Condition& condition, bool probe, Dama
   if (condition.kind == Condition::Kind::contains) return plan_contains(condition, probe, damage);
   const Verdict neutral = condition.kind == Condition::Kind::all ? Verdict::always : Verdict::never;
   Step step{&condition};
+  if (condition.kind == Condition::Kind::any) step.candidates = 0;
   for (const Condition& part : condition.parts) {
     Step inner = plan(part, probe, damage);
     if (inner.verdict == neutral) continue;
     if (inner.verdict != Verdict::sometimes) return {&condition, inner.verdict};
     step.cost += inner.cost;
+    step.candidates = condition.kind == Condition::Kind::any
+                          ? std::min(step.candidates + inner.candidates, kUnnamed)
+                          : std::min(step.candidates, inner.candidates);
     step.parts.push_back(std::move(inner));
   }
   if (step.parts.empty()) step.verdict = neutral;
   std::stable_sort(step.parts.begin(), step.parts.end(),
                    [](const Step& a, const Step& b) { return a.cost < b.cost; });
   return step;
+}
+
+void GroupFilter::keep_candidates(const Step& step, RowSet& rows) const {
+  if (step.candidates == kUnnamed) return;
+  if (step.condition->kind == Condition::Kind::test) {
+    keep_allowed(*step.condition, rows);
+  } else if (step.condition->kind == Condition::Kind::all) {
+    for (const Step& part : step.parts) keep_candidates(part, rows);
+  } else {
+    keep_any(step.parts, rows, [&](const Step& part, RowSet& open) { keep_candidates(part, open); });
+  }
+}
+
+void GroupFilter::add_columns(const Step& step, std::vector<std::size_t>& columns) {
+  if (step.condition->values && std::ranges::count(columns, step.condition->column) == 0)
+    columns.push_back(step.condition->column);
+  for (const Step& part : step.parts) add_columns(part, columns);
 }
 
 // One round trip in place of up to three, if the test is likely to read most of the pages.
@@ -114,7 +152,7 @@ void GroupFilter::narrow(const Step& step, RowSet& rows, DamageList damage) {
   const Condition& condition = *step.condition;
   if (condition.within) keep_allowed(condition, rows);
   if (rows.empty()) return;
-  if (condition.values) fetch_if_dense(condition.column, rows);
+  if (condition.values && !is_fetched_) fetch_if_dense(condition.column, rows);
   if (condition.kind == Condition::Kind::test) {
     unless_damaged(damage, [&] {
       ChunkFilter& chunk =
@@ -126,13 +164,7 @@ void GroupFilter::narrow(const Step& step, RowSet& rows, DamageList damage) {
   } else if (condition.kind == Condition::Kind::all) {
     for (const Step& part : step.parts) narrow(part, rows, damage);
   } else {
-    RowSet open = rows;
-    for (const Step& part : step.parts) {
-      RowSet passing = open;
-      narrow(part, passing, damage);
-      open.subtract(passing);
-    }
-    rows.subtract(open);
+    keep_any(step.parts, rows, [&](const Step& part, RowSet& open) { narrow(part, open, damage); });
   }
 }
 

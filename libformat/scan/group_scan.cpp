@@ -102,7 +102,7 @@ std::uint64_t GroupScan::fetch_bytes() const {
 }
 
 std::size_t GroupScan::step_bytes() const {
-  if (needs_filtering()) return filter_ ? filter_->cost() : 0;
+  if (needs_filtering()) return filter_ ? filter_->cost() + early_bytes_ : 0;
   if (const std::uint64_t bytes = fetch_bytes(); bytes != 0) return bytes;
   return row_bytes_ * std::min({batch_rows_, end_ - next_, chooses() ? matches_.count() : batch_rows_});
 }
@@ -130,12 +130,44 @@ void GroupScan::filter(ScanStep& step) {
   if (filter_) return filter_next_window();
   filter_.emplace(file_, group_, *plan_.where, plan_.skip_damaged ? &step.damage : nullptr);
   if (filter_->verdict() == filter::Verdict::never) next_ = end_;
+  if (file_.is_far() && chooses() && filter_->candidates() != GroupFilter::kUnnamed) plan_early_fetch();
+}
+
+// Candidates nearly always match, so their other columns come in the round trips that test them.
+void GroupScan::plan_early_fetch() {
+  constexpr std::uint64_t kMostEarlyBytes = Prefetch::kMostBytes / 8;
+  constexpr std::uint64_t kMostPastLimit = 16;
+  const std::uint64_t count = filter_->candidates();
+  if (count > std::max(left_, kMostPastLimit)) return;
+  std::vector<std::size_t> columns = plan_.columns;
+  filter_->add_columns(columns);
+  std::uint64_t bytes = 0;
+  for (const std::size_t column : columns) {
+    file_.parts().walk(column, [&](std::size_t part) {
+      const std::uint64_t all = file_.entry({group_, part}).pages_size;
+      bytes += std::min(all, count * (kPageBytes + all / file_.group_rows(group_)));
+    });
+  }
+  if (bytes > kMostEarlyBytes) return;
+  early_columns_ = std::move(columns);
+  early_bytes_ = bytes;
+}
+
+void GroupScan::fetch_early() {
+  filter_->keep_candidates(matches_);
+  std::vector<Run> runs;
+  for (std::uint32_t row = matches_.next(next_); row != matches_.end(); row = matches_.next(row + 1))
+    runs.push_back({group_, row, 1});
+  prefetch_.release();
+  fetch_rows(file_, early_columns_, runs, Purpose::chosen, prefetch_);
+  has_all_ = true;
 }
 
 void GroupScan::filter_next_window() {
   // Few enough rows that a limit or an interrupt is noticed soon. Far away, each window costs round trips.
   const std::uint32_t window = file_.is_far() ? 1 << 20 : 131'072;
   matches_ = RowSet(next_, next_ + std::min(window, end_ - next_), true);
+  if (!early_columns_.empty()) fetch_early();
   std::vector<Damage> met;
   filter_->narrow(matches_, plan_.skip_damaged ? &met : nullptr);
   std::stable_sort(met.begin(), met.end(),

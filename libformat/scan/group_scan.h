@@ -64,6 +64,8 @@ class GroupScan {
   bool chooses() const noexcept;
   bool needs_filtering() const noexcept;
   void filter(ScanStep& step);
+  void plan_early_fetch();
+  void fetch_early();
   void filter_next_window();
   void fetch(std::uint32_t end);
   std::uint32_t end_of_judged() const noexcept;
@@ -83,7 +85,11 @@ class GroupScan {
   std::uint64_t left_;  // No row group need give more rows than the whole scan.
 
   Prefetch prefetch_;
-  bool has_all_ = false;  // It holds the selected chunks whole. Else it holds what the last step needed.
+  // It holds the selected chunks whole, or all the window's candidates. Else what the last step needed.
+  bool has_all_ = false;
+  // If an index has named few candidates: the columns that are selected or tested, and about their bytes.
+  std::vector<std::size_t> early_columns_;
+  std::uint64_t early_bytes_ = 0;
 
   std::optional<GroupFilter> filter_;
   RowSet matches_;           // Of the window that was filtered last.

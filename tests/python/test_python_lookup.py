@@ -194,3 +194,40 @@ def test_conversions_take_an_index(tmp_path):
         convert(tmp_path / source, tmp_path / "t.ocol", index="id")
         assert b"\x05index" in (tmp_path / "t.ocol").read_bytes()
         assert optcol.open(tmp_path / "t.ocol").by("id")["a"] == {"id": "a", "n": 1}
+
+
+@pytest.mark.parametrize("kind", [pa.int8(), pa.uint64(), pa.decimal128(5, 2)])
+def test_a_decimal_may_have_any_exponent(opened, kind):
+    keys = opened(pa.table({"k": pa.array([0, 100], kind)}), "k").by("k")
+    texts = ["1e99999999", "-1e99999999", "1e-99999999", "0e99999999", "0e-99999999", "1e2", "100.000"]
+    assert [keys.rows(Decimal(text)) for text in texts] == [[], [], [], [0], [0], [1], [1]]
+
+
+def test_take_of_no_columns_has_a_row_for_each_key(opened):
+    numbers = opened(PEOPLE, "n").by("n")
+    for keys in [1, 9], [1, 2], [9], []:
+        assert numbers.take(keys, columns=[]).shape == (len(keys), 0)
+
+
+def test_take_refuses_a_table(opened):
+    numbers = opened(PEOPLE, "n").by("n")
+    for table in PEOPLE, PEOPLE.to_batches()[0], PEOPLE.to_pandas():
+        with pytest.raises(TypeError, match="one column"):
+            numbers.take(table)
+
+
+@pytest.mark.parametrize(
+    ("kind", "far"),
+    [
+        (pa.timestamp("s"), 2**50),
+        (pa.timestamp("us", "UTC"), 2**62),
+        (pa.duration("s"), 2**60),
+        (pa.date32(), 2**30),
+    ],
+)
+def test_times_beyond_those_of_python(opened, kind, far):
+    keys = pa.array([far, -far, None], kind)
+    lookup = opened(pa.table({"k": keys, "n": [1, 2, 3]}), "k").by("k", ["n"])
+    assert lookup[keys[1]] == {"n": 2}
+    for given in keys, pa.chunked_array([keys]), keys.dictionary_encode():
+        assert lookup.take(given)["n"].to_pylist() == [1, 2, None]

@@ -79,6 +79,17 @@ def _whole(value: Fraction, least: int, most: int) -> int | None:
     return int(value) if value.denominator == 1 and least <= value <= most else None
 
 
+def _scaled(value: int | Decimal, scale: int, least: int, most: int) -> int | None:
+    if not value:
+        return 0
+    # A Fraction would spell out any exponent.
+    if isinstance(value, Decimal) and not (
+        value.is_finite() and 0 <= value.adjusted() + scale < len(str(most))
+    ):
+        return None
+    return _whole(Fraction(value) * 10**scale, least, most)
+
+
 def stored_value(value: object, type_name: str) -> object:
     """The value as a column of that type stores it, or None unless the type holds it exactly."""
     kind, _, rest = type_name.partition("(")
@@ -99,11 +110,11 @@ def stored_value(value: object, type_name: str) -> object:
             return _whole(Fraction(nanos, NANOS[first]), -(2**bits), 2**bits - 1)
         case int() | Decimal() if kind == "decimal":
             most = 10 ** int(first) - 1
-            return _whole(Fraction(value) * 10 ** int(second), -most, most)
+            return _scaled(value, int(second), -most, most)
         case int() | Decimal() if kind.startswith(("int", "uint")):
             count = 2 ** int(kind.partition("int")[2])
             least = 0 if kind.startswith("u") else -count // 2
-            return _whole(Fraction(value), least, least + count - 1)
+            return _scaled(value, 0, least, least + count - 1)
         case int() | float() if kind == "float64":
             return float(value) if abs(value) < math.inf and float(value) == value else None
         case int() | float() if kind in _SHORT_FLOATS:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import operator
+import re
 import sys
 from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, Sequence, ValuesView
 from datetime import date, datetime, time, timedelta, timezone
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 _EPOCH = datetime(1970, 1, 1)
 _ROWS_AT_ONCE = 4096
+_TIMES = re.compile(r"\[(day|[mun]?s)\b")  # In the name of an Arrow type.
 # What keys a kind of column takes, as _plain gives them. All others take numbers.
 _CLASSES: dict[str, type] = {
     "string": str,
@@ -41,10 +43,13 @@ def _nanos(span: timedelta, owner: Any) -> int:
 
 
 def _from_arrow(scalar: Any) -> object:
-    """as_py would cut a time to microseconds."""
+    """as_py would cut a time to microseconds, and fail past the year 9999."""
     if scalar.is_valid and hasattr(scalar.type, "index_type"):
         scalar = scalar.value
     kind = str(scalar.type)
+    if scalar.is_valid and kind.startswith("date"):
+        count = scalar.cast("int32" if kind.startswith("date32") else "int64").as_py()
+        return Date(count if kind.startswith("date32") else count // 86_400_000)
     if not scalar.is_valid or not hasattr(scalar.type, "unit"):
         return scalar.as_py()
     nanos = scalar.value * NANOS[scalar.type.unit]
@@ -111,11 +116,15 @@ def _to_stored(column: str, type_name: str, key: object) -> object:
 
 
 def _each_of(keys: Any) -> tuple[object, ...]:
-    """Arrays turn into Python's values quickly, but their times might lose nanoseconds."""
+    """Arrays turn into Python's values quickly, but their times might lose nanoseconds, or not fit."""
+    if isinstance(keys, str | bytes):
+        raise TypeError("take needs many keys, such as a list of them")
+    if hasattr(type(keys), "columns"):
+        raise TypeError("take needs keys, not a table; give one column of it, such as table[name]")
     if hasattr(keys, "to_arrow"):
         keys = keys.to_arrow()
     if hasattr(keys, "to_pylist"):
-        return tuple(keys if "[ns" in str(keys.type) else keys.to_pylist())
+        return tuple(keys if _TIMES.search(str(keys.type)) else keys.to_pylist())
     holds_times = getattr(getattr(keys, "dtype", None), "kind", "") in ("m", "M")
     return tuple(keys.tolist() if hasattr(keys, "tolist") and not holds_times else keys)
 
@@ -135,14 +144,14 @@ class Lookup(_core.Lookup):
 
     def take(self, keys: Iterable[Any], columns: Sequence[str] | None = None) -> pyarrow.Table:
         """One row for each key: the first that has it, or else nulls."""
-        if isinstance(keys, str | bytes):
-            raise TypeError("take needs many keys, such as a list of them")
         chosen = self._columns if columns is None else columns if isinstance(columns, str) else list(columns)
         rows = self._first_rows(_each_of(keys), chosen)
         found = self._file.take([row for row in rows if row is not None], chosen)
         if len(found) == len(rows):
             return found
         pa, places = require("pyarrow"), itertools.count()
+        if not found.num_columns:  # pyarrow would count the rows of the first.
+            return pa.table({"": pa.nulls(len(rows))}, metadata=found.schema.metadata).select([])
         return found.take(pa.array([None if row is None else next(places) for row in rows], pa.int64()))
 
     @cached_property

@@ -226,3 +226,9 @@ def test_a_url_that_is_taken_for_a_path_keeps_its_secrets(optcol, start):
         message = optcol.refuses(2 if arguments[0] == "write" else 1, *arguments)
         assert "127.0.0.1/t.ocol" in message and "secret" not in message
     assert os.listdir() == []
+
+
+def test_writing_to_a_folder_points_to_append(optcol):
+    Path("t.csv").write_text("a\n1\n")
+    for folder in ".", "new/":
+        assert f"{folder} is a folder; --append" in optcol.refuses(1, "write", "t.csv", folder)

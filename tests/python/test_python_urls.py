@@ -3,6 +3,7 @@
 import gc
 import io
 import pickle
+import random
 import subprocess
 import sys
 import textwrap
@@ -288,3 +289,37 @@ def test_ctrl_c_ends_the_wait_for_a_silent_server(server, options, work):
     child.send_signal(2)
     assert output_of(child) == "interrupted\n"
     assert len({seen.headers["Range"] for seen in server.seen}) == len(server.seen)
+
+
+@pytest.mark.parametrize(
+    ("location", "words"), [("/t.ocol", "too many times"), ("ftp://127.0.0.1:{}/t.ocol", "another protocol")]
+)
+def test_redirects_that_are_not_followed(server, options, location, words):
+    server.redirects["/t.ocol"] = location.format(server.server_port)
+    with pytest.raises(OSError, match=words):
+        optcol.open(server.url, storage_options=options)
+
+
+@pytest.mark.parametrize("files", [1, 4])
+def test_a_filter_by_an_index_takes_the_rounds_of_a_look_up(server, files):
+    draw = random.Random(1)
+    keys = [draw.randbytes(6).hex() for _ in range(200_000)]
+    table = pa.table({"k": keys, "n": range(len(keys)), "v": [draw.randbytes(20) for _ in keys]})
+    optcol.write(table, out := io.BytesIO(), index=["k", "n"], effort="fast", row_group_rows=100_000)
+    server.data = out.getvalue()
+
+    def rounds_of(read):
+        server.latency = 0
+        file = optcol.open([server.url] * files)
+        server.latency, before = 0.3, server.rounds
+        return read(file), server.rounds - before
+
+    assert rounds_of(lambda file: file.by("k")[keys[5]]["n"]) == (5, 3)
+    for where, rows in [
+        (f"k = '{keys[5]}'", [5]),
+        (f"k in ('{keys[5]}', '{keys[150_000]}') and v != ''", [5, 150_000]),
+    ]:
+        found = rounds_of(lambda file, where=where: file.to_arrow(where=where))
+        assert found == (table.take(rows * files), 3)
+    either = f"k = '{keys[5]}' or n = 7"  # Each index takes one.
+    assert rounds_of(lambda file: file.to_arrow(where=either)) == (table.take([5, 7] * files), 4)

@@ -146,6 +146,10 @@ int write_command(const Request& request) {
   if (leads_to(request.output, STDERR_FILENO)) {
     bad_usage("OUT is also standard error, so messages would damage it; send them elsewhere");
   }
+  if (struct stat out{};
+      !request.append &&
+      (request.output.ends_with('/') || (stat(request.output.c_str(), &out) == 0 && S_ISDIR(out.st_mode))))
+    fail(Error::Kind::io, "{} is a folder; --append adds a file to it", request.output);
   leave_nothing_when_stopped();
   const bool shares_output = leads_to(request.output, STDOUT_FILENO);
   Request done = request;

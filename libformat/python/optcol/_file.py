@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from optcol import _core, _io
@@ -60,6 +60,11 @@ class File(Table):
         cache_bytes: int | None,
         threads: int,
     ) -> None:
+        is_one = isinstance(source, str | bytes | os.PathLike) or hasattr(source, "read")
+        if not is_one and isinstance(source, Iterable) and not isinstance(source, list | tuple):
+            raise TypeError(
+                f"give many files as a list, such as sorted(paths), not as {type(source).__name__}"
+            )
         places = [
             (with_libcurl and _io.plain_url(each, storage_options)) or _io.locate(each, storage_options)
             for each in (source if isinstance(source, list | tuple) else [source])

@@ -382,7 +382,7 @@ def _remote_sink(target: Remote) -> contextlib.AbstractContextManager[Write]:
     if target.is_http:
         raise _read_only(target)
     if target.in_turn(lambda filesystem: filesystem.isdir(target.path)):
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), target.name)
+        raise IsADirectoryError(errno.EISDIR, f"{target.name} is a folder; append=True adds a file to it")
     return upload(target) if is_object_store(target.filesystem) else _renaming_sink(target)
 
 

@@ -84,7 +84,7 @@ def _kinds(error: BaseException) -> set[str]:
 
 def status_of(error: BaseException) -> int | None:
     """The HTTP status, where aiohttp, Azure, gcsfs, requests or botocore would have put it."""
-    if "HttpProcessingError" in _kinds(error):  # aiohttp gives a reply that it cannot parse the status 400.
+    if _kinds(error) & {"HttpProcessingError", "TooManyRedirects"}:  # aiohttp makes up a status for these.
         return None
     for cause in _causes(error):
         response = getattr(cause, "response", None)
@@ -118,6 +118,12 @@ def reported(name: str, error: Exception, attempts: int = 1) -> OSError:
         code = errno.EACCES
     elif isinstance(error, IsADirectoryError):
         code = errno.EISDIR
+    elif "TooManyRedirects" in _kinds(error):
+        text = "the server redirects too many times"
+    elif "NonHttpUrlRedirectClientError" in _kinds(error):
+        text = "the server redirects to another protocol, which is not followed"
+    elif "RedirectClientError" in _kinds(error):
+        text = "the server redirects to a malformed URL"
     elif any("Timeout" in kind for kind in _kinds(error)):
         code, text = errno.ETIMEDOUT, "the request timed out"
     text = f"{name}: {text}" + (f" (tried {attempts} times)" if attempts > 1 else "")

@@ -76,6 +76,48 @@ def test_names_that_look_hidden_or_foreign(root):
         assert ids_of(optcol.open(f"{root}/t/{pattern}")) == rows
 
 
+def test_files_come_folder_by_folder(root):
+    for number, name in enumerate(["B", "a/x", "a/y/z", "a-b", "a", "é"]):
+        put(root, f"t/{name}.ocol", ids(number))
+    for path in "t", "t/*", "t/**/*.ocol":
+        assert ids_of(optcol.open(f"{root}/{path}")) == list(range(6))
+
+
+def check_doubled_slashes(folder, **options):
+    for number, name in enumerate(["a", "/b", "//d=1//c", "d=1/d"]):
+        optcol.write(ids(number), f"{folder}/{name}.ocol", **options)
+    optcol.write(ids(4), f"{folder}//d=1", append=True, **options)
+    optcol.write(ids(5), folder, append=True, **options)
+    for path, rows in ("", range(6)), ("/*.ocol", [0, 1, 5]), ("//*/?.ocol", [2, 3]), ("/**/c.ocol", [2]):
+        assert ids_of(optcol.open(folder + path, **options)) == list(rows)
+    assert optcol.open(folder, **options).count("d = 1") == 3
+
+
+def test_two_slashes_count_as_one(root, tmp_path):
+    if root.startswith("memory") and "find" not in vars(fsspec.get_filesystem_class("memory")):
+        pytest.skip("this fsspec cannot list such files")
+    (tmp_path / "t/d=1").mkdir(parents=True)
+    check_doubled_slashes(f"{root}/t")
+
+
+def test_rows_are_not_appended_to_a_pattern(root):
+    put(root, "cats/a.ocol", ids(1))
+    with pytest.raises(optcol.UsageError, match="is a pattern; rows are appended to one folder"):
+        optcol.write(ids(2), f"{root}/c*", append=True)
+    assert ids_of(optcol.open(f"{root}/c*")) == [1]
+    put(root, "d*/a.ocol", ids(1))
+    assert ids_of(appended(f"{root}/d*", ids(2))) == [1, 2]
+
+
+def test_errors_say_what_would_work(root, tmp_path):
+    put(root, "t/a.ocol", ids(1))
+    with pytest.raises(IsADirectoryError, match="append=True"):
+        optcol.write(ids(2), f"{root}/t")
+    for paths in tmp_path.glob("*.ocol"), {"a.ocol"}:
+        with pytest.raises(TypeError, match="as a list"):
+            optcol.open(paths)
+
+
 def test_mistakes(root):
     put(root, "empty/notes.txt", ids(1))
     for name, message in ("empty", "has no .ocol"), ("*.ocol", "matches"), ("absent", "absent"):

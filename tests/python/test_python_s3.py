@@ -13,6 +13,7 @@ from http_server import Server, make_certificate
 from optcol._io import Remote
 from optcol._remote import stores
 from samples import readme_sections, run_examples
+from test_python_many import check_doubled_slashes
 from test_python_stores import failing_stream
 from test_python_urls import DATA, OTHER, TABLE
 
@@ -70,6 +71,20 @@ def test_the_readme(bucket, options, monkeypatch, capsys):
     monkeypatch.setitem(fsspec.config.conf, "s3", options)
     (text,) = (section for title, section in readme_sections() if "S3" in title)
     run_examples(text.replace("my-bucket", bucket), {}, capsys)
+
+
+def test_two_slashes_count_as_one(s3, bucket, options):
+    for marker in "t/", "t//", "t/d=1/", "u//":
+        s3.call_s3("put_object", Bucket=bucket, Key=marker)
+    optcol.write(TABLE, f"s3://{bucket}/u/a.ocol", storage_options=options)
+    assert len(optcol.open(f"s3://{bucket}/u/*.ocol", storage_options=options).files) == 1
+    check_doubled_slashes(f"s3://{bucket}/t", storage_options=options)
+
+
+def test_rows_are_not_appended_to_a_pattern(s3, bucket, options):
+    with pytest.raises(optcol.UsageError, match="is a pattern"):
+        optcol.write(TABLE, f"s3://{bucket}/c*", append=True, storage_options=options)
+    assert s3.find(bucket) == []
 
 
 def test_a_write_is_one_upload(s3, bucket, options):

@@ -111,6 +111,8 @@ def _to_remote(folder: Remote) -> Iterator[NewRows]:
         raise UsageError(
             f"{folder.name} is a file, which cannot grow; rows are appended to a folder of files"
         )
+    if "*" in folder.path and not folder.in_turn(lambda filesystem: filesystem.exists(folder.path)):
+        raise UsageError(f"{folder.name} is a pattern; rows are appended to one folder")
     table = _core.stored_schema([file for file, _ in _neighbours(folder, in_folder(folder))[0]])
     with tempfile.TemporaryDirectory() as scratch:
         yield NewRows(os.fsencode(path := os.path.join(scratch, "rows.ocol")), table)

@@ -18,7 +18,7 @@ from optcol._errors import UsageError
 from optcol._io import Remote
 from optcol._remote.requests import Reply
 from optcol._remote.sources import Source
-from optcol._remote.stores import described, is_object_store
+from optcol._remote.stores import described, has_only_keys, is_object_store
 from optcol._remote.turns import Result
 
 _WILDCARD = re.compile(r"[*?[]")
@@ -86,31 +86,44 @@ def _below(folder: str, name: str) -> str:
 
 
 def _is_hidden(name: str) -> bool:
-    return name[:1] in ("", ".") or (name[0] == "_" and "=" not in name)
+    return name.startswith(".") or (name.startswith("_") and "=" not in name)
 
 
 def is_partition(name: str) -> bool:
     return "=" in name[1:] and not _is_hidden(name)
 
 
+def _names_in(path: str) -> list[bytes]:
+    return [name for name in os.fsencode(path).split(b"/") if name]
+
+
 class _Tree:
-    """The visible names below a folder. An object store gives them all in one listing, if `is_deep`."""
+    """The visible names below a folder. An object store gives them all in one listing, if `is_deep`.
+
+    Each folder goes by what its paths start with. A key with "//" lies in a folder that has no name.
+    """
 
     def __init__(self, top: Remote, is_deep: bool) -> None:
         self._top = top
         self._folders: dict[str, dict[str, Entry]] = {}
         self._is_whole = is_deep and is_object_store(top.filesystem)
         if self._is_whole:
-            for path, entry in self._list(top.path, "find").items():
-                folder = top.path
-                *inner, name = path[len(_below(folder, "")) :].split("/")
-                for part in inner:
-                    self._folders.setdefault(folder, {})[part] = {"type": "directory"}
-                    folder = _below(folder, part)
-                self._folders.setdefault(folder, {}).setdefault(name, entry)
+            self._add_all(_below(top.path, ""))
+
+    def _add_all(self, top: str) -> None:
+        for path, entry in self._list(top, "find").items():
+            folder = top
+            *inner, name = path[len(top) :].split("/")
+            for part in inner:
+                self._folders.setdefault(folder, {})[part] = {"type": "directory"}
+                folder += f"{part}/"
+            entries = self._folders.setdefault(folder, {})
+            if name:  # Else it only marks a folder.
+                entries.setdefault(name, entry)
 
     def _list(self, folder: str, method: str) -> Any:
         """Not fsspec's walk, which passes over the folders that it cannot list: rows would go missing."""
+        folder = folder.rstrip("/") or folder
 
         def ask(filesystem: Any) -> Any:
             filesystem.invalidate_cache(folder)
@@ -123,9 +136,14 @@ class _Tree:
 
     def entries(self, folder: str) -> dict[str, Entry]:
         if folder not in self._folders and not self._is_whole:
-            paths = {entry["name"].rstrip("/"): entry for entry in self._list(folder, "ls")}
+            listed = self._list(folder, "ls")
+            paths = {entry["name"].rstrip("/"): entry for entry in listed}
             paths.pop(folder.rstrip("/"), None)
             self._folders[folder] = {path.rpartition("/")[2]: entry for path, entry in paths.items()}
+            # ls cannot enter a folder without a name. Where folders are real, this is the folder itself.
+            has_nameless = any(entry["name"] == folder and entry["type"] == "directory" for entry in listed)
+            if has_nameless and has_only_keys(self._top.filesystem):
+                self._add_all(folder)
         return self._folders.get(folder, {})
 
     def _leads_to_folder(self, path: str, entry: Entry) -> bool:
@@ -139,37 +157,41 @@ class _Tree:
 
     def matches(self, folder: str, parts: Sequence[str]) -> Iterator[tuple[str, Entry]]:
         """With no parts left, all the folder's files."""
+        entries = dict(self.entries(folder))
+        if entries.pop("", None):  # As in a local path, two slashes count as one.
+            yield from self.matches(f"{folder}/", parts)
         if not parts or parts[0] == "**":
             if parts[1:]:
                 yield from self.matches(folder, parts[1:])
-            for name, entry in self.entries(folder).items():
+            for name, entry in entries.items():
                 if _is_hidden(name):
                     continue
-                if self._is_inner_folder(path := _below(folder, name), entry):
-                    yield from self.matches(path, parts)
+                if self._is_inner_folder(path := folder + name, entry):
+                    yield from self.matches(f"{path}/", parts)
                 elif not parts[1:] and name.lower().endswith(".ocol"):
                     yield path, entry
             return
         pattern = parts[0].replace("[^", "[!")  # As the C library reads it.
-        for name, entry in self.entries(folder).items():
+        for name, entry in entries.items():
             if (_is_hidden(name) and name[:1] != pattern[0]) or not fnmatch.fnmatchcase(name, pattern):
                 continue
-            path = _below(folder, name)
+            path = folder + name
             if entry["type"] == "directory" or self._leads_to_folder(path, entry):
-                yield from self.matches(path, parts[1:])
+                yield from self.matches(f"{path}/", parts[1:])
             elif not parts[1:] and name.lower().endswith(".ocol"):
                 yield path, entry
 
 
 def _listed(top: Remote, parts: Sequence[str]) -> list[Member]:
     is_flat = len(parts) == 1 and parts[0].endswith(".ocol")
-    found = dict(_Tree(top, not is_flat).matches(top.path, parts))
+    start = _below(top.path, "")
+    found = dict(_Tree(top, not is_flat).matches(start, parts))
     members = []
-    for path in sorted(found, key=lambda path: os.fsencode(path).split(b"/")):
+    for path in sorted(found, key=lambda path: (_names_in(path), path)):
         entry = found[path]
         is_plain = entry["type"] == "file" and not entry.get("islink") and entry.get("size")
-        folders = path[len(_below(top.path, "")) : path.rfind("/") + 1]
-        members.append(Member(top.at(path), os.fsencode(folders), described(entry) if is_plain else None))
+        folders = b"".join(name + b"/" for name in _names_in(path[len(start) :])[:-1])
+        members.append(Member(top.at(path), folders, described(entry) if is_plain else None))
     return members
 
 
@@ -240,7 +262,7 @@ def _whole_folder(place: Any) -> bytes:
     if not isinstance(place, bytes | str | Remote):
         return b""
     whole = os.path.abspath(place) if isinstance(place, bytes) else os.fsencode(name_of(place))
-    return whole[: whole.rfind(b"/") + 1]
+    return re.sub(b"//+", b"/", whole[: whole.rfind(b"/") + 1])
 
 
 def find(places: Sequence[Any]) -> Members:

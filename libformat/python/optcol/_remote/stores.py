@@ -49,6 +49,11 @@ def is_object_store(filesystem: Any) -> bool:
     return bool(_protocols(unwrapped(filesystem, "")[0]) & {"s3", "gs", "az"})
 
 
+def has_only_keys(filesystem: Any) -> bool:
+    """Whether its folders are only what the paths of its files have in common."""
+    return is_object_store(filesystem) or "memory" in _protocols(unwrapped(filesystem, "")[0])
+
+
 def described(info: Mapping[str, Any]) -> Reply:
     """From what fsspec's info gives."""
     if info.get("type") == "directory":

@@ -59,13 +59,13 @@ def test_a_key_may_look_like_a_file(optcol, convert):
     assert names(optcol, "--by", "path", "first.ocol", "t.ocol") == ["B"]
 
 
-def test_every_word_before_by_is_a_file(optcol):
+def test_words_before_by_are_files_if_keys_follow_it(optcol):
     Path("t.csv").write_text(PEOPLE)
     for folder in 2024, 2025:
         optcol("write", "t.csv", folder, "--append")
     assert names(optcol, 2024, 2025, "--by", "n", 1) == ["Ann", "Ann"]
     assert "2026: cannot open" in optcol.refuses(1, "get", 2024, 2026, "--by", "n", 1)
-    assert "give keys after" in optcol.refuses(2, "get", 2024, 1, "--by", "n")
+    assert names(optcol, 2024, 1, "--by", "n") == ["Ann"]
 
 
 def test_binary_keys_and_fields_are_found_as_they_are_printed(optcol):

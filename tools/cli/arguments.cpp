@@ -219,7 +219,8 @@ bool names_files(Text text) {
   return text.ends_with(".ocol") || text.find_first_of("/*") != text.npos || access(text.c_str(), F_OK) == 0;
 }
 
-// The words after FILE are more files: up to --by, as a key may look like anything, or else until one is not.
+// The words after FILE are more files, until one is not. Where keys follow --by, which may look like
+// anything, all words before it are.
 void take_more_files(const CLI::App& get, Request& request) {
   std::ptrdiff_t before_by = 0;
   for (const CLI::Option* given : get.parse_order()) {
@@ -227,7 +228,8 @@ void take_more_files(const CLI::App& get, Request& request) {
     before_by += given->get_name() == "ROW" ? 1 : 0;
   }
   std::vector<std::string>& words = request.rows;
-  const auto end = request.by ? words.begin() + before_by : std::ranges::find_if_not(words, names_files);
+  const bool keys_follow = request.by && (request.keys_from || before_by != std::ssize(words));
+  const auto end = keys_follow ? words.begin() + before_by : std::ranges::find_if_not(words, names_files);
   request.files.insert(request.files.end(), words.begin(), end);
   words.erase(words.begin(), end);
 }

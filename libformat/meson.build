@@ -12,7 +12,7 @@ endif
 folders = {
   'base': 'buffer cores dispatch executor fail hash utf8',
   'base/kernels': 'avx2 avx512 neon',
-  'types': 'column half moment number parts type_name types',
+  'types': 'column extension half moment number parts type_name types',
   'io': 'formats pooled ranges sink source',
   'io/http': curl_dep.found() ? 'curl transfer transfers url url_source' : 'absent url',
   'symbols': 'code_search codec decode_table decoder encoder matcher table',

@@ -4,20 +4,18 @@
 #include <optional>
 #include <utility>
 
+#include "types/extension.h"
 #include "types/types.h"
 
 namespace optcol::arrow {
 namespace {
-
-constexpr std::string_view kLayoutKey = "optcol.extension.layout";
-constexpr std::string_view kNotNullKey = "optcol.extension.not_null";
 
 struct Renaming {
   std::string_view in_arrow;
   std::string_view set_aside;
 };
 constexpr Renaming kRenamings[] = {{kExtensionKey, kLaidOutExtensionKey},
-                                   {"ARROW:extension:metadata", "optcol.extension.metadata"}};
+                                   {kExtensionMetadataKey, kLaidOutMetadataKey}};
 
 void erase_key(Metadata& metadata, std::string_view key) {
   std::erase_if(metadata, [&](const auto& pair) { return pair.first == key; });
@@ -42,11 +40,6 @@ bool layouts_suit(const Field& field) {
     if (layout->is_plain() && format_of(layout->type) != format_of(field.type)) return false;
   }
   return std::ranges::all_of(field.type.fields, layouts_suit);
-}
-
-bool is_set_aside(const Metadata& metadata) noexcept {
-  return find_metadata(metadata, kLaidOutExtensionKey) != nullptr &&
-         find_metadata(metadata, kLayoutKey) != nullptr;
 }
 
 }  // namespace
@@ -84,7 +77,7 @@ void note_layout(Metadata& metadata, std::string_view format) { metadata.emplace
 void note_not_null(Metadata& metadata) { metadata.emplace_back(kNotNullKey, ""); }
 
 Form form_of(const Field& field, Form outer) {
-  return outer == Form::free && is_set_aside(field.metadata) && layouts_suit(field) ? Form::restored : outer;
+  return outer == Form::free && has_layouts(field) && layouts_suit(field) ? Form::restored : outer;
 }
 
 ArrayFormat layout_of(const Field& field) {
@@ -95,7 +88,7 @@ Declaration declare(const Field& field, Form form) {
   if (form != Form::restored) return {format_of(field.type), field.metadata};
   Declaration declared{noted_format(field), field.metadata,
                        find_metadata(field.metadata, kNotNullKey) == nullptr};
-  if (is_set_aside(field.metadata)) {
+  if (has_layouts(field)) {
     for (const Renaming& key : kRenamings) rename_key(declared.metadata, key.set_aside, key.in_arrow);
   }
   forget_layout(declared.metadata);

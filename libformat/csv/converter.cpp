@@ -76,8 +76,10 @@ class Converter {
     }
     std::vector<std::optional<Type>> stated(names_.size(),
                                             options_.all_text ? std::optional(Type{}) : std::nullopt);
+    std::vector<const Field*> in_table(names_.size());
     for (const Field& field : options_.table.fields) {
       const auto found = known.find(field.name);
+      if (found != known.end()) in_table[found->second] = &field;
       if (found != known.end() && !options_.all_text && !is_nested(field.type.id) &&
           is_valid_type(field.type))
         stated[found->second] = field.type;
@@ -88,7 +90,7 @@ class Converter {
     }
     columns_.reserve(names_.size());
     for (std::size_t i = 0; i < names_.size(); ++i)
-      columns_.emplace_back(rules_, std::move(stated[i]), names_[i]);
+      columns_.emplace_back(rules_, std::move(stated[i]), names_[i], in_table[i]);
     update_readings();
   }
 
@@ -136,7 +138,7 @@ class Converter {
       std::vector<std::size_t> rows;
       for (std::size_t i = 0; i < member.columns.size(); ++i) {
         ColumnReader& column = columns_[member.columns[i]];
-        if (!column.guess().is_stated() || is_bytes(column.reading().type.id)) continue;
+        if (!column.guess().is_stated() || column.takes_any_cell()) continue;
         for (const std::size_t row : column.find_misfits(records, i)) rows.push_back(row);
       }
       std::ranges::sort(rows);
@@ -193,9 +195,8 @@ class Converter {
     if (!update_readings()) return false;
     if (misfit) {
       const auto [row, i] = *misfit;
-      member.notes.refuse(records.line(row),
-                          describe_misfit(records.column(i)[row].text(), member.names[i],
-                                          columns_[member.columns[i]].reading().type, options_));
+      member.notes.refuse(records.line(row), describe_misfit(records.column(i)[row].text(), member.names[i],
+                                                             columns_[member.columns[i]], options_));
     }
     for (std::size_t i = 0; i < columns_.size() && member.columns.size() < columns_.size(); ++i) {
       if (places_[i] == kNotWritten || batch.columns[places_[i]].rows != 0) continue;
@@ -267,7 +268,8 @@ class Converter {
   Schema schema() const {
     Schema schema;
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (places_[i] != kNotWritten) schema.fields.push_back({names_[i], columns_[i].reading().type});
+      if (places_[i] != kNotWritten)
+        schema.fields.push_back({names_[i], columns_[i].reading().type, columns_[i].extension()});
     }
     return schema;
   }
@@ -323,7 +325,7 @@ class Converter {
       const Reading& reading = columns_[i].reading();
       const unsigned decimals =
           is_float(reading.type.id) ? columns_[i].guess().fixed_decimals(reading.mark) : 0;
-      if (decimals != 0)
+      if (decimals != 0 && columns_[i].extension().empty())
         writer.set_metadata(places_[i], {{std::string(kDecimalsKey), std::to_string(decimals)}});
     }
     const auto holds_dates = [](const ColumnReader& column) {

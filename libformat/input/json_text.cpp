@@ -168,6 +168,12 @@ bool has_json_below(std::string_view head) {
   return head.starts_with('{') && opens_object(head) && read_json(head).sound() && starts_with_json(head);
 }
 
+bool is_json_text(std::string_view text) {
+  text.remove_prefix(skip_json_space(text, 0));
+  const JsonRead read = read_json(text);
+  return read.sound() && skip_json_space(text, read.end) == text.size();
+}
+
 bool looks_like_json(std::string_view head) {
   if (head.starts_with(kRecordSeparator) && head.substr(1).starts_with('{')) return true;
   head.remove_prefix(skip_json_space(head, 0));

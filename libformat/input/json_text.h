@@ -59,6 +59,8 @@ struct JsonRead {
 JsonRead read_json(std::string_view text, std::size_t max_depth = SIZE_MAX);
 // Also copies what it reads to `out`, without the white space between tokens.
 JsonRead copy_json(std::string_view text, char* out);
+// Whether it is one value, with nothing but white space around it.
+bool is_json_text(std::string_view text);
 
 // Whether an input that starts so is meant as JSON rather than as a table, even if it has faults.
 bool looks_like_json(std::string_view head);

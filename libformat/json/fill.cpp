@@ -10,6 +10,7 @@
 #include "json/parse.h"
 #include "json/stated.h"
 #include "json/walk.h"
+#include "types/extension.h"
 
 namespace optcol::json {
 namespace {
@@ -126,7 +127,7 @@ class Filler {
     if (!read.sound()) malformed();
     const std::string_view text = *at == '"' ? rest.substr(1, read.end - 2) : rest.substr(0, read.end);
     throw Refusal(at, fmt::format("{} in {} does not fit the type {}", excerpt(text), excerpt(plan.path),
-                                  plan.field.type.name()));
+                                  full_type_name(plan.field)));
   }
 
   // Numbers that need no care are taken in the caller's loop.
@@ -173,6 +174,11 @@ class Filler {
   }
 
   static bool append_string(std::string_view text, const Plan& plan, Column& column) {
+    if (column.type == TypeId::binary && holds_uuids(plan.field)) {
+      if (!csv::append_uuid(text, column.data)) return false;
+      push_offset(column, column.data.size());
+      return true;
+    }
     if (is_bytes(column.type)) {
       column.type == TypeId::binary&& csv::is_hex(text) ? csv::append_unhexed(text, column.data)
                                                         : column.data.append(text);

@@ -4,6 +4,7 @@
 
 #include "base/fail.h"
 #include "input/json_text.h"
+#include "types/extension.h"
 #include "types/types.h"
 
 namespace optcol::json {
@@ -33,6 +34,25 @@ Plan stated_plan(const Field& field, const std::string& path) {
     add_child(plan,
               stated_plan(inner, field.type.id == TypeId::structure ? path + '.' + inner.name : path + "[]"));
   return plan;
+}
+
+// A field that has a stated type, with the extension types that a table has for it and within it.
+Field with_extensions(Field field, const Field& known, const std::string& path) {
+  if (field.type.id != known.type.id) return field;
+  if (extension_of(known) && field.type.name() != known.type.name())
+    fail(Error::Kind::input, "{} has the type {} in the table", in_quotes(path), full_type_name(known));
+  field.metadata = extension_keys(known);
+  if (!is_nested(field.type.id)) return field;
+  std::vector<Field> fields(field.type.fields.begin(), field.type.fields.end());
+  const FieldList& others = known.type.fields;
+  const bool by_name = field.type.id == TypeId::structure;
+  for (Field& inner : fields) {
+    const Field* match = by_name ? std::ranges::find(others, inner.name, &Field::name) : others.begin();
+    if (match != others.end())
+      inner = with_extensions(inner, *match, by_name ? path + '.' + inner.name : path + "[]");
+  }
+  field.type.fields = std::move(fields);
+  return field;
 }
 
 Plan nested_plan(TypeId id, const std::string& name, const std::string& path, std::vector<Plan> children) {
@@ -90,7 +110,9 @@ class Planner {
 
   // A struct gets the new keys that `shape` shows. That is null where the values have no shape of their own.
   Plan plan_known(const Shape* shape, const Field& field, const std::string& path, std::size_t depth) const {
-    if (const Type* type = stated_at(path, depth)) return stated_plan({field.name, *type}, path);
+    if (const Type* type = stated_at(path, depth))
+      return stated_plan(with_extensions({field.name, *type}, field, path), path);
+    if (extension_of(field)) shape = nullptr;  // It holds only for the fields that it has.
     const auto is = [&](Shape::Kind kind) {
       return shape && (shape->kind == kind || shape->kind == Shape::Kind::null);
     };
@@ -110,8 +132,9 @@ class Planner {
         children.push_back(plan(seen, seen.name, path + '.' + seen.name, depth + 1));
     }
     Plan result = is_nested(field.type.id) ? nested_plan(field.type.id, field.name, path, std::move(children))
-                  : holds_json(field)      ? leaf_plan(field, path)
                                            : leaf_plan({field.name, field.type}, path);
+    result.field.metadata = extension_keys(field);
+    result.as_text = holds_json(field);
     result.field.type.list_size = field.type.list_size;
     result.stated = result.known = !may_grow;
     return result;

@@ -6,6 +6,8 @@
 #include "base/executor.h"
 #include "io/ranges.h"
 #include "table/partitions.h"
+#include "types/extension.h"
+#include "types/types.h"
 
 namespace optcol {
 namespace {
@@ -19,55 +21,89 @@ void keep_common(Metadata& metadata, const Metadata& other) {
 
 struct Clash {
   std::string path;
-  Type known;
-  Type met;
+  Field known;
+  Field met;
 };
 
-void join_field(Field& field, const Field& other, const std::string& path);
+bool same_extension_within(const Field& a, const Field& b) {
+  const bool by_name = a.type.id == TypeId::structure;
+  const auto same_key = [&](std::string_view key) {
+    const std::string* of_a = find_metadata(a.metadata, key);
+    const std::string* of_b = find_metadata(b.metadata, key);
+    return of_a != nullptr && of_b != nullptr ? *of_a == *of_b : of_a == of_b;
+  };
+  return extension_of(a) == extension_of(b) && same_key(kExtensionKey) && same_key(kLayoutKey) &&
+         same_key(kNotNullKey) &&
+         std::ranges::equal(a.type.fields, b.type.fields, [&](const Field& x, const Field& y) {
+           return (!by_name || x.name == y.name) && same_extension_within(x, y);
+         });
+}
 
-void join_by_name(std::vector<Field>& fields, std::span<const Field> others, const std::string& prefix) {
+// The two ways in which a field's metadata meets that of another file.
+using Merge = void (*)(Field& field, const Field& other);
+
+// An extension type holds only with all its keys, and for just the storage that it was declared on.
+void keep_common_keys(Field& field, const Field& other) {
+  if (field == other) return;
+  const Metadata extension = same_extension_within(field, other) ? extension_keys(field) : Metadata{};
+  keep_common(field.metadata, other.metadata);
+  replace_extension_keys(field, extension);
+}
+
+void keep_first_extension(Field& field, const Field& other) {
+  if (!extension_of(field)) field.metadata = extension_keys(other);
+}
+
+void join_field(Field& field, const Field& other, const std::string& path, Merge merge,
+                bool by_order = false);
+
+void join_by_name(std::vector<Field>& fields, std::span<const Field> others, const std::string& prefix,
+                  Merge merge) {
   std::unordered_map<std::string, std::size_t> places;
   for (std::size_t i = 0; i < fields.size(); ++i) places.emplace(fields[i].name, i);
   for (const Field& other : others) {
     const auto place = places.find(other.name);
     place == places.end() ? fields.push_back(other)
-                          : join_field(fields[place->second], other, prefix + other.name);
+                          : join_field(fields[place->second], other, prefix + other.name, merge);
   }
 }
 
 // A struct gets the fields of both. The names of items, keys and values mean nothing.
-void join_types(Type& type, const Type& other, const std::string& path, bool by_order = false) {
-  Type outer = other;
+void join_field(Field& field, const Field& other, const std::string& path, Merge merge, bool by_order) {
+  Type& type = field.type;
+  Type outer = other.type;
   outer.fields = type.fields;
-  if (outer != type) throw Clash{path, type, other};
-  if (type.fields == other.fields) return;
+  if (outer != type || extensions_clash(field, other)) throw Clash{path, field, other};
+  merge(field, other);
+  const FieldList& others = other.type.fields;
+  if (type.fields == others) return;
   std::vector<Field> fields(type.fields.begin(), type.fields.end());
   if (type.id == TypeId::structure && !by_order) {
-    join_by_name(fields, {other.fields.begin(), other.fields.end()}, path + '.');
-  } else if (type.id == TypeId::map) {
-    join_types(fields[0].type, other.fields[0].type, path + "[]", true);
+    join_by_name(fields, {others.begin(), others.end()}, path + '.', merge);
   } else {
-    for (std::size_t i = 0; i < fields.size(); ++i)
-      join_field(fields[i], other.fields[i], by_order ? path + '.' + fields[i].name : path + "[]");
+    for (std::size_t i = 0; i < fields.size(); ++i) {
+      join_field(fields[i], others[i], by_order ? path + '.' + fields[i].name : path + "[]", merge,
+                 type.id == TypeId::map);
+    }
   }
   type.fields = std::move(fields);
 }
 
-void join_field(Field& field, const Field& other, const std::string& path) {
-  keep_common(field.metadata, other.metadata);
-  join_types(field.type, other.type, path);
-}
-
 Schema join_schemas(std::span<const TableFile> files, std::span<const std::unique_ptr<Footer>> footers) {
   Schema schema = footers[0]->schema;
+  // Two extension types clash even if a file without any lies between them.
+  std::vector<Field> extended = schema.fields;
   for (std::size_t i = 1; i < files.size(); ++i) {
-    if (footers[i]->schema == footers[i - 1]->schema) continue;
-    keep_common(schema.metadata, footers[i]->schema.metadata);
+    const Schema& own = footers[i]->schema;
+    keep_common(schema.metadata, own.metadata);
+    if (own.fields == footers[i - 1]->schema.fields) continue;
     try {
-      join_by_name(schema.fields, footers[i]->schema.fields, "");
+      join_by_name(extended, own.fields, "", keep_first_extension);
+      join_by_name(schema.fields, own.fields, "", keep_common_keys);
     } catch (const Clash& clash) {
       fail(Error::Kind::input, "{}: column {} has the type {}, but {} in the files before it",
-           files[i].source->name(), in_quotes(clash.path), clash.met.name(), clash.known.name());
+           files[i].source->name(), in_quotes(clash.path), full_type_name(clash.met),
+           full_type_name(clash.known));
     }
   }
   return schema;

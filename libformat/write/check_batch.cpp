@@ -1,9 +1,14 @@
 #include "write/check_batch.h"
 
 #include <algorithm>
+#include <charconv>
+#include <string>
+#include <system_error>
 
 #include "base/bits.h"
 #include "base/utf8.h"
+#include "types/extension.h"
+#include "types/types.h"
 
 namespace optcol {
 namespace {
@@ -18,7 +23,8 @@ class ColumnCheck {
         part_(part),
         type_(parts[part].field->type),
         parent_(parent),
-        first_row_(first_row) {}
+        first_row_(first_row),
+        is_laid_out_(has_layouts(*parts[part].field) || (parent != nullptr && parent->is_laid_out_)) {}
 
   void run(std::size_t rows) const {
     if (column_.type != type_.id) {
@@ -30,6 +36,13 @@ class ColumnCheck {
     require(column_.nulls == 0 || (column_.validity.size() >= ceil_div(rows, 8) &&
                                    count_bits(column_.validity.data(), 0, rows) + column_.nulls == rows),
             "its validity bits disagree with its null count");
+    check_values();
+    if (is_laid_out_) check_layout();
+  }
+
+ private:
+  void check_values() const {
+    const std::size_t rows = column_.rows;
     if (is_bytes(column_.type)) return check_strings();
     if (is_nested(column_.type)) return check_children();
     const std::size_t bytes =
@@ -38,7 +51,6 @@ class ColumnCheck {
     if (column_.type == TypeId::decimal) check_decimals();
   }
 
- private:
   std::string name() const { return in_quotes(parts_.path(part_)); }
 
   // The row of the batch that has this row of the column.
@@ -125,12 +137,42 @@ class ColumnCheck {
     }
   }
 
+  // Values that do not suit the layout of their extension type could not be exported to Arrow.
+  void check_layout() const {
+    const Metadata& metadata = parts_[part_].field->metadata;
+    if (const std::string* layout = find_metadata(metadata, kLayoutKey)) {
+      if (column_.type == TypeId::binary && layout->starts_with("w:")) check_width(layout->substr(2));
+      for (std::size_t row = 0; *layout == "n" && row < column_.rows; ++row) {
+        if (!column_.is_null(row)) refuse(row, "its extension type allows only nulls here");
+      }
+    }
+    if (column_.nulls == 0 || parent_ == nullptr || find_metadata(metadata, kNotNullKey) == nullptr) return;
+    const Column& outer = parent_->column_;
+    for (std::size_t row = 0; row < outer.rows; ++row) {
+      for (std::size_t item = outer.first_item(row); item < outer.first_item(row + 1); ++item) {
+        if (column_.is_null(item) && !outer.is_null(row))
+          refuse(item, "its extension type allows no null here");
+      }
+    }
+  }
+
+  void check_width(const std::string& digits) const {
+    std::size_t width = 0;
+    if (std::from_chars(digits.data(), digits.data() + digits.size(), width).ec != std::errc{}) return;
+    for (std::size_t row = 0; row < column_.rows; ++row) {
+      if (column_.is_null(row) || column_.bytes(row).size() == width) continue;
+      refuse(row, fmt::format("its extension type takes values of {} bytes, not of {}", width,
+                              column_.bytes(row).size()));
+    }
+  }
+
   const Column& column_;
   const Parts& parts_;
   std::size_t part_;
   const Type& type_;
   const ColumnCheck* parent_;
   std::uint64_t first_row_;
+  bool is_laid_out_;  // It is, or lies within, an extension type with layouts.
 };
 
 }  // namespace

@@ -6,6 +6,8 @@
 #include "base/bits.h"
 #include "csv/values/shortcuts.h"
 #include "csv/values/spelling.h"
+#include "input/json_text.h"
+#include "types/extension.h"
 #include "types/half.h"
 #include "types/types.h"
 
@@ -116,6 +118,23 @@ std::optional<std::size_t> ColumnReader::read_binary(std::span<const Cell> cells
       append_unhexed(text, out.data);
     } else {
       out.data.append(cell.text());
+    }
+    out.offsets.push(static_cast<std::uint32_t>(out.data.size()));
+  }
+  return std::nullopt;
+}
+
+std::optional<std::size_t> ColumnReader::read_uuids_or_json(std::span<const Cell> cells, Column& out) {
+  const auto append = [&](std::string_view text) {
+    if (out.type == TypeId::binary) return append_uuid(trim(text), out.data);
+    return is_json_text(text) && (out.data.append(text), true);
+  };
+  for (std::size_t row = 0; row < cells.size(); ++row) {
+    if (cells[row].size == 0 || is_null(cells[row])) {
+      set_null(out, row);
+    } else if (!append(cells[row].text())) {
+      if (misfits_ == nullptr) return row;
+      misfits_->push_back(row);
     }
     out.offsets.push(static_cast<std::uint32_t>(out.data.size()));
   }
@@ -241,7 +260,9 @@ std::optional<std::size_t> ColumnReader::read(Records& records, std::size_t inde
   out.reset(reading_.type.id);
   out.rows = cells.size();
   std::optional<std::size_t> misfit;
-  if (reading_.type.id == TypeId::string) {
+  if (is_bytes(reading_.type.id) && !takes_any_cell()) {
+    misfit = read_uuids_or_json(cells, out);
+  } else if (reading_.type.id == TypeId::string) {
     learn_all(cells, 0);
     read_text(cells, out);
   } else if ((misfit = read_typed(cells, out))) {
@@ -259,6 +280,12 @@ std::vector<std::size_t> ColumnReader::find_misfits(Records& records, std::size_
   misfits_ = nullptr;
   return misfits;
 }
+
+bool ColumnReader::takes_any_cell() const {
+  return is_bytes(reading_.type.id) && !(has_known_type() && (holds_uuids(*known_) || holds_json(*known_)));
+}
+
+Metadata ColumnReader::extension() const { return has_known_type() ? extension_keys(*known_) : Metadata{}; }
 
 bool ColumnReader::update(const MarkVotes& marks) {
   Reading reading = guess_.reading(marks);

@@ -7,6 +7,7 @@
 
 #include "csv/advice.h"
 #include "csv/values/spelling.h"
+#include "types/extension.h"
 #include "types/types.h"
 
 namespace optcol::csv {
@@ -197,8 +198,9 @@ void refuse_doubt(const ColumnReader& column, const std::string& name, const Csv
                                                       fmt::format(fmt::runtime(wording), sighting->text)));
 }
 
-std::string describe_misfit(std::string_view text, const std::string& name, const Type& type,
+std::string describe_misfit(std::string_view text, const std::string& name, const ColumnReader& column,
                             const CsvOptions& options) {
+  const Type& type = column.reading().type;
   std::string advice = options.table.fields.empty()
                            ? "mend it, or pass another --type, a --null or --bad-rows FILE"
                            : "a table's types cannot change, so mend it, or pass a --null or --bad-rows FILE";
@@ -213,7 +215,7 @@ std::string describe_misfit(std::string_view text, const std::string& name, cons
     }
   }
   return fmt::format("{} in column {} does not fit the type {}; {}", excerpt(text), excerpt(name),
-                     type.name(), advice);
+                     full_type_name({name, type, column.extension()}), advice);
 }
 
 }  // namespace optcol::csv

@@ -17,7 +17,7 @@ void report_columns(std::span<const ColumnReader> columns, std::span<const std::
 void refuse_doubt(const ColumnReader& column, const std::string& name, const CsvOptions& options);
 
 // Why `text` is not a value of a stated type.
-std::string describe_misfit(std::string_view text, const std::string& name, const Type& type,
+std::string describe_misfit(std::string_view text, const std::string& name, const ColumnReader& column,
                             const CsvOptions& options);
 
 }  // namespace optcol::csv

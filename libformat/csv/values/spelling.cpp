@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "csv/values/dates.h"
+#include "types/extension.h"
 
 namespace optcol::csv {
 namespace {
@@ -112,6 +113,13 @@ void append_unhexed(std::string_view text, Buffer& out) {
   std::uint8_t* to = out.extend(text.size() / 2 - 1);
   for (std::size_t i = 2; i < text.size(); i += 2)
     *to++ = static_cast<std::uint8_t>(nibble(text[i]) * 16 + nibble(text[i + 1]));
+}
+
+bool append_uuid(std::string_view text, Buffer& out) {
+  if (text.size() == 34 && is_hex(text)) return append_unhexed(text, out), true;
+  const std::optional<std::string> bytes = parse_uuid(text);
+  if (bytes) out.append(*bytes);
+  return bytes.has_value();
 }
 
 Look look_of(std::string_view cell) noexcept {

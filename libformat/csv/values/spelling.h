@@ -32,6 +32,8 @@ std::optional<bool> parse_boolean(std::string_view text, bool loosely = false) n
 bool is_hex(std::string_view text) noexcept;
 // Requires is_hex(text).
 void append_unhexed(std::string_view text, Buffer& out);
+// Appends the 16 bytes of a UUID, which may also be spelled as a binary value. False for any other text.
+bool append_uuid(std::string_view text, Buffer& out);
 
 // A number as accountants write it: with a currency sign, in brackets or with a minus at its end.
 std::optional<Number> parse_amount(std::string_view text, char mark) noexcept;

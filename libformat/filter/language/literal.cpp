@@ -6,6 +6,7 @@
 
 #include "base/fail.h"
 #include "filter/match/keys.h"
+#include "types/extension.h"
 #include "types/moment.h"
 #include "types/number.h"
 
@@ -202,9 +203,8 @@ std::string bytes_for(const Literal& literal, const Field& field) {
   if (literal.kind == Literal::Kind::value || literal.kind == Literal::Kind::bare)
     refuse_kind(literal, field);
   // As UUIDs and other binary values are printed.
-  if (holds_uuids(field) && literal.kind == Literal::Kind::quoted && literal.text.size() == 36) {
-    std::string digits = literal.text;
-    if (std::erase(digits, '-') == 4) return from_hex(digits).value_or(literal.text);
+  if (holds_uuids(field) && literal.kind == Literal::Kind::quoted) {
+    if (const std::optional<std::string> bytes = parse_uuid(literal.text)) return *bytes;
   }
   if (field.type.id == TypeId::binary && literal.kind == Literal::Kind::quoted &&
       literal.text.starts_with("\\x")) {

@@ -115,10 +115,17 @@ Categories::Categories(StreamImporter& importer) : schema_(importer.schema()) {
   }
   importer.on_arrays = [this, &importer](std::span<const ColumnImporter> columns) {
     for (const Watched& watched : watched_) {
-      if (importer.converts(watched.column)) continue;
+      if (importer.converts(watched.column)) {
+        watched.list->see_plain_array();
+        continue;
+      }
       const ColumnImporter* array = &columns[watched.column];
-      for (const std::size_t step : watched.path) array = &array->field(step);
-      watched.list->see_array(*array);
+      const ArrayFormat* format = &importer.formats()[watched.column];
+      for (const std::size_t step : watched.path) {
+        array = &array->field(step);
+        format = &format->values().children[step];
+      }
+      watched.list->see_array(*array, *format);
     }
   };
 }

@@ -76,7 +76,7 @@ void CategoryList::merge(const Column& entries) {
     if (added) values_.append(entries, row, 1);
     if (met[number]) continue;
     met[number] = true;
-    if (ordered_ && previous) steps_.emplace(*previous, number);
+    if (ordered_ && !has_strays_ && previous) steps_.emplace(*previous, number);
     previous = number;
   }
   unused_ += values_.rows - used_.size();
@@ -90,13 +90,20 @@ bool CategoryList::contains_all(const Column& values) {
   return true;
 }
 
-void CategoryList::see_array(const ColumnImporter& array) {
-  if (abandoned_ || !has_dictionary_) return;
+bool CategoryList::is_too_large() const noexcept {
+  return values_.rows > kMostUnorderedEntries || memory_bytes(values_) > kMostUnorderedBytes;
+}
+
+void CategoryList::see_array(const ColumnImporter& array, const ArrayFormat& format) {
+  // The entries of an unordered dictionary say nothing of an order.
+  in_dictionary_ = has_dictionary_ && format.storage == ArrayFormat::Storage::dictionary &&
+                   (format.ordered || !ordered_ || declared_);
+  if (abandoned_ || !in_dictionary_) return;
   const ColumnImporter& given = array.entries();
   if (!ordered_) {
     std::size_t budget = kMostUnorderedBytes;
-    abandoned_ = std::max(values_.rows, given.rows()) > kMostUnorderedEntries ||
-                 memory_bytes(values_) > budget || !given.fits(0, given.rows(), budget);
+    abandoned_ =
+        is_too_large() || given.rows() > kMostUnorderedEntries || !given.fits(0, given.rows(), budget);
     if (abandoned_) return;
   }
   Column entries(field_.type);
@@ -112,7 +119,12 @@ void CategoryList::see_array(const ColumnImporter& array) {
 
 void CategoryList::see_values(const Column& values) {
   if (abandoned_) return;
-  if (!has_dictionary_) abandoned_ = !contains_all(values);
+  if (!in_dictionary_ && !contains_all(values)) {
+    abandoned_ = declared_ || is_too_large();
+    if (abandoned_) return;
+    has_strays_ = true;
+    merge(values);
+  }
   if (ordered_ || declared_) return;
   for (std::size_t row = 0; unused_ != 0 && row < values.rows; ++row) {
     if (values.is_null(row)) continue;
@@ -148,7 +160,7 @@ std::optional<CategoryList::Result> CategoryList::result() const {
     if (!declared_ && unused_ == 0 && is_ascending(values_)) return std::nullopt;
     return Result{values_, false};
   }
-  const auto order = common_order();
+  const auto order = has_strays_ ? std::nullopt : common_order();
   if (!order) return Result{values_, false};  // Any order would contradict some of the rows.
   Result sorted{Column(field_.type), true};
   for (const std::size_t number : *order) sorted.values.append(values_, number, 1);

@@ -9,13 +9,14 @@
 
 namespace optcol::arrow {
 
-// The metadata and the names of items may differ.
-bool are_alike(const Type& first, const Type& later);
+// Whether the values of `from` are those of `to` as they are. The names of items may differ.
+bool needs_no_conversion(const Field& from, const Field& to);
 
-// What to store `own` as, in a table that has `known`. A struct gets the fields of both.
+// What to store `own` as, in a table that has `known`. A struct gets the fields of both, and the extension
+// types are those of the table.
 Field fitted(const Field& own, const ArrayFormat& format, const Field& known);
 
 // Appends all rows. Throws Error::Kind::input for a value that would change, but rounds one float to another.
-void convert(const Column& values, const Type& from, const Type& to, Column& out);
+void convert(const Column& values, const Field& from, const Field& to, Column& out);
 
 }  // namespace optcol::arrow

@@ -2,30 +2,22 @@
 
 #include <algorithm>
 #include <memory>
+#include <numeric>
 #include <string>
 #include <string_view>
 #include <system_error>
 #include <unordered_map>
+#include <utility>
+#include <vector>
 
 #include "arrow/convert.h"
 #include "base/fail.h"
+#include "types/extension.h"
 
 namespace optcol {
 namespace arrow {
 
 namespace {
-
-bool holds_dictionary(const ArrayFormat& format) {
-  return format.storage == ArrayFormat::Storage::dictionary ||
-         std::ranges::any_of(format.children, holds_dictionary);
-}
-
-// Categories are watched where the first stream has its dictionaries.
-bool has_dictionaries_of(const ArrayFormat& first, const ArrayFormat& later) {
-  if (!holds_dictionary(first) && !holds_dictionary(later)) return true;
-  return first.storage == later.storage && first.ordered == later.ordered &&
-         std::ranges::equal(first.children, later.children, has_dictionaries_of);
-}
 
 // What pandas says of a column's type no longer holds. optcol/_pandas.py looks for this key in its JSON.
 void tell_pandas(Metadata& metadata, std::span<const std::string> converted) {
@@ -54,7 +46,7 @@ void tell_pandas(Metadata& metadata, std::span<const std::string> converted) {
   };
   refuse_stray(later, first, "adds");
   refuse_stray(first, later, "lacks");
-  fail(Error::Kind::input, "the batch after {} rows has its columns in another order than the first", rows);
+  fail(Error::Kind::input, "the batch after {} rows has two columns of one name", rows);
 }
 
 }  // namespace
@@ -69,30 +61,28 @@ StreamImporter::StreamImporter(ArrowArrayStream* stream, const Schema& table) {
     const Field& own = imported_.schema.fields[i];
     if (const auto found = known.find(own.name); found != known.end())
       schema_.fields[i] = fitted(own, formats()[i], *found->second);
-    converts_.push_back(!are_alike(own.type, schema_.fields[i].type));
-    first_formats_.push_back(converts(i) ? std::nullopt : std::optional(formats()[i]));
-    if (converts(i)) converted.push_back(own.name);
+    converts_.push_back(!needs_no_conversion(own, schema_.fields[i]));
+    if (converts(i) || extension_of(own) != extension_of(schema_.fields[i])) converted.push_back(own.name);
   }
+  places_.resize(formats().size());
+  std::iota(places_.begin(), places_.end(), 0);
   tell_pandas(schema_.metadata, converted);
 }
 
 void StreamImporter::continue_with(ArrowArrayStream* stream) {
   ImportedSchema later = take_over(stream);
   const std::vector<Field>& fields = schema().fields;
-  if (!std::ranges::equal(fields, later.schema.fields, {}, &Field::name, &Field::name))
+  std::unordered_map<std::string_view, std::size_t> places;
+  for (const Field& field : later.schema.fields) places.emplace(field.name, places.size());
+  if (later.schema.fields.size() != fields.size() ||
+      !std::ranges::all_of(fields, [&](const Field& field) { return places.contains(field.name); }))
     refuse_columns(fields, later.schema.fields, rows_);
   for (std::size_t i = 0; i < fields.size(); ++i) {
-    converts_[i] = !are_alike(fields[i].type, later.schema.fields[i].type);
-    const std::optional<ArrayFormat>& first = first_formats_[i];
-    if (first && converts(i) && holds_dictionary(*first)) {
-      fail(Error::Kind::input, "column {} has the type {} after {} rows, but {} in the first batch",
-           in_quotes(fields[i].name), later.schema.fields[i].type.name(), rows_, fields[i].type.name());
-    }
-    if (first && !has_dictionaries_of(*first, later.formats[i]))
-      fail(Error::Kind::input, "column {} must be the same kind of dictionary in all batches, or in none",
-           in_quotes(fields[i].name));
+    places_[i] = places.at(fields[i].name);
+    imported_.schema.fields[i] = later.schema.fields[places_[i]];
+    imported_.formats[i] = std::move(later.formats[places_[i]]);
+    converts_[i] = !needs_no_conversion(imported_.schema.fields[i], fields[i]);
   }
-  imported_ = std::move(later);
   finished_ = false;
 }
 
@@ -134,7 +124,8 @@ bool StreamImporter::fetch() {
     fail(Error::Kind::input, "the Arrow batch after {} rows does not match its schema", rows_);
   }
   const std::size_t end = static_cast<std::size_t>(array_.offset) + array_.length;
-  for_each_column([&](std::size_t i) { columns_.emplace_back(formats()[i], array_.children[i], end); });
+  for_each_column(
+      [&](std::size_t i) { columns_.emplace_back(formats()[i], array_.children[places_[i]], end); });
   on_arrays(columns_);
   position_ = array_.offset;
   end_ = end;
@@ -167,10 +158,10 @@ bool StreamImporter::next(Batch& batch) {
   for_each_column([&](std::size_t i) {
     batch.columns[i].reset(schema().fields[i].type);
     if (!converts(i)) return columns_[i].append(position_, count, batch.columns[i]);
-    const Type& own = imported_.schema.fields[i].type;
-    unconverted_.reset(own);
+    const Field& own = imported_.schema.fields[i];
+    unconverted_.reset(own.type);
     columns_[i].append(position_, count, unconverted_);
-    convert(unconverted_, own, schema().fields[i].type, batch.columns[i]);
+    convert(unconverted_, own, schema().fields[i], batch.columns[i]);
   });
   batch.rows = count;
   position_ += count;

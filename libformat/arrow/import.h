@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -33,7 +32,7 @@ class StreamImporter {
 
   bool next(Batch& batch);
   // Goes on with another stream, once this one has ended. Takes it over, and throws Error::Kind::input unless
-  // it has the same columns. They get the types of the first, and must have dictionaries where that does.
+  // it has the same columns, in any order. They get the types of the first.
   void continue_with(ArrowArrayStream* stream);
 
   // Sees the columns of each of the stream's own batches before their rows are copied, even if there are
@@ -49,10 +48,10 @@ class StreamImporter {
   void for_each_column(Work work) const;
 
   Owned<ArrowArrayStream> stream_;
-  ImportedSchema imported_;  // Of the present stream.
+  ImportedSchema imported_;  // Of the present stream, in the order of schema_.
   Schema schema_;
   std::vector<bool> converts_;
-  std::vector<std::optional<ArrayFormat>> first_formats_;  // Of the columns that came with their own types.
+  std::vector<std::size_t> places_;  // Of each column among those of the present stream.
   Column unconverted_;
   Owned<ArrowArray> array_;
   std::vector<ColumnImporter> columns_;

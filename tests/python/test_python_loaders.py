@@ -71,12 +71,49 @@ def test_the_categories_of_batches_are_merged(tmp_path):
     assert (list(column), sorted(column.cat.categories)) == (["a", "b"], ["a", "b", "z"])
 
 
+@pytest.mark.parametrize("ordered", [False, True])
+@pytest.mark.parametrize(
+    ("later", "value"),
+    [
+        (["a"], "a"),
+        (["new"], "new"),
+        ([None], None),
+        (pd.Categorical([None]), None),
+        (pd.Categorical(["new"]), "new"),
+    ],
+)
+def test_batches_after_a_categorical(tmp_path, ordered, later, value):
+    first = pd.DataFrame({"c": pd.Categorical(["a"], ["z", "a"], ordered)})
+    optcol.write([first, pd.DataFrame({"c": later}), first], tmp_path / "t.ocol")
+    file = optcol.open(tmp_path / "t.ocol")
+    assert [row["c"] for row in file[:]] == ["a", value, "a"]
+    categories = file.to_pandas()["c"].cat
+    assert list(categories.categories) == ["z", "a"] + ["new"] * (value == "new")
+    assert categories.ordered == (ordered and value != "new")
+
+
+def test_a_categorical_after_plain_values(tmp_path):
+    optcol.write([pa.table({"c": ["a"]}), pd.DataFrame({"c": pd.Categorical(["b"])})], tmp_path / "t.ocol")
+    assert optcol.open(tmp_path / "t.ocol").to_arrow() == pa.table({"c": ["a", "b"]})
+
+
+def test_the_columns_of_batches_are_matched_by_name(tmp_path):
+    first = pd.DataFrame({"x": [1.5], "c": pd.Categorical(["a"], ["z", "a"]), "s": ["one"]})
+    later = pd.DataFrame({"s": ["two"], "x": [2], "c": pd.Categorical(["b"])})
+    optcol.write([first, later, first], tmp_path / "t.ocol")
+    frame = optcol.open(tmp_path / "t.ocol").to_pandas()
+    assert frame.values.tolist() == [[1.5, "a", "one"], [2, "b", "two"], [1.5, "a", "one"]]
+    assert list(frame.c.cat.categories) == ["z", "a", "b"]
+    with pytest.raises(optcol.InputError, match="two columns of one name"):
+        optcol.write([pa.table({"x": [1]}), pa.table([[1], [2]], ["x", "x"])], tmp_path / "t.ocol")
+
+
 @pytest.mark.parametrize(
     ("later", "message"),
     [
         ({"t": ["a"]}, "other columns"),
         ({"s": [1]}, "int64"),
-        ({"s": pa.array("a").dictionary_encode()}, "dict"),
+        ({"s": pa.array([1]).dictionary_encode()}, "int64"),
     ],
 )
 def test_a_failed_batch_abandons_the_file(tmp_path, later, message):

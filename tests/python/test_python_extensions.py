@@ -78,6 +78,8 @@ def test_a_table_takes_its_own_text(tmp_path, name, form):
 @pytest.mark.parametrize("engine", ["polars", "duckdb"])
 @pytest.mark.parametrize("name", TABLES)
 def test_a_table_takes_its_own_rows_from_an_engine(tmp_path, name, engine):
+    if (name, engine) == ("tensor", "duckdb") and duckdb.__version__.startswith("1."):
+        pytest.skip("this DuckDB cannot read Arrow's tensors")
     file = appended(tmp_path, TABLES[name])
     rows = file.to_polars().collect() if engine == "polars" else duckdb.from_arrow(file.dataset())
     assert is_twice(appended(tmp_path, rows), file.to_arrow())

@@ -33,11 +33,12 @@ std::string print_json(const Reader& reader) {
   return std::move(sink->bytes);
 }
 
+// Record separators may lie between the values, as in RFC 7464.
 bool is_all_json(std::string_view text) {
-  for (text.remove_prefix(skip_json_space(text, 0)); !text.empty();) {
-    const JsonRead read = read_json(text);
+  for (std::size_t at = 0; (at = text.find_first_not_of(" \t\r\n\x1E", at)) != std::string_view::npos;) {
+    const JsonRead read = read_json(text.substr(at));
     if (!read.sound()) return false;
-    text.remove_prefix(skip_json_space(text, read.end));
+    at += read.end;
   }
   return true;
 }

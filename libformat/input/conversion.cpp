@@ -19,16 +19,20 @@
 namespace optcol {
 namespace {
 
+// The first bytes of a regular file, or none if it may not be read.
+Buffer head_of_file(const std::string& path, std::size_t most) {
+  if (access(path.c_str(), R_OK) != 0) return {};
+  const auto file = open_file(path);
+  Buffer head(std::min<std::uint64_t>(file->size(), most));
+  file->read(0, head.as<std::uint8_t>());
+  return head;
+}
+
 // `optcol write *.csv` in a folder of two, or IN and OUT the wrong way round, would replace the user's data.
 // After several inputs, any file that is there may be one more.
 void refuse_other_data(const std::string& path, const Destination& to, bool after_several) {
   if (!S_ISREG(to.status.st_mode) || to.status.st_size == 0 || path.ends_with(".ocol")) return;
-  Buffer head;
-  if (access(path.c_str(), R_OK) == 0) {
-    const auto file = open_file(path);
-    head.resize(std::min<std::uint64_t>(file->size(), kFormatMagicBytes));
-    file->read(0, head.as<std::uint8_t>());
-  }
+  const Buffer head = head_of_file(path, kFormatMagicBytes);
   const FileFormat format = format_of(head.view());
   const bool known = format.id != FileFormat::Id::unknown;
   if (known ? format.id == FileFormat::Id::optcol : !after_several && !is_named_as_other_data(path)) return;
@@ -54,11 +58,8 @@ bool is_blank_file(Input& input, const std::string& path) {
 // Up to a few hundred bytes of it, with its end. Empty unless `path` is a file that can be read.
 std::string first_line_of_file(const std::string& path) {
   struct stat status {};
-  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) || access(path.c_str(), R_OK) != 0)
-    return {};
-  const auto file = open_file(path);
-  Buffer head(std::min<std::uint64_t>(file->size(), 256));
-  file->read(0, head.as<std::uint8_t>());
+  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return {};
+  const Buffer head = head_of_file(path, 256);
   return std::string(head.view().substr(0, std::min(head.view().find_first_of("\r\n"), head.size()) + 1));
 }
 
